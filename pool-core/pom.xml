@@ -87,4 +87,96 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <!-- Compiles and runs the generators of src/build/java, unless their input is older than their last run. -->
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <execution>
+            <id>generate</id>
+            <phase>generate-sources</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target xmlns:if="ant:if" xmlns:unless="ant:unless">
+                <property name="work" location="${project.build.directory}/generator"/>
+                <property name="output" location="${project.build.directory}/generated-sources/pool"/>
+                <uptodate property="current" targetfile="${work}/finished">
+                  <srcfiles dir="${project.basedir}" includes="pom.xml,src/build/**/*.java,src/main/java/dev/pulsepool/settings/*.java"/>
+                </uptodate>
+                <condition property="skip">
+                  <and>
+                    <isset property="current"/>
+                    <available file="${output}" type="dir"/>
+                    <or>
+                      <not><isset property="handles.exist"/></not>
+                      <available file="${output}/dev/pulsepool/jdbc" type="dir"/>
+                    </or>
+                  </and>
+                </condition>
+                <sequential unless:set="skip">
+                  <delete dir="${work}"/>
+                  <mkdir dir="${work}/classes"/>
+                  <!-- A copy, because javac would find module-info.java in src/main/java and compile the module. -->
+                  <copy todir="${work}/settings">
+                    <fileset dir="${project.basedir}/src/main/java" includes="dev/pulsepool/settings/*.java"/>
+                  </copy>
+                  <javac srcdir="${project.basedir}/src/build/java" sourcepath="${work}/settings"
+                         destdir="${work}/classes" classpath="${org.jspecify:jspecify:jar}"
+                         release="${maven.compiler.release}" encoding="UTF-8" debug="true" includeantruntime="false">
+                    <compilerarg value="-proc:none"/>
+                  </javac>
+                  <java classname="dev.pulsepool.generator.SettingsGenerator" classpath="${work}/classes"
+                        fork="true" failonerror="true">
+                    <arg file="${output}"/>
+                  </java>
+                  <java classname="dev.pulsepool.generator.DelegationGenerator" classpath="${work}/classes"
+                        fork="true" failonerror="true" if:set="handles.exist">
+                    <arg file="${output}"/>
+                  </java>
+                  <touch file="${work}/finished"/>
+                </sequential>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>add-generated-sources</id>
+            <goals>
+              <goal>add-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>${project.build.directory}/generated-sources/pool</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <!-- Two of the forwarding classes extend handles, and compile only together with them. -->
+    <profile>
+      <id>handles</id>
+      <activation>
+        <file>
+          <exists>${basedir}/src/main/java/dev/pulsepool/jdbc/ConnectionHandle.java</exists>
+        </file>
+      </activation>
+      <properties>
+        <handles.exist>true</handles.exist>
+      </properties>
+    </profile>
+  </profiles>
 </project>

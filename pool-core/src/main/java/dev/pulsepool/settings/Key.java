@@ -1,0 +1,56 @@
+package dev.pulsepool.settings;
+
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a key as the user spelled it points to.
+ *
+ * @param part the name of a map entry or the index of a list element; null for the whole setting
+ */
+record Key(Setting setting, @Nullable String part) {
+    private static final Pattern SEPARATORS = Pattern.compile("[-_.]");
+    private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
+
+    /** The form in which all spellings of a key are equal. */
+    static String bare(String spelling) {
+        return SEPARATORS.matcher(spelling.strip()).replaceAll("").toLowerCase(Locale.ROOT);
+    }
+
+    static @Nullable Key parse(String spelling) {
+        String key = spelling.strip();
+        Setting whole = Setting.find(key);
+        if (whole != null) {
+            return new Key(whole, null);
+        }
+        for (int i = 0; i < key.length(); i++) {
+            Setting owner = startsPart(key.charAt(i)) ? Setting.find(key.substring(0, i)) : null;
+            if (owner != null) {
+                return partOf(owner, key.substring(key.charAt(i) == '.' ? i + 1 : i));
+            }
+        }
+        return null;
+    }
+
+    static boolean startsPart(char c) {
+        return c == '.' || c == '[';
+    }
+
+    private static @Nullable Key partOf(Setting owner, String rest) {
+        String part = rest.startsWith("[") && rest.endsWith("]") ? rest.substring(1, rest.length() - 1) : rest;
+        if (owner.type() == SettingType.MAP) {
+            return new Key(owner, part);
+        }
+        boolean element = owner.type().isList() && INDEX.matcher(part).matches();
+        return element ? new Key(owner, Integer.valueOf(part).toString()) : null;
+    }
+
+    /** The spelling of the manual. */
+    String canonical() {
+        if (part == null) {
+            return setting.key();
+        }
+        return setting.key() + (setting.type().isList() ? "[" + part + "]" : "." + part);
+    }
+}

@@ -1,0 +1,79 @@
+package dev.pulsepool.settings;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Valid settings with the defaults filled in. Immutable; each typed accessor reads one final field. */
+public final class PoolSettings extends SettingAccessors {
+    private final Map<Setting, Object> explicit;
+    private final Map<Setting, Object> effective;
+    private final List<String> warnings;
+
+    /** Takes ownership of both maps. */
+    PoolSettings(Map<Setting, Object> explicit, Map<Setting, Object> effective, List<String> warnings) {
+        super(effective);
+        this.explicit = explicit;
+        this.effective = effective;
+        this.warnings = List.copyOf(warnings);
+    }
+
+    /** The value that the setting's typed accessor gives. */
+    public @Nullable Object get(Setting setting) {
+        return effective.get(setting);
+    }
+
+    /** Whether the user gave the value, even if it equals the default. */
+    public boolean isExplicit(Setting setting) {
+        return explicit.containsKey(setting);
+    }
+
+    /** One line for each key of the input that is neither a setting nor close to one. */
+    public List<String> warnings() {
+        return warnings;
+    }
+
+    /**
+     * Resolves the explicit values again with these changes, so that defaults adapt anew. A null value unsets its key.
+     * The result's warnings are about the changes alone.
+     *
+     * @throws dev.pulsepool.PoolConfigurationException if the result is not valid
+     */
+    public PoolSettings with(Map<String, ?> changes) {
+        SettingValues values = new SettingValues();
+        explicit.forEach(values::put);
+        changes.forEach(values::put);
+        return values.resolve();
+    }
+
+    /** The effective values as text with secrets masked: a row for each value, map entry and list element. */
+    public Map<String, String> describe() {
+        Map<String, String> rows = new LinkedHashMap<>();
+        effective.forEach((setting, value) -> {
+            if (value instanceof Map<?, ?> entries) {
+                entries.forEach((name, entry) -> addRow(rows, new Key(setting, name.toString()), entry));
+            } else if (value instanceof List<?> elements) {
+                for (int i = 0; i < elements.size(); i++) {
+                    addRow(rows, new Key(setting, Integer.toString(i)), elements.get(i));
+                }
+            } else {
+                addRow(rows, new Key(setting, null), value);
+            }
+        });
+        return Collections.unmodifiableMap(rows);
+    }
+
+    private static void addRow(Map<String, String> rows, Key key, Object value) {
+        rows.put(key.canonical(), Secrets.mask(key, key.setting().format(value)));
+    }
+
+    @Override
+    public String toString() {
+        return describe().entrySet().stream()
+                .map(row -> Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
+                .collect(Collectors.joining(", ", "PoolSettings[", "]"));
+    }
+}

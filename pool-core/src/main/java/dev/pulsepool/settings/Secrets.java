@@ -1,0 +1,92 @@
+package dev.pulsepool.settings;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Keeps credentials out of messages, logs and endpoints. Where a URL is ambiguous it hides too much, not too little. */
+public final class Secrets {
+    /** Stands in for a secret of any length. */
+    public static final String MASK = "****";
+
+    private static final Pattern SECRET_NAME =
+            Pattern.compile("(?i)passw|passphrase|pwd|secret|token|credential|(?:pass|key)$");
+    private static final Pattern SECRET_SQL = Pattern.compile("(?i)passw|passphrase|secret|token|identified|key\\b");
+    private static final Pattern PARAMETER = Pattern.compile("([?&;(,:])\\s*+([\\w.%-]++)\\s*+=");
+    private static final Pattern END_IN_QUERY = Pattern.compile("&[\\w.%-]++=");
+    private static final Pattern END_IN_LIST = Pattern.compile(";\\s*+[\\w. -]++=");
+    private static final Pattern END_IN_HOST = Pattern.compile(",\\s*+[\\w.-]++\\s*+=|\\)(?=[(,/?\\]]|$)");
+    private static final Pattern FIRST_PARAMETER = Pattern.compile("[?;][\\w.%-]++=");
+    private static final Pattern USER_AND_NO_PORT = Pattern.compile("[^/:?;\\[(]*+:(?!\\d++(?:[/,?;]|$))");
+    private static final Pattern ORACLE_LOGIN = Pattern.compile("(?is)^(jdbc:(?:\\w++:)++[^/@:]++/).*@");
+
+    private Secrets() {}
+
+    /** Whether a property or variable of this name is likely to hold a credential. */
+    public static boolean looksSecret(String name) {
+        return SECRET_NAME.matcher(name).find();
+    }
+
+    /** Hides the password in {@code user:password@}, and password-like parameters of the query or of a host. */
+    public static String maskUrl(String url) {
+        return maskLogin(maskParameters(url));
+    }
+
+    /** A value as it may be shown under this key. */
+    static String mask(Key key, String value) {
+        String part = key.part();
+        boolean hidden = key.setting().secret()
+                || (key.setting().type() == SettingType.MAP && (part == null || looksSecret(part)))
+                || (key.setting() == Setting.INIT_SQL
+                        && SECRET_SQL.matcher(value).find());
+        return hidden ? MASK : maskUrl(value);
+    }
+
+    private static String maskParameters(String url) {
+        StringBuilder masked = new StringBuilder();
+        Matcher parameter = PARAMETER.matcher(url);
+        int copied = 0;
+        int from = 0;
+        while (parameter.find(from)) {
+            from = parameter.end();
+            if (looksSecret(parameter.group(2))) {
+                masked.append(url, copied, from).append(MASK);
+                copied = endOfValue(url, url.charAt(parameter.start()), from);
+                from = copied;
+            }
+        }
+        return masked.append(url, copied, url.length()).toString();
+    }
+
+    /** A value runs to the next parameter, so that a separator inside a password does not expose the rest. */
+    private static int endOfValue(String url, char introducer, int start) {
+        Pattern end = switch (introducer) {
+            case '?', '&' -> END_IN_QUERY;
+            case '(', ',' -> END_IN_HOST;
+            default -> END_IN_LIST;
+        };
+        Matcher next = end.matcher(url);
+        int from = url.startsWith("{", start) ? Math.max(start, url.indexOf('}', start)) : start;
+        return next.find(from) ? next.start() : url.length();
+    }
+
+    private static String maskLogin(String url) {
+        Matcher oracle = ORACLE_LOGIN.matcher(url);
+        if (oracle.find()) {
+            return oracle.group(1) + MASK + url.substring(oracle.end() - 1);
+        }
+        int slashes = url.indexOf("//");
+        if (slashes < 0) {
+            return url;
+        }
+        int hosts = slashes + 2;
+        Matcher parameters = FIRST_PARAMETER.matcher(url);
+        // An @ among the parameters is usually part of a user name, unless what precedes cannot be host:port.
+        int at = url.lastIndexOf('@', parameters.find(hosts) ? parameters.start() : url.length());
+        if (at < hosts
+                && USER_AND_NO_PORT.matcher(url).region(hosts, url.length()).lookingAt()) {
+            at = url.lastIndexOf('@');
+        }
+        int colon = url.indexOf(':', hosts);
+        return colon >= 0 && colon < at ? url.substring(0, colon + 1) + MASK + url.substring(at) : url;
+    }
+}
