@@ -319,6 +319,7 @@
               <execution>
                 <id>default-compile</id>
                 <configuration>
+                  <!-- mvn -q hides the warnings themselves. -->
                   <failOnWarning>true</failOnWarning>
                   <!-- Classes left by a -Dquick build were never checked, so count them as stale. -->
                   <staleMillis>-2000000000</staleMillis>
