@@ -90,6 +90,18 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <!-- Tests run on the class path, so they are compiled there too. -->
+              <useModulePath>false</useModulePath>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- Compiles and runs the generators of src/build/java, unless their input is older than their last run. -->
       <plugin>
         <artifactId>maven-antrun-plugin</artifactId>
@@ -102,7 +114,7 @@
               <goal>run</goal>
             </goals>
             <configuration>
-              <target xmlns:if="ant:if" xmlns:unless="ant:unless">
+              <target xmlns:unless="ant:unless">
                 <property name="work" location="${project.build.directory}/generator"/>
                 <property name="output" location="${project.build.directory}/generated-sources/pool"/>
                 <uptodate property="current" targetfile="${work}/finished">
@@ -112,10 +124,6 @@
                   <and>
                     <isset property="current"/>
                     <available file="${output}" type="dir"/>
-                    <or>
-                      <not><isset property="handles.exist"/></not>
-                      <available file="${output}/dev/pulsepool/jdbc" type="dir"/>
-                    </or>
                   </and>
                 </condition>
                 <sequential unless:set="skip">
@@ -135,7 +143,7 @@
                     <arg file="${output}"/>
                   </java>
                   <java classname="dev.pulsepool.generator.DelegationGenerator" classpath="${work}/classes"
-                        fork="true" failonerror="true" if:set="handles.exist">
+                        fork="true" failonerror="true">
                     <arg file="${output}"/>
                   </java>
                   <touch file="${work}/finished"/>
@@ -165,18 +173,4 @@
     </plugins>
   </build>
 
-  <profiles>
-    <!-- Two of the forwarding classes extend handles, and compile only together with them. -->
-    <profile>
-      <id>handles</id>
-      <activation>
-        <file>
-          <exists>${basedir}/src/main/java/dev/pulsepool/jdbc/ConnectionHandle.java</exists>
-        </file>
-      </activation>
-      <properties>
-        <handles.exist>true</handles.exist>
-      </properties>
-    </profile>
-  </profiles>
 </project>

@@ -1,0 +1,11 @@
+package dev.pulsepool;
+
+/** Times borrows. It runs on the borrower's thread, so it must be quick; what it throws is logged and ignored. */
+public interface BorrowListener {
+
+    /** A borrower got a connection after this long. */
+    void borrowed(long waitedNanos);
+
+    /** A borrower closed a connection after holding it this long. */
+    void returned(long heldNanos);
+}

@@ -1,0 +1,350 @@
+package dev.pulsepool;
+
+import dev.pulsepool.engine.Extensions;
+import dev.pulsepool.engine.Pool;
+import dev.pulsepool.engine.Statistics;
+import dev.pulsepool.heartbeat.ServerHealth;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.SettingValues;
+import dev.pulsepool.threads.ThreadScheduler;
+import dev.pulsepool.upkeep.Borrowing;
+import java.io.PrintWriter;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.sql.SQLNonTransientConnectionException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReentrantLock;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A pool of JDBC connections.
+ *
+ * <pre>{@code
+ * try (PulseDataSource pool = PulseDataSource.builder().url(url).username(user).password(password).build();
+ *         Connection connection = pool.getConnection()) {
+ *     ...
+ * }
+ * }</pre>
+ *
+ * <p>It is safe for any number of threads. A borrowed connection is for one thread at a time.
+ */
+public class PulseDataSource extends SettingProperties implements DataSource, PulsePool, AutoCloseable {
+
+    private static final Logger LOG = LoggerFactory.getLogger(PulseDataSource.class);
+    private static final AtomicInteger UNNAMED = new AtomicInteger();
+
+    private final Extensions extensions;
+
+    // Guards the values, the made-up name and closed, and is held while the pool is put together. Nothing that waits
+    // for the server is done under it.
+    private final ReentrantLock lock = new ReentrantLock();
+    private final SettingValues values;
+    private @Nullable String madeUpName;
+    private boolean closed;
+
+    // Set once, under the lock, and never after closed is.
+    private volatile @Nullable Pool pool;
+
+    private volatile @Nullable PrintWriter logWriter;
+
+    /** Creates a pool that is set up through its bean properties, and starts when it is first used. */
+    public PulseDataSource() {
+        this.values = new SettingValues();
+        this.extensions = new Extensions();
+    }
+
+    /**
+     * Creates and starts a pool.
+     *
+     * @param properties the settings by key
+     * @throws PoolConfigurationException if a setting is not valid
+     * @throws PoolStartException if no connection can be made
+     */
+    public PulseDataSource(Properties properties) {
+        this(new SettingValues().putAll(properties), new Extensions());
+    }
+
+    private PulseDataSource(SettingValues values, Extensions extensions) {
+        this.values = values;
+        this.extensions = extensions;
+        Objects.requireNonNull(start()).awaitStart();
+    }
+
+    /** Returns a builder with every setting at its default. */
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** Returns the pool, started if need be; null if this was closed first. */
+    private @Nullable Pool start() {
+        lock.lock();
+        try {
+            if (pool == null && !closed) {
+                PoolSettings settings = values.resolve();
+                String name = nameFrom(settings.name());
+                settings.warnings().forEach(warning -> LOG.warn("Pool \"{}\": {}", name, warning));
+                Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name));
+                created.start();
+                pool = created;
+            }
+            return pool;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private String nameFrom(@Nullable Object configured) {
+        if (configured != null) {
+            return configured.toString();
+        }
+        if (madeUpName == null) {
+            madeUpName = "pool-" + UNNAMED.incrementAndGet();
+        }
+        return madeUpName;
+    }
+
+    private Pool running() throws SQLException {
+        Pool running = pool;
+        return running != null ? running : startOnFirstUse();
+    }
+
+    private Pool startOnFirstUse() throws SQLException {
+        try {
+            Pool started = start();
+            if (started == null) {
+                throw Borrowing.poolClosed(name());
+            }
+            return started;
+        } catch (PoolConfigurationException | PoolStartException e) {
+            throw new SQLNonTransientConnectionException(e.getMessage(), "08001", e);
+        }
+    }
+
+    /** Borrows a connection, waiting at most {@code connection-timeout}. Closing it gives it back. */
+    @Override
+    public Connection getConnection() throws SQLException {
+        return running().borrow(Pool.CONFIGURED_TIMEOUT);
+    }
+
+    @Override
+    public Connection getConnection(Duration timeout) throws SQLException {
+        if (timeout.isNegative()) {
+            throw new IllegalArgumentException("The timeout is negative: " + timeout);
+        }
+        return running().borrow(TimeUnit.NANOSECONDS.convert(timeout));
+    }
+
+    @Override
+    public Connection getConnection(String username, String password) throws SQLException {
+        throw new SQLFeatureNotSupportedException(
+                "Pool \"" + name() + "\" lends only its own user's connections; alternate-users.enabled is false.");
+    }
+
+    @Override
+    public String name() {
+        Pool running = pool;
+        if (running != null) {
+            return running.name();
+        }
+        lock.lock();
+        try {
+            return nameFrom(values.peek(Setting.NAME));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public PoolStatistics statistics() {
+        Pool running = pool;
+        return running != null ? running.statistics() : Statistics.empty(getMaxSize(), getMinIdle());
+    }
+
+    @Override
+    public HeartbeatStatus heartbeat() {
+        Pool running = pool;
+        return running != null ? running.heartbeat() : ServerHealth.NOT_STARTED;
+    }
+
+    @Override
+    public Map<String, String> settings() {
+        lock.lock();
+        try {
+            Pool running = pool;
+            return (running != null ? running.settings() : values.resolve()).describe();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public void addListener(PoolListener listener) {
+        extensions.listeners.add(Objects.requireNonNull(listener));
+    }
+
+    @Override
+    public void removeListener(PoolListener listener) {
+        extensions.listeners.remove(listener);
+    }
+
+    @Override
+    public void addBorrowListener(BorrowListener listener) {
+        extensions.borrowListeners.add(Objects.requireNonNull(listener));
+        borrowListenersChanged();
+    }
+
+    @Override
+    public void removeBorrowListener(BorrowListener listener) {
+        extensions.borrowListeners.remove(listener);
+        borrowListenersChanged();
+    }
+
+    private void borrowListenersChanged() {
+        lock.lock();
+        try {
+            if (pool != null) {
+                pool.borrowListenersChanged();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Refuses new borrows, waits up to {@code shutdown-timeout} for present ones, and closes every connection. */
+    @Override
+    public void close() {
+        lock.lock();
+        try {
+            closed = true;
+        } finally {
+            lock.unlock();
+        }
+        Pool running = pool;
+        if (running != null) {
+            running.close();
+        }
+    }
+
+    @Override
+    final void write(Setting setting, @Nullable Object value) {
+        lock.lock();
+        try {
+            if (pool != null) {
+                throw new IllegalStateException(
+                        "Pool \"" + name() + "\" has started, so " + setting.key() + " can no longer be set.");
+            }
+            values.put(setting, value);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    final @Nullable Object read(Setting setting) {
+        lock.lock();
+        try {
+            return pool != null ? pool.settings().get(setting) : values.peek(setting);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Returns {@code connection-timeout} in seconds, rounded up. */
+    @Override
+    public int getLoginTimeout() {
+        return (int) getConnectionTimeout().plusMillis(999).toSeconds();
+    }
+
+    /** Sets {@code connection-timeout}; zero, JDBC's word for the default, leaves it as it is. */
+    @Override
+    public void setLoginTimeout(int seconds) {
+        if (seconds != 0) {
+            setConnectionTimeout(Duration.ofSeconds(seconds));
+        }
+    }
+
+    @Override
+    public @Nullable PrintWriter getLogWriter() {
+        return logWriter;
+    }
+
+    /** Keeps the writer, as JDBC asks. The pool logs through SLF4J and writes nothing to it. */
+    @Override
+    public void setLogWriter(@Nullable PrintWriter writer) {
+        logWriter = writer;
+    }
+
+    @Override
+    public java.util.logging.Logger getParentLogger() throws SQLFeatureNotSupportedException {
+        throw new SQLFeatureNotSupportedException("The pool logs through SLF4J.");
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        if (!isWrapperFor(type)) {
+            throw new SQLException("Pool \"" + name() + "\" is not a " + type.getName());
+        }
+        return type.cast(this);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) {
+        return type.isInstance(this);
+    }
+
+    @Override
+    public String toString() {
+        return "PulseDataSource[" + name() + "]";
+    }
+
+    /** Collects settings and builds a started pool. Not safe for several threads. */
+    public static final class Builder extends SettingsBuilder<Builder> {
+
+        private final Extensions extensions = new Extensions();
+
+        private Builder() {}
+
+        @Override
+        Builder self() {
+            return this;
+        }
+
+        /** Adds a listener that hears the events of the start too. */
+        public Builder listener(PoolListener listener) {
+            extensions.listeners.add(Objects.requireNonNull(listener));
+            return this;
+        }
+
+        /** Sets what supplies the login for each new connection, in place of {@code password}. */
+        public Builder credentialsProvider(CredentialsProvider provider) {
+            extensions.credentials = Objects.requireNonNull(provider);
+            return this;
+        }
+
+        /** Sets what checks connections, in place of the driver's ping and {@code validation-query}. */
+        public Builder validator(ConnectionValidator validator) {
+            extensions.validator = Objects.requireNonNull(validator);
+            return this;
+        }
+
+        /**
+         * Creates and starts the pool.
+         *
+         * @throws PoolConfigurationException if a setting is not valid
+         * @throws PoolStartException if no connection can be made
+         */
+        public PulseDataSource build() {
+            return new PulseDataSource(values.copy(), extensions.copy());
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package dev.pulsepool.connect;
+
+import dev.pulsepool.CredentialsProvider;
+import dev.pulsepool.CredentialsProvider.Credentials;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.socket.SocketCapture;
+import dev.pulsepool.session.Session;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Opens physical connections and sets their sessions up. */
+public final class Connector {
+
+    private final ConnectionSource source;
+    private final Dialect dialect;
+    private final PoolSettings settings;
+    private final @Nullable CredentialsProvider provider;
+
+    public Connector(
+            ConnectionSource source, Dialect dialect, PoolSettings settings, @Nullable CredentialsProvider provider) {
+        this.source = source;
+        this.dialect = dialect;
+        this.settings = settings;
+        this.provider = provider;
+    }
+
+    /** Whether the login can change from one connect to the next. */
+    public boolean hasProvider() {
+        return provider != null;
+    }
+
+    /** The login for a connect made now. */
+    public Credentials credentials() throws SQLException {
+        if (provider == null) {
+            return new Credentials(settings.username(), settings.password());
+        }
+        try {
+            Credentials given = Objects.requireNonNull(provider.credentials(), "it returned null");
+            return given.username() != null ? given : new Credentials(settings.username(), given.password());
+        } catch (Exception e) {
+            throw new ProviderFailure(e);
+        }
+    }
+
+    /**
+     * Opens a connection.
+     *
+     * @param loggedIn told as soon as the server has accepted the login, before the session is set up
+     */
+    public PhysicalConnection open(Credentials credentials, SocketCapture socket, Runnable loggedIn) throws Exception {
+        Connection connection = socket.during(() -> source.connect(credentials));
+        loggedIn.run();
+        try {
+            if (!connection.getAutoCommit()) {
+                connection.setAutoCommit(true);
+            }
+            Session session = new Session(connection, dialect.adopt(connection), dialect.traits(), settings);
+            PhysicalConnection opened = new PhysicalConnection(connection, socket, session, dialect);
+            long networkMillis = Math.min(settings.networkTimeout().toMillis(), Integer.MAX_VALUE);
+            if (networkMillis > 0) {
+                connection.setNetworkTimeout(Runnable::run, (int) networkMillis);
+            }
+            return opened;
+        } catch (Throwable e) {
+            try {
+                connection.close();
+            } catch (SQLException | RuntimeException alsoFailed) {
+                e.addSuppressed(alsoFailed);
+            }
+            throw e;
+        }
+    }
+
+    /** The credentials provider threw, so the server was not even asked. */
+    public static final class ProviderFailure extends SQLException {
+
+        private static final long serialVersionUID = 1L;
+
+        ProviderFailure(Exception cause) {
+            super("The credentials provider failed: " + cause, "HY000", cause);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package dev.pulsepool.connect;
+
+import dev.pulsepool.CredentialsProvider.Credentials;
+import dev.pulsepool.PoolStartException;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Secrets;
+import java.sql.Connection;
+import java.sql.Driver;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.Properties;
+import java.util.ServiceLoader;
+import org.jspecify.annotations.Nullable;
+
+/** Connections from a JDBC driver and a URL. */
+public final class DriverSource implements ConnectionSource {
+
+    private final String url;
+    private final Driver driver;
+    private final Properties properties = new Properties();
+    private final boolean clearNetworkTimeout;
+
+    public DriverSource(String url, PoolSettings settings, Dialect dialect) {
+        this.url = url;
+        String className = settings.driverClassName();
+        driver = className == null ? driverFor(url) : Classes.instantiate("driver-class-name", className, Driver.class);
+        if (!accepts(driver, url)) {
+            throw noDriver("The driver " + className + " does not accept the url " + Secrets.maskUrl(url), null);
+        }
+        properties.putAll(settings.driverProperties());
+        clearNetworkTimeout =
+                dialect.addConnectProperties(properties, driver.getClass().getClassLoader());
+    }
+
+    private static Driver driverFor(String url) {
+        try {
+            return DriverManager.getDriver(url);
+        } catch (SQLException unknown) {
+            // DriverManager looks for drivers only once, and only shows those that the pool's own loader can see.
+            for (Driver candidate : ServiceLoader.load(Driver.class)) {
+                if (accepts(candidate, url)) {
+                    return candidate;
+                }
+            }
+            throw noDriver(
+                    "No JDBC driver on the class path accepts the url " + Secrets.maskUrl(url)
+                            + ". Add the driver as a dependency, or correct the url.",
+                    unknown);
+        }
+    }
+
+    private static boolean accepts(Driver driver, String url) {
+        try {
+            return driver.acceptsURL(url);
+        } catch (SQLException malformed) {
+            return false;
+        }
+    }
+
+    private static PoolStartException noDriver(String message, @Nullable Throwable cause) {
+        return new PoolStartException(PoolStartException.Reason.DRIVER, message, cause);
+    }
+
+    @Override
+    public Connection connect(Credentials credentials) throws SQLException {
+        // A copy, because drivers write into it.
+        Properties forThisConnect = (Properties) properties.clone();
+        if (credentials.username() != null) {
+            forThisConnect.setProperty("user", credentials.username());
+        }
+        if (credentials.password() != null) {
+            forThisConnect.setProperty("password", credentials.password());
+        }
+        Connection connection = driver.connect(url, forThisConnect);
+        if (connection == null) {
+            throw new SQLException("The driver does not accept the url " + Secrets.maskUrl(url), "HY000");
+        }
+        if (clearNetworkTimeout) {
+            try {
+                connection.setNetworkTimeout(Runnable::run, 0);
+            } catch (SQLException | RuntimeException e) {
+                connection.close();
+                throw e;
+            }
+        }
+        return connection;
+    }
+}

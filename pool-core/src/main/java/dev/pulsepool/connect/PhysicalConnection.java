@@ -1,0 +1,116 @@
+package dev.pulsepool.connect;
+
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.Queries;
+import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.socket.SocketCapture;
+import dev.pulsepool.session.Session;
+import java.net.Socket;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A driver's connection with its socket and session. Only {@link #cutSocket} is sure not to block. */
+public final class PhysicalConnection {
+
+    private static final Logger LOG = LoggerFactory.getLogger(PhysicalConnection.class);
+
+    private final Connection connection;
+    private final SocketCapture socket;
+    private final Session session;
+    private final Dialect dialect;
+    private final ServerFacts facts;
+
+    PhysicalConnection(Connection connection, SocketCapture socket, Session session, Dialect dialect)
+            throws SQLException {
+        this.connection = connection;
+        this.socket = socket;
+        this.session = session;
+        this.dialect = dialect;
+        this.facts = readFacts(connection, dialect);
+        session.endOwnWork();
+    }
+
+    private static ServerFacts readFacts(Connection connection, Dialect dialect) throws SQLException {
+        try {
+            return dialect.readFacts(connection);
+        } catch (SQLException e) {
+            if (connection.isClosed()) {
+                throw e;
+            }
+            // A proxy or a look-alike server may not know these variables, and works all the same.
+            LOG.debug("The server did not tell its idle limit and role", e);
+            return ServerFacts.UNKNOWN;
+        }
+    }
+
+    public Connection connection() {
+        return connection;
+    }
+
+    public Session session() {
+        return session;
+    }
+
+    public ServerFacts facts() {
+        return facts;
+    }
+
+    /** The socket under the driver and TLS, or null if it is out of reach. */
+    public @Nullable Socket socket() {
+        return socket.socket();
+    }
+
+    /** Runs the query, or the driver's ping if there is none, and leaves no transaction open. */
+    public void check(@Nullable String query, long timeoutNanos) throws SQLException {
+        if (query != null) {
+            Queries.execute(connection, query);
+            session.endOwnWork();
+        } else if (!connection.isValid((int) TimeUnit.NANOSECONDS.toSeconds(timeoutNanos) + 1)) {
+            // The driver's timeout, in whole seconds, is only a backstop for the pool's deadline.
+            throw new SQLException("The connection did not answer the driver's ping", "08006");
+        }
+    }
+
+    /** Asks for the server's role, which checks the connection too. */
+    public boolean isOnReadOnlyServer() throws SQLException {
+        if (!facts.told()) {
+            check(null, 0);
+            return false;
+        }
+        boolean readOnly = dialect.isReadOnlyServer(connection);
+        session.endOwnWork();
+        return readOnly;
+    }
+
+    /** Closes the socket, which frees any thread that is blocked on it. False if it is out of reach. */
+    public boolean cutSocket() {
+        return socket.cut();
+    }
+
+    /** Closes a connection that has no transaction open and no call under way. */
+    public void close() throws SQLException {
+        connection.close();
+    }
+
+    /** Ends a connection in any state, without committing. */
+    public void abort() throws SQLException {
+        try {
+            // With the socket closed the driver's abort adds nothing, and the MariaDB driver's would dial the server.
+            if (!cutSocket()) {
+                connection.abort(Runnable::run);
+            }
+        } catch (SQLException | RuntimeException | AbstractMethodError unsupported) {
+            LOG.debug("The driver could not abort a connection", unsupported);
+        }
+        try (Connection closing = connection) {
+            // Where abort does nothing, close might commit.
+            if (!closing.isClosed() && !closing.getAutoCommit()) {
+                closing.rollback();
+            }
+        }
+    }
+}

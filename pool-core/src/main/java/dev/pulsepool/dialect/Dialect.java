@@ -1,0 +1,61 @@
+package dev.pulsepool.dialect;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/** What the pool knows about one kind of server and its drivers. The defaults assume nothing beyond JDBC. */
+public interface Dialect {
+
+    /** Which of the pool's bolder measures are safe here. */
+    Traits traits();
+
+    /**
+     * Adds the pool's own connect properties, wherever the user set none.
+     *
+     * @param driverLoader the loader through which the driver looks for a socket factory
+     * @return whether the connection's network timeout must be cleared, because it was set to bound the handshake
+     */
+    default boolean addConnectProperties(Properties properties, @Nullable ClassLoader driverLoader) {
+        return false;
+    }
+
+    /** Prepares a new connection, which is in auto-commit mode, and returns the keeper of its session. */
+    SessionKeeper adopt(Connection connection) throws SQLException;
+
+    /** Reads the server's idle limit and role. */
+    default ServerFacts readFacts(Connection connection) throws SQLException {
+        return ServerFacts.UNKNOWN;
+    }
+
+    /** Asks whether the server takes no writes from anyone. A session's own read-only mode does not count. */
+    default boolean isReadOnlyServer(Connection connection) throws SQLException {
+        return false;
+    }
+
+    /** Whether this error, beyond SQLState class 08, says that the connection has ended. */
+    default boolean endsConnection(SQLException error) {
+        return false;
+    }
+
+    /** Whether the application's own SQL raised this error, and so chose its SQLState. */
+    default boolean raisedByApplication(SQLException error) {
+        return false;
+    }
+
+    /** Whether this error may mean that the server turned read-only. */
+    default boolean suggestsDemotion(SQLException error) {
+        return false;
+    }
+
+    /** What a vendor's code says about a failed connect, or null if it says nothing. */
+    default @Nullable ConnectFault connectFault(SQLException error) {
+        return null;
+    }
+
+    /** The {@link Effects} that this SQL may have on its session. */
+    default int scan(String sql) {
+        return Effects.NONE;
+    }
+}

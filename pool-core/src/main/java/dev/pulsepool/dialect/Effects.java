@@ -1,0 +1,47 @@
+package dev.pulsepool.dialect;
+
+/** Bits that say what a borrower may have done to a session behind the back of its handle. */
+public final class Effects {
+
+    public static final int NONE = 0;
+
+    /** Began or ended a transaction by SQL. */
+    public static final int TRANSACTION = 1;
+
+    /** Changed state that the handle keeps a record of, or that ends with the transaction. */
+    public static final int MODES = 1 << 1;
+
+    /** Changed variables, the role, prepared statements or anything else that only a reset undoes. */
+    public static final int STATE = 1 << 2;
+
+    /** Took a lock that outlives the transaction. */
+    public static final int LOCK = 1 << 3;
+
+    /** Made a temporary table. */
+    public static final int TEMPORARY_TABLE = 1 << 4;
+
+    /** Ran something that the pool cannot see into, such as a procedure, which may have done any of the above. */
+    public static final int UNKNOWN = 1 << 5;
+
+    /** Changed something that no reset undoes. */
+    public static final int PERMANENT = 1 << 6;
+
+    /** Got an object, such as a large object, that can work on the driver's connection by itself. */
+    public static final int ESCAPED = 1 << 7;
+
+    private Effects() {}
+
+    /** Whether a transaction may be open although the record says auto-commit. */
+    public static boolean bypassAutoCommit(int effects) {
+        return (effects & ~ESCAPED) != 0;
+    }
+
+    public static boolean needReset(int effects) {
+        return (effects & ~(TRANSACTION | ESCAPED)) != 0;
+    }
+
+    /** Whether other sessions may be held up until this one is reset. */
+    public static boolean mayHoldLocks(int effects) {
+        return (effects & (LOCK | UNKNOWN)) != 0;
+    }
+}

@@ -1,0 +1,126 @@
+package dev.pulsepool.dialect;
+
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.threads.DeadlineExceeded;
+import java.io.IOException;
+import java.net.NoRouteToHostException;
+import java.net.SocketTimeoutException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLRecoverableException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import javax.net.ssl.SSLHandshakeException;
+
+/** Judges errors by SQLState and vendor code. Drivers pick exception types too loosely to go by those. */
+public final class ErrorRules {
+
+    private static final int LONGEST_CHAIN = 16;
+
+    // Drivers also use these for misuse, and servers for their own failed links to other servers.
+    private static final Set<String> DOUBTFUL_STATES = Set.of("08001", "08003", "08004", "08P01");
+
+    private final Dialect dialect;
+    private final List<String> usersStates;
+    private final List<Integer> usersCodes;
+
+    public ErrorRules(Dialect dialect, PoolSettings settings) {
+        this.dialect = dialect;
+        this.usersStates = settings.fatalSqlStates();
+        this.usersCodes = settings.fatalErrorCodes();
+    }
+
+    /** Whether the connection on which this error occurred must not be used again. */
+    public boolean isFatal(SQLException error, Connection connection) {
+        for (Throwable link : chain(error)) {
+            if (link instanceof SQLException sql && isFatalAlone(sql)) {
+                return true;
+            }
+        }
+        try {
+            return connection.isClosed();
+        } catch (SQLException | RuntimeException cannotTell) {
+            return true;
+        }
+    }
+
+    private boolean isFatalAlone(SQLException error) {
+        String state = stateOf(error);
+        if (usersCodes.contains(error.getErrorCode())
+                || usersStates.stream().anyMatch(rule -> state.regionMatches(true, 0, rule, 0, rule.length()))) {
+            return true;
+        }
+        if (dialect.raisedByApplication(error)) {
+            return false;
+        }
+        return (state.startsWith("08") && !DOUBTFUL_STATES.contains(state))
+                || error instanceof SQLRecoverableException
+                || dialect.endsConnection(error);
+    }
+
+    public boolean suggestsDemotion(SQLException error) {
+        return chain(error).stream().anyMatch(link -> link instanceof SQLException e && dialect.suggestsDemotion(e));
+    }
+
+    public ConnectFault connectFault(Throwable failure) {
+        List<Throwable> chain = chain(failure);
+        for (Throwable link : chain) {
+            if (link instanceof SQLException sql) {
+                ConnectFault known = dialect.connectFault(sql);
+                if (known != null) {
+                    return known;
+                }
+                if (stateOf(sql).startsWith("28")) {
+                    return ConnectFault.CREDENTIALS;
+                }
+            }
+        }
+        if (chain.stream().anyMatch(ErrorRules::isSilence)) {
+            return ConnectFault.MUTE;
+        }
+        if (chain.stream().anyMatch(ErrorRules::isUntrustedCertificate)) {
+            return ConnectFault.OTHER;
+        }
+        boolean network = chain.stream()
+                .anyMatch(link -> link instanceof IOException
+                        || (link instanceof SQLException sql && stateOf(sql).startsWith("08")));
+        return network ? ConnectFault.REFUSED : ConnectFault.OTHER;
+    }
+
+    private static boolean isUntrustedCertificate(Throwable link) {
+        return link instanceof SSLHandshakeException && !(link.getCause() instanceof IOException);
+    }
+
+    /** Whether this error by itself says that the peer did not answer. */
+    public static boolean isSilence(Throwable link) {
+        // The operating system's own connect timeout arrives as a plain ConnectException.
+        return link instanceof DeadlineExceeded
+                || link instanceof SocketTimeoutException
+                || link instanceof NoRouteToHostException
+                || (link instanceof IOException
+                        && String.valueOf(link.getMessage())
+                                .toLowerCase(Locale.ROOT)
+                                .contains("timed out"));
+    }
+
+    static String stateOf(SQLException error) {
+        String state = error.getSQLState();
+        return state == null ? "" : state;
+    }
+
+    private static List<Throwable> chain(Throwable first) {
+        List<Throwable> chain = new ArrayList<>(List.of(first));
+        for (int i = 0; i < chain.size() && chain.size() < LONGEST_CHAIN; i++) {
+            Throwable link = chain.get(i);
+            if (link.getCause() != null) {
+                chain.add(link.getCause());
+            }
+            if (link instanceof SQLException sql && sql.getNextException() != null) {
+                chain.add(sql.getNextException());
+            }
+        }
+        return chain;
+    }
+}

@@ -1,0 +1,99 @@
+package dev.pulsepool.dialect;
+
+import dev.pulsepool.dialect.socket.SocketCapture;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** PostgreSQL, through pgjdbc. */
+final class PostgresDialect implements Dialect {
+
+    // Shut down or killed, crashed, starting, database dropped, idle too long, transaction idle or too long.
+    private static final Set<String> ENDED = Set.of("57P01", "57P02", "57P03", "57P04", "57P05", "25P03", "25P04");
+
+    // A standby, or a primary that was fenced. A session's own SET has another source and does not count.
+    private static final String READ_ONLY = "(pg_catalog.pg_is_in_recovery() OR EXISTS (SELECT 1 FROM"
+            + " pg_catalog.pg_settings WHERE name = 'default_transaction_read_only' AND reset_val = 'on'))";
+
+    private final PoolSettings settings;
+    private final JdbcUrl url;
+    private final Traits traits;
+
+    PostgresDialect(PoolSettings settings, JdbcUrl url) {
+        this.settings = settings;
+        this.url = url;
+        traits = Traits.ofKnownServer(settings, false, url.hasSeveralHosts());
+    }
+
+    @Override
+    public Traits traits() {
+        return traits;
+    }
+
+    @Override
+    public boolean addConnectProperties(Properties properties, @Nullable ClassLoader driverLoader) {
+        if (!url.isPostgres()) {
+            return false;
+        }
+        url.setDefault(properties, "tcpKeepAlive", settings.tcpKeepalive());
+        Integer cacheSize = settings.statementCacheSize();
+        if (cacheSize != null) {
+            url.setDefault(properties, "preparedStatementCacheQueries", cacheSize);
+        }
+        // With a login timeout the driver connects on a thread of its own, where no socket can be caught.
+        if (!url.hasSeveralHosts()
+                && !url.sets("socketFactory", "loginTimeout")
+                && SocketCapture.isVisible(SocketCapture.JDK_FACTORY, driverLoader)) {
+            properties.setProperty("socketFactory", SocketCapture.JDK_FACTORY);
+            return false;
+        }
+        // Without its socket the pool cannot end a hung handshake, so the driver has to.
+        long seconds = Math.min(settings.connectTimeout().toSeconds() + 1, Integer.MAX_VALUE / 1000);
+        return url.setDefault(properties, "socketTimeout", seconds);
+    }
+
+    @Override
+    public SessionKeeper adopt(Connection connection) {
+        return new SessionKeeper(connection);
+    }
+
+    @Override
+    public ServerFacts readFacts(Connection connection) throws SQLException {
+        String sql = "SELECT (SELECT setting FROM pg_catalog.pg_settings WHERE name = 'idle_session_timeout'), "
+                + (traits.checksRole() ? READ_ONLY : "false");
+        return Queries.firstRow(
+                connection,
+                sql,
+                row -> new ServerFacts(true, TimeUnit.MILLISECONDS.toNanos(row.getLong(1)), row.getBoolean(2)));
+    }
+
+    @Override
+    public boolean isReadOnlyServer(Connection connection) throws SQLException {
+        return Queries.firstRow(connection, "SELECT " + READ_ONLY, row -> row.getBoolean(1));
+    }
+
+    @Override
+    public boolean endsConnection(SQLException error) {
+        return ENDED.contains(ErrorRules.stateOf(error));
+    }
+
+    @Override
+    public boolean suggestsDemotion(SQLException error) {
+        return ErrorRules.stateOf(error).equals("25006");
+    }
+
+    @Override
+    public @Nullable ConnectFault connectFault(SQLException error) {
+        return switch (ErrorRules.stateOf(error)) {
+            case "53300" -> ConnectFault.FULL;
+            // The driver's own word for a password that the server asks for and it does not have.
+            case "08004" -> ConnectFault.CREDENTIALS;
+            case "57P01", "57P02", "57P03" -> ConnectFault.REFUSED;
+            default -> null;
+        };
+    }
+}

@@ -1,0 +1,76 @@
+package dev.pulsepool.dialect.socket;
+
+import java.io.IOException;
+import java.net.Socket;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Catches the socket that a driver makes for one connection. Closing it is the one way to end a hung call that never
+ * blocks, in any driver. The socket is a plain one: the driver behaves as it would without the pool.
+ */
+public final class SocketCapture {
+
+    public static final String JDK_FACTORY = "dev.pulsepool.dialect.socket.CapturingSocketFactory";
+    public static final String CONNECTOR_J_FACTORY = "dev.pulsepool.dialect.socket.ConnectorJSocketFactory";
+
+    // Set only on the pool's own workers, and only for the length of a connect.
+    private static final ThreadLocal<SocketCapture> CURRENT = new ThreadLocal<>();
+
+    // Both guarded by this. Once cut, a socket that the driver makes later is closed as it is caught.
+    private @Nullable Socket socket;
+    private boolean cut;
+
+    /** Whether a driver with this loader would find the pool's own copy of the factory. */
+    public static boolean isVisible(String factory, @Nullable ClassLoader driverLoader) {
+        try {
+            return Class.forName(factory, false, driverLoader).getClassLoader() == SocketCapture.class.getClassLoader();
+        } catch (ClassNotFoundException | LinkageError absent) {
+            return false;
+        }
+    }
+
+    static Socket caught(Socket made) {
+        SocketCapture capture = CURRENT.get();
+        if (capture != null) {
+            capture.keep(made);
+        }
+        return made;
+    }
+
+    private synchronized void keep(Socket made) {
+        socket = made;
+        if (cut) {
+            cut();
+        }
+    }
+
+    /** Runs a connect on this thread, and keeps the last socket that it makes. */
+    public <T> T during(Callable<T> connect) throws Exception {
+        CURRENT.set(this);
+        try {
+            return connect.call();
+        } finally {
+            CURRENT.remove();
+        }
+    }
+
+    /** The socket, or null if it is out of reach. */
+    public synchronized @Nullable Socket socket() {
+        return socket;
+    }
+
+    /** Closes the socket, which ends any call blocked on it. Returns false if it is out of reach. */
+    public synchronized boolean cut() {
+        cut = true;
+        if (socket == null) {
+            return false;
+        }
+        try {
+            socket.close();
+            return true;
+        } catch (IOException notClosed) {
+            return false;
+        }
+    }
+}

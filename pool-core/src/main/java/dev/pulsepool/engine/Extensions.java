@@ -1,0 +1,31 @@
+package dev.pulsepool.engine;
+
+import dev.pulsepool.BorrowListener;
+import dev.pulsepool.ConnectionValidator;
+import dev.pulsepool.CredentialsProvider;
+import dev.pulsepool.PoolListener;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/** What a pool is given as objects rather than as settings. Only the listeners may change once it has started. */
+public final class Extensions {
+
+    public final List<PoolListener> listeners = new CopyOnWriteArrayList<>();
+    public final List<BorrowListener> borrowListeners = new CopyOnWriteArrayList<>();
+
+    public @Nullable DataSource dataSource;
+    public @Nullable CredentialsProvider credentials;
+    public @Nullable ConnectionValidator validator;
+
+    public Extensions copy() {
+        Extensions copy = new Extensions();
+        copy.listeners.addAll(listeners);
+        copy.borrowListeners.addAll(borrowListeners);
+        copy.dataSource = dataSource;
+        copy.credentials = credentials;
+        copy.validator = validator;
+        return copy;
+    }
+}

@@ -1,0 +1,175 @@
+package dev.pulsepool.engine;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.PoolEvent;
+import dev.pulsepool.PoolStartException;
+import dev.pulsepool.PoolStartException.Reason;
+import dev.pulsepool.heartbeat.Heartbeat;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Secrets;
+import dev.pulsepool.upkeep.Failures;
+import dev.pulsepool.upkeep.Outage;
+import dev.pulsepool.upkeep.Phase;
+import dev.pulsepool.upkeep.PoolContext;
+import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.upkeep.Upkeep;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Starts and closes a pool, on the caller's thread. The phase changes under this object's monitor. */
+final class Lifecycle {
+
+    private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
+    private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
+
+    private final PoolContext context;
+    private final Upkeep upkeep;
+    private final Heartbeat heartbeat;
+
+    Lifecycle(PoolContext context, Upkeep upkeep, Heartbeat heartbeat) {
+        this.context = context;
+        this.upkeep = upkeep;
+        this.heartbeat = heartbeat;
+    }
+
+    void start(Runnable firstTick) {
+        PoolSettings settings = context.settings();
+        boolean needsDatabase = !settings.initializationTimeout().isNegative();
+        // Even a pool that starts empty connects once, to show that it can.
+        upkeep.grower.growTo(Math.max(settings.initialSize(), needsDatabase ? 1 : 0));
+        context.scheduler.limitWorkers(context.workerLimit());
+        context.scheduler.post(firstTick);
+        LOG.info("Pool \"{}\" starts with max-size {}{}", context.name, settings.maxSize(), target(" for "));
+        context.events.publish(PoolEvent.Type.STARTED, "The pool has started");
+    }
+
+    private String target(String preposition) {
+        String url = context.settings().url();
+        return url == null ? "" : preposition + Failures.oneLine(Secrets.maskUrl(url));
+    }
+
+    /** Waits for the first connection as {@code initialization-timeout} says, and then for the initial size. */
+    void awaitStart() {
+        PoolSettings settings = context.settings();
+        if (settings.initializationTimeout().isNegative()) {
+            return;
+        }
+        long deadline = context.now() + settings.initializationTimeout().toNanos();
+        BooleanSupplier connected = () -> context.counters.opened.get() > 0;
+        // Every dial ends by its deadline, so this does too.
+        boolean ended = await(
+                () -> connected.getAsBoolean() || !context.isRunning() || (hasFailed() && context.now() >= deadline),
+                Long.MAX_VALUE);
+        Outage outage = upkeep.dialer.outage();
+        if (ended && !connected.getAsBoolean() && outage != null && outage.failure() != null) {
+            close();
+            throw startFailure(outage, outage.failure());
+        }
+        await(
+                () -> !upkeep.grower.owesSize() || hasFailed() || !context.isRunning(),
+                settings.connectTimeout().toNanos());
+        if (settings.initialSize() == 0 && settings.minIdle() == 0 && !context.traits.inMemory()) {
+            context.lender.slots().forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
+            context.wake();
+            await(
+                    () -> context.capacity.taken() == 0,
+                    settings.validationTimeout().toNanos());
+        }
+    }
+
+    private boolean hasFailed() {
+        Outage outage = upkeep.dialer.outage();
+        return outage != null && outage.failure() != null;
+    }
+
+    private PoolStartException startFailure(Outage outage, Throwable failure) {
+        Reason reason = switch (outage.fault()) {
+            case MUTE, REFUSED -> Reason.UNREACHABLE;
+            case CREDENTIALS -> Reason.CREDENTIALS;
+            case FULL, OTHER -> Reason.REJECTED;
+        };
+        return new PoolStartException(
+                reason,
+                "Pool \"" + context.name + "\" could not connect" + target(" to ") + ": " + Failures.describe(failure),
+                failure);
+    }
+
+    /** Refuses new borrows, gives present ones {@code shutdown-timeout} to finish, and ends the rest. */
+    void close() {
+        if (!enter(Phase.CLOSED)) {
+            return;
+        }
+        context.lender.refuseWaiters();
+        PoolSettings settings = context.settings();
+        if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
+            endRemaining();
+        }
+        // A close gets one deadline, and the abort that follows a hung one another.
+        await(this::isDrained, 2 * settings.validationTimeout().toNanos() + POLL_NANOS);
+        context.scheduler.shutdown();
+        LOG.info("Pool \"{}\" is closed", context.name);
+        context.events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
+        context.events.close();
+    }
+
+    private synchronized boolean enter(Phase next) {
+        if (context.phase() == Phase.CLOSED || context.phase() == next) {
+            return false;
+        }
+        context.setPhase(next);
+        // Nothing passes a check outside the running phase, so this is all it takes to stop lending.
+        context.lender.raiseEpoch();
+        context.wake();
+        return true;
+    }
+
+    private void endRemaining() {
+        int ended = 0;
+        for (PooledConnection pooled : context.lender.slots()) {
+            if (upkeep.closer.revoke(pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
+                ended++;
+            } else {
+                pooled.tryHold();
+                upkeep.closer.discard(pooled, CloseReason.SHUTDOWN);
+            }
+        }
+        if (ended > 0) {
+            LOG.warn("Pool \"{}\": ended {} connections still in use after shutdown-timeout", context.name, ended);
+        }
+    }
+
+    private boolean hasNoSlots() {
+        return context.lender.slots().isEmpty();
+    }
+
+    // In the order in which a connection passes through them, so that none slips between two readings.
+    private boolean isDrained() {
+        return upkeep.dialer.dialling() == 0
+                && !heartbeat.hasConnection()
+                && context.capacity.taken() == 0
+                && upkeep.closer.closing() == 0;
+    }
+
+    /** Polls, because what it waits for is spread over many threads that should not pay for a signal. */
+    private static boolean await(BooleanSupplier done, long limitNanos) {
+        long start = System.nanoTime();
+        boolean interrupted = false;
+        try {
+            while (!done.getAsBoolean()) {
+                if (System.nanoTime() - start >= limitNanos) {
+                    return false;
+                }
+                interrupted |= Thread.interrupted();
+                LockSupport.parkNanos(POLL_NANOS);
+            }
+            return true;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+package dev.pulsepool.engine;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.upkeep.PoolContext;
+import dev.pulsepool.upkeep.PooledConnection;
+import java.util.EnumMap;
+import java.util.Map;
+
+/** A snapshot of the counts. They are derived here, so that borrowers need not keep them. */
+public record Statistics(
+        int idle,
+        int active,
+        int waiting,
+        int opening,
+        int maxSize,
+        int minIdle,
+        long opened,
+        Map<CloseReason, Long> closed,
+        long timeouts,
+        long leaks,
+        int oneOff)
+        implements PoolStatistics {
+
+    /** The counts of a pool that has not started. */
+    public static Statistics empty(int maxSize, int minIdle) {
+        return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0);
+    }
+
+    static Statistics of(PoolContext context, int opening) {
+        int idle = 0;
+        int active = 0;
+        for (PooledConnection pooled : context.lender.slots()) {
+            Slot.State state = pooled.state();
+            if (state == Slot.State.LENT) {
+                active++;
+            } else if (state != Slot.State.RETIRED) {
+                idle++;
+            }
+        }
+        Map<CloseReason, Long> closed = new EnumMap<>(CloseReason.class);
+        for (CloseReason reason : CloseReason.values()) {
+            closed.put(reason, context.counters.closed(reason));
+        }
+        return new Statistics(
+                idle,
+                active,
+                context.lender.waiting(),
+                opening,
+                context.settings().maxSize(),
+                context.settings().minIdle(),
+                context.counters.opened.get(),
+                closed,
+                context.counters.timeouts.get(),
+                context.counters.leaks.get(),
+                0);
+    }
+
+    @Override
+    public int open() {
+        return idle + active;
+    }
+
+    @Override
+    public long closed(CloseReason reason) {
+        return closed.getOrDefault(reason, 0L);
+    }
+}

@@ -1,0 +1,330 @@
+package dev.pulsepool.heartbeat;
+
+import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.connect.PhysicalConnection;
+import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.threads.DeadlineExceeded;
+import dev.pulsepool.upkeep.Dialer;
+import dev.pulsepool.upkeep.Outage;
+import dev.pulsepool.upkeep.PoolContext;
+import dev.pulsepool.upkeep.Upkeep;
+import java.net.Socket;
+import java.sql.SQLException;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Beats on one connection outside the pool, so that health never competes with borrowers.
+ *
+ * <pre>
+ *   an answer                  OK
+ *   no answer in time          TIMEOUT, and a new connection at once
+ *   the statement fails        ERROR at once, then retries
+ *   the connection is closed   retries at once on a new connection; ERROR only if all fail
+ * </pre>
+ *
+ * <p>All state belongs to the housekeeper. Workers only post their results to it, and a result for a connection that
+ * is no longer {@link #own} is ignored.
+ */
+public final class Heartbeat {
+
+    private static final int MAX_LOSSES_IN_A_ROW = 3;
+
+    private enum Activity {
+        RESTING,
+        DIALLING,
+        BEATING,
+        WATCHING
+    }
+
+    private final PoolContext context;
+    private final Upkeep upkeep;
+    private final Dialer dialer;
+    private final ServerHealth health;
+    private final PooledEvidence evidence;
+    private final SilenceWatch silence;
+
+    // Volatile only for hasConnection().
+    private volatile @Nullable PhysicalConnection own;
+    private long ownSince;
+    private Activity activity = Activity.RESTING;
+    private long dialOverdueAt;
+    private long nextBeatAt;
+    private long lastRoundAt = -1;
+    private int retriesLeft;
+    private int lossesInARow;
+
+    public Heartbeat(PoolContext context, Upkeep upkeep) {
+        this.context = context;
+        this.upkeep = upkeep;
+        this.dialer = upkeep.dialer;
+        this.health = new ServerHealth(context, dialer);
+        this.evidence = new PooledEvidence(context, upkeep, health);
+        this.silence = new SilenceWatch(context, upkeep, health, evidence);
+    }
+
+    public ServerHealth health() {
+        return health;
+    }
+
+    /** For any thread. */
+    public boolean hasConnection() {
+        return own != null;
+    }
+
+    /** Does what is due. */
+    public void review(long now) {
+        boolean wanted = isWanted();
+        if (!wanted || health.state() == HeartbeatState.UNKNOWN) {
+            evidence.reportLastContact();
+        }
+        health.setBeating(wanted);
+        health.reviewLogins(now);
+        silence.tick(now, wanted);
+        Outage outage = dialer.outage();
+        if (!wanted) {
+            drop(false);
+            nextBeatAt = now;
+        } else if (activity == Activity.DIALLING) {
+            reviewDial(outage, now);
+        } else if (own != null && activity != Activity.BEATING && mustGiveUpPlace(outage)) {
+            yieldPlace();
+        } else if (activity == Activity.RESTING && (now >= nextBeatAt || serverIsBack(outage))) {
+            retriesLeft = context.settings().heartbeatErrorRetryCount();
+            startRound(outage, now);
+        }
+    }
+
+    private boolean isWanted() {
+        PoolSettings settings = context.settings();
+        // With nothing pooled and nothing to keep, a serverless database must be left to sleep.
+        boolean asleep = settings.minIdle() == 0 && context.lender.slots().isEmpty() && dialer.outage() == null;
+        return context.isRunning()
+                && settings.heartbeatEnabled()
+                && !context.traits.inMemory()
+                && !asleep
+                && dialer.lastSuccessAt() >= 0;
+    }
+
+    private boolean serverIsBack(@Nullable Outage outage) {
+        return own == null
+                && outage == null
+                && health.state() != HeartbeatState.OK
+                && dialer.lastSuccessAt() > lastRoundAt;
+    }
+
+    private boolean mustGiveUpPlace(@Nullable Outage outage) {
+        return outage != null && outage.fault() == ConnectFault.FULL && upkeep.grower.wantsMore();
+    }
+
+    private void yieldPlace() {
+        PhysicalConnection leaving = own;
+        own = null;
+        activity = Activity.RESTING;
+        if (leaving != null) {
+            upkeep.closer.close(leaving, () -> context.scheduler.post(dialer::endBackoff));
+        }
+    }
+
+    private void startRound(@Nullable Outage outage, long now) {
+        lastRoundAt = now;
+        long lifetime = context.settings().maxLifetime().toNanos();
+        if (lifetime > 0 && now - ownSince >= lifetime && outage == null) {
+            // Like a pooled connection, it has to follow an address that moves.
+            drop(false);
+        }
+        PhysicalConnection connection = own;
+        if (connection != null) {
+            beat(connection);
+        } else if (outage == null || isTurnToDial(outage, now)) {
+            dial(now);
+        } else {
+            judgeByPool(outage, now);
+        }
+    }
+
+    /** In an outage the pool probes for both, unless it has no wish for another connection. */
+    private boolean isTurnToDial(Outage outage, long now) {
+        return outage.fault().sparesOpenConnections() && !upkeep.grower.wantsMore() && dialer.mayDial(now);
+    }
+
+    private void judgeByPool(Outage outage, long now) {
+        boolean judged = evidence.judge(outage, now);
+        nextBeatAt = judged ? now + context.settings().heartbeatPeriod().toNanos() : now;
+    }
+
+    private void dial(long now) {
+        activity = Activity.DIALLING;
+        dialOverdueAt = now + context.settings().heartbeatTimeout().toNanos();
+        dialer.dial(new Dialer.Client() {
+            @Override
+            public void opened(PhysicalConnection physical, int epoch, long nanos) {
+                own = physical;
+                ownSince = context.now();
+                beat(physical);
+            }
+
+            @Override
+            public void failed(Throwable failure) {
+                dialFailed(failure);
+            }
+        });
+    }
+
+    private void reviewDial(@Nullable Outage outage, long now) {
+        if (now < dialOverdueAt) {
+            return;
+        }
+        long timeout = context.settings().heartbeatTimeout().toNanos();
+        dialOverdueAt = now + timeout;
+        if (outage != null) {
+            evidence.judge(outage, now);
+        } else {
+            health.failed(HeartbeatState.TIMEOUT, new DeadlineExceeded("The heartbeat's connect", timeout));
+        }
+    }
+
+    private void dialFailed(Throwable failure) {
+        activity = Activity.RESTING;
+        long now = context.now();
+        lastRoundAt = now;
+        Outage outage = dialer.outage();
+        if (outage == null || failure instanceof CancellationException || !context.isRunning()) {
+            nextBeatAt = now;
+        } else if (outage.fault() == ConnectFault.REFUSED && retriesLeft > 0) {
+            retriesLeft--;
+            dial(now);
+        } else {
+            judgeByPool(outage, now);
+        }
+    }
+
+    private void beat(PhysicalConnection connection) {
+        activity = Activity.BEATING;
+        long timeout = context.settings().heartbeatTimeout().toNanos();
+        long start = context.now();
+        context.calls.start(
+                "The heartbeat",
+                timeout,
+                () -> new Answer(ask(connection, timeout), context.now() - start),
+                answer -> whileOwn(connection, () -> answered(connection, answer)),
+                failure -> {
+                    boolean closed = !(failure instanceof DeadlineExceeded)
+                            && failure instanceof SQLException sql
+                            && context.errors.isFatal(sql, connection.connection());
+                    whileOwn(connection, () -> beatFailed(connection, failure, closed));
+                });
+    }
+
+    private record Answer(boolean readOnly, long latency) {}
+
+    /** Returns whether the server was found read-only. By default the question for the role is the beat. */
+    private boolean ask(PhysicalConnection connection, long timeout) throws SQLException {
+        String query = context.settings().heartbeatQuery();
+        if (query != null || !context.traits.checksRole()) {
+            connection.check(query, timeout);
+        }
+        return context.traits.checksRole() && connection.isOnReadOnlyServer();
+    }
+
+    private void whileOwn(PhysicalConnection connection, Runnable step) {
+        context.scheduler.post(() -> {
+            if (own == connection) {
+                activity = Activity.RESTING;
+                step.run();
+            }
+        });
+    }
+
+    private void answered(PhysicalConnection connection, Answer answer) {
+        health.answered(answer.latency());
+        long pause = connection
+                .facts()
+                .withinIdleLimit(context.settings().heartbeatPeriod().toNanos());
+        nextBeatAt = context.now() + pause;
+        retriesLeft = context.settings().heartbeatErrorRetryCount();
+        if (answer.readOnly() && upkeep.role.leavesReadOnly()) {
+            upkeep.role.doubt();
+            drop(false);
+            nextBeatAt = context.now();
+            return;
+        }
+        Socket socket = connection.socket();
+        // A peer that drops every quiet connection must not make the heartbeat dial in a loop.
+        if (socket == null || lossesInARow >= MAX_LOSSES_IN_A_ROW) {
+            lossesInARow = 0;
+        } else {
+            watch(connection, socket, pause);
+        }
+    }
+
+    private void watch(PhysicalConnection connection, Socket socket, long pause) {
+        activity = Activity.WATCHING;
+        context.scheduler.runBlocking(() -> {
+            if (SocketWatch.staysQuiet(socket, pause)) {
+                whileOwn(connection, () -> {
+                    lossesInARow = 0;
+                    review(context.now());
+                });
+            } else if (own == connection) {
+                // From this thread: every moment until the epoch rises, a dead connection can be lent.
+                context.suspect("the heartbeat's connection was closed");
+                whileOwn(connection, () -> {
+                    lossesInARow++;
+                    lost(new SQLException("The server closed the heartbeat's connection", "08006"));
+                });
+            }
+        });
+    }
+
+    private void beatFailed(PhysicalConnection connection, Throwable failure, boolean closed) {
+        long now = context.now();
+        if (failure instanceof DeadlineExceeded) {
+            context.suspect("a beat was missed");
+            health.failed(HeartbeatState.TIMEOUT, failure);
+            drop(true);
+            nextBeatAt = now;
+        } else if (closed) {
+            context.suspect("the heartbeat's connection was closed");
+            lost(failure);
+        } else {
+            health.failed(HeartbeatState.ERROR, failure);
+            nextBeatAt = now + context.settings().heartbeatPeriod().toNanos();
+            if (retriesLeft > 0) {
+                retriesLeft--;
+                beat(connection);
+            }
+        }
+    }
+
+    private void lost(Throwable failure) {
+        drop(true);
+        long now = context.now();
+        if (retriesLeft > 0) {
+            retriesLeft--;
+            Outage outage = dialer.outage();
+            // A refusal that the pool met a moment ago is no reason to skip a retry; a rejected login is.
+            startRound(outage != null && outage.fault() == ConnectFault.REFUSED ? null : outage, now);
+        } else {
+            health.failed(HeartbeatState.ERROR, failure);
+            lastRoundAt = now;
+            nextBeatAt = now + context.settings().heartbeatPeriod().toNanos();
+        }
+    }
+
+    private void drop(boolean broken) {
+        PhysicalConnection connection = own;
+        if (connection == null) {
+            return;
+        }
+        boolean abort = broken || activity == Activity.BEATING;
+        activity = Activity.RESTING;
+        own = null;
+        if (abort) {
+            upkeep.closer.abort(connection, () -> {});
+        } else {
+            upkeep.closer.close(connection, () -> {});
+        }
+    }
+}

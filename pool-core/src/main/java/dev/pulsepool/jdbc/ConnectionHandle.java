@@ -1,0 +1,453 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.session.RareState;
+import dev.pulsepool.session.Session;
+import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.upkeep.Returning;
+import java.sql.Array;
+import java.sql.Blob;
+import java.sql.CallableStatement;
+import java.sql.Clob;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.PreparedStatement;
+import java.sql.Ref;
+import java.sql.SQLClientInfoException;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.sql.SQLXML;
+import java.sql.Statement;
+import java.sql.Struct;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** The connection that a borrower holds. What it does not override goes to the driver as work. */
+public class ConnectionHandle extends Loan {
+
+    /** Wraps a connection that was just lent to this thread. */
+    public ConnectionHandle(Desk desk, PooledConnection pooled) {
+        super(desk, pooled);
+    }
+
+    /** A call on the driver's connection that returns nothing. */
+    private interface Change {
+        void on(Connection connection) throws SQLException;
+    }
+
+    private <T> T ask(Call<T> call) throws SQLException {
+        try {
+            return call.on(synced());
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    private void send(Change change) throws SQLException {
+        try {
+            change.on(synced());
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    // Modes. A change waits for the next statement if nothing is open that could tell the difference.
+
+    private boolean canDefer(Session session) {
+        return session.canDefer() && !hasOpenResources();
+    }
+
+    @Override
+    public boolean getAutoCommit() throws SQLException {
+        Session session = session();
+        return session.isRecorded() ? session.autoCommit() : ask(Connection::getAutoCommit);
+    }
+
+    @Override
+    public void setAutoCommit(boolean autoCommit) throws SQLException {
+        Session session = session();
+        if (canDefer(session)) {
+            session.wantAutoCommit(autoCommit);
+        } else if (autoCommit && session.mayHaveWork()) {
+            commitBy(connection -> pooled.session().sendAutoCommit(true));
+        } else if (!session.isRecorded() || session.autoCommit() != autoCommit) {
+            send(connection -> pooled.session().sendAutoCommit(autoCommit));
+        }
+    }
+
+    @Override
+    public boolean isReadOnly() throws SQLException {
+        Session session = session();
+        return session.isRecorded() ? session.readOnly() : ask(Connection::isReadOnly);
+    }
+
+    @Override
+    public void setReadOnly(boolean readOnly) throws SQLException {
+        Session session = session();
+        if (canDefer(session)) {
+            session.wantReadOnly(readOnly);
+        } else {
+            send(connection -> pooled.session().sendReadOnly(readOnly));
+        }
+    }
+
+    @Override
+    public int getTransactionIsolation() throws SQLException {
+        Session session = session();
+        return session.isRecorded() ? session.isolation() : ask(Connection::getTransactionIsolation);
+    }
+
+    @Override
+    public void setTransactionIsolation(int level) throws SQLException {
+        Session session = session();
+        boolean standard = level == TRANSACTION_READ_UNCOMMITTED
+                || level == TRANSACTION_READ_COMMITTED
+                || level == TRANSACTION_REPEATABLE_READ
+                || level == TRANSACTION_SERIALIZABLE;
+        if (standard && canDefer(session)) {
+            session.wantIsolation(level);
+        } else {
+            send(connection -> pooled.session().sendIsolation(level));
+        }
+    }
+
+    @Override
+    public @Nullable String getCatalog() throws SQLException {
+        Session session = session();
+        return session.isRecorded() ? session.catalog() : ask(Connection::getCatalog);
+    }
+
+    @Override
+    public void setCatalog(String catalog) throws SQLException {
+        Session session = session();
+        if (canDefer(session) && session.isKnownCatalog(catalog)) {
+            session.wantCatalog(catalog);
+        } else {
+            send(connection -> pooled.session().sendCatalog(catalog));
+        }
+    }
+
+    // Transactions
+
+    @Override
+    public void commit() throws SQLException {
+        if (!hasNothingToEnd()) {
+            commitBy(connection -> {
+                connection.commit();
+                pooled.session().transactionEnded();
+            });
+        }
+    }
+
+    @Override
+    public void rollback() throws SQLException {
+        if (!hasNothingToEnd()) {
+            send(Connection::rollback);
+            pooled.session().transactionEnded();
+            answered();
+        }
+    }
+
+    // In auto-commit mode the call goes through, since drivers differ on whether it is an error.
+    private boolean hasNothingToEnd() throws SQLException {
+        Session session = session();
+        return canDefer(session) && !session.autoCommit();
+    }
+
+    private void commitBy(Change commit) throws SQLException {
+        Connection connection = ask(synced -> synced);
+        calling();
+        try {
+            commit.on(connection);
+            answered();
+        } catch (SQLException e) {
+            SQLException failure = failed(e);
+            throw isClosed() && !"08007".equals(failure.getSQLState()) ? Returning.unknownOutcome(failure) : failure;
+        } finally {
+            called();
+        }
+    }
+
+    final void answered() {
+        pooled.answered(desk.lender.now());
+    }
+
+    /** A statement or commit is about to run. Only a watched handle cares. */
+    void calling() {}
+
+    /** A statement or commit has ended, or a row was read. Only a watched handle cares. */
+    void called() {}
+
+    // Statements
+
+    @Override
+    public Statement createStatement() throws SQLException {
+        return plain(Connection::createStatement);
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency) throws SQLException {
+        return plain(connection -> connection.createStatement(type, concurrency));
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
+        return plain(connection -> connection.createStatement(type, concurrency, holdability));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql) throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql, generatedKeys));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql, type, concurrency));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
+            throws SQLException {
+        return prepared(sql, connection -> connection.prepareStatement(sql, type, concurrency, holdability));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql) throws SQLException {
+        return callable(sql, connection -> connection.prepareCall(sql));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
+        return callable(sql, connection -> connection.prepareCall(sql, type, concurrency));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
+        return callable(sql, connection -> connection.prepareCall(sql, type, concurrency, holdability));
+    }
+
+    private Statement plain(Call<Statement> creation) throws SQLException {
+        return adopt(new StatementHandle<>(this, create(creation), null, Effects.NONE));
+    }
+
+    private PreparedStatement prepared(String sql, Call<PreparedStatement> creation) throws SQLException {
+        int effects = admit(sql);
+        return adopt(new PreparedStatementHandle<>(this, create(creation), sql, effects));
+    }
+
+    private CallableStatement callable(String sql, Call<CallableStatement> creation) throws SQLException {
+        int effects = admit(sql);
+        return adopt(new CallableStatementHandle(this, create(creation), sql, effects));
+    }
+
+    /** Lets SQL in, before any of it can reach the server, and returns its {@link Effects}. */
+    final int admit(@Nullable String sql) throws SQLException {
+        return sql == null ? Effects.NONE : desk.dialect.scan(sql);
+    }
+
+    private <S extends StatementHandle<?>> S adopt(S statement) throws SQLException {
+        track(statement);
+        int seconds = desk.context.queryTimeoutSeconds();
+        if (seconds > 0) {
+            statement.setQueryTimeout(seconds);
+        }
+        return statement;
+    }
+
+    @Override
+    public DatabaseMetaData getMetaData() throws SQLException {
+        return new MetaDataHandle(this, ask(Connection::getMetaData));
+    }
+
+    /** Notes a value that may work on the driver's connection by itself, as a large object does. */
+    @Override
+    final <T> @Nullable T exposed(@Nullable T value) throws SQLException {
+        if (value == null || value instanceof String || value instanceof Number) {
+            return value;
+        }
+        if (value instanceof Blob
+                || value instanceof Clob
+                || value instanceof Array
+                || value instanceof SQLXML
+                || value instanceof Ref
+                || value instanceof Struct) {
+            work(Effects.ESCAPED);
+        }
+        return value;
+    }
+
+    // Rare state
+
+    private void change(RareState state, Change change) throws SQLException {
+        send(connection -> {
+            pooled.session().remember(state);
+            change.on(connection);
+        });
+    }
+
+    @Override
+    public @Nullable String getSchema() throws SQLException {
+        Session session = session();
+        if (session.knowsSchema()) {
+            return session.schema();
+        }
+        try {
+            synced();
+            return pooled.session().readSchema();
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    @Override
+    public void setSchema(String schema) throws SQLException {
+        change(RareState.SCHEMA, connection -> work().setSchema(schema));
+    }
+
+    @Override
+    public int getNetworkTimeout() throws SQLException {
+        return ask(Connection::getNetworkTimeout);
+    }
+
+    @Override
+    public void setNetworkTimeout(Executor executor, int milliseconds) throws SQLException {
+        // Not on the borrower's executor, which could run the change after the loan has ended.
+        change(
+                RareState.NETWORK_TIMEOUT,
+                c -> c.setNetworkTimeout(executor == null ? null : Runnable::run, milliseconds));
+    }
+
+    @Override
+    public int getHoldability() throws SQLException {
+        return ask(Connection::getHoldability);
+    }
+
+    @Override
+    public void setHoldability(int holdability) throws SQLException {
+        change(RareState.HOLDABILITY, connection -> connection.setHoldability(holdability));
+    }
+
+    @Override
+    public Map<String, Class<?>> getTypeMap() throws SQLException {
+        // The map may be the driver's own, and changes to it count.
+        change(RareState.TYPE_MAP, connection -> {});
+        return ask(Connection::getTypeMap);
+    }
+
+    @Override
+    public void setTypeMap(Map<String, Class<?>> map) throws SQLException {
+        change(RareState.TYPE_MAP, connection -> connection.setTypeMap(map));
+    }
+
+    @Override
+    public void setClientInfo(String name, String value) throws SQLClientInfoException {
+        changeClientInfo(connection -> connection.setClientInfo(name, value));
+    }
+
+    @Override
+    public void setClientInfo(Properties properties) throws SQLClientInfoException {
+        changeClientInfo(connection -> connection.setClientInfo(properties));
+    }
+
+    private void changeClientInfo(Change change) throws SQLClientInfoException {
+        try {
+            change(RareState.CLIENT_INFO, change);
+        } catch (SQLClientInfoException e) {
+            throw e;
+        } catch (SQLException e) {
+            throw new SQLClientInfoException(e.getMessage(), e.getSQLState(), e.getErrorCode(), Map.of(), e);
+        }
+    }
+
+    // Calls that need nothing deferred to be sent
+
+    @Override
+    public @Nullable SQLWarning getWarnings() throws SQLException {
+        checkOpen();
+        try {
+            // Until the first call, any warning is the former borrower's.
+            return isPinned() ? pooled.connection().getWarnings() : null;
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    @Override
+    public void clearWarnings() throws SQLException {
+        checkOpen();
+        try {
+            pooled.connection().clearWarnings();
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    @Override
+    public boolean isValid(int seconds) throws SQLException {
+        if (seconds < 0) {
+            throw new SQLException("The timeout of isValid is negative: " + seconds, "HY024");
+        }
+        if (isClosed()) {
+            return false;
+        }
+        boolean valid = pooled.connection().isValid(seconds);
+        if (valid) {
+            answered();
+        } else {
+            desk.broke(pooled, lease, new SQLException("isValid returned false", "08006"));
+        }
+        return valid;
+    }
+
+    @Override
+    public void abort(Executor executor) throws SQLException {
+        if (Objects.isNull(executor) && !isClosed()) {
+            throw new SQLException("abort needs an executor", "HY009");
+        }
+        end("it was aborted");
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return Unwrapping.unwrap(this, this, () -> ask(connection -> connection), type);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return Unwrapping.isWrapperFor(this, this, () -> session().connection(), type);
+    }
+
+    /** Has the physical connection retired when the loan ends. False if the loan is over, or is another pool's. */
+    public final boolean evictFrom(Desk owner) {
+        PooledConnection evicted = pooled;
+        boolean mine = desk == owner && evicted.isLentUnder(lease);
+        if (mine) {
+            evicted.doom(CloseReason.EVICTED);
+        }
+        return mine;
+    }
+
+    @Override
+    public String toString() {
+        return "Connection " + pooled.id() + " of pool \"" + desk.context.name + (isClosed() ? "\" (closed)" : "\"");
+    }
+}

@@ -1,0 +1,62 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.lending.Lender;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.upkeep.Borrowing;
+import dev.pulsepool.upkeep.Failures;
+import dev.pulsepool.upkeep.PoolContext;
+import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.upkeep.Returning;
+import dev.pulsepool.upkeep.Upkeep;
+import java.sql.SQLException;
+
+/** The pool as its handles see it. One for each pool, so that a handle needs a single reference to all of it. */
+public final class Desk {
+
+    final PoolContext context;
+    final Lender<PooledConnection> lender;
+    final Dialect dialect;
+    final Borrowing borrowing;
+    final Returning returning;
+    final Upkeep upkeep;
+
+    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing) {
+        this.context = context;
+        this.lender = context.lender;
+        this.dialect = context.dialect;
+        this.borrowing = borrowing;
+        this.returning = new Returning(context, upkeep);
+        this.upkeep = upkeep;
+    }
+
+    PoolSettings settings() {
+        return context.settings();
+    }
+
+    /** Whether there was a sign of trouble since this connection last proved to work, and another could be had. */
+    boolean isSuspect(PooledConnection pooled) {
+        return pooled.provenEpoch() != lender.epoch() && context.isRunning();
+    }
+
+    /** Acts on an error that the driver gave a borrower. Returns whether that ended the loan. */
+    boolean judge(PooledConnection pooled, long lease, SQLException error) {
+        if (!pooled.isLentUnder(lease)) {
+            return false;
+        }
+        if (context.errors.isFatal(error, pooled.connection())) {
+            return broke(pooled, lease, error);
+        }
+        if (!pooled.session().readOnly() && context.errors.suggestsDemotion(error)) {
+            upkeep.role.doubt();
+        }
+        return false;
+    }
+
+    /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
+    boolean broke(PooledConnection pooled, long lease, SQLException error) {
+        context.suspect("a connection broke");
+        return upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, "it broke: " + Failures.describe(error), error);
+    }
+}

@@ -1,0 +1,321 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.session.Session;
+import dev.pulsepool.upkeep.PooledConnection;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The life of one borrow: its lease, its open statements, the move to another connection, and the return.
+ * {@link ConnectionHandle} adds JDBC's methods; they are one object so that a borrow allocates once.
+ *
+ * <p>The borrower uses it from one thread at a time, as JDBC expects. {@code close}, {@code abort} and a statement's
+ * {@code close} and {@code cancel} may come from any thread. The loan is open exactly while the slot is lent under
+ * {@link #lease}, and nothing here changes the session without having seen that.
+ */
+abstract class Loan extends ForwardingConnection {
+
+    private static final int MAX_MOVES = 3;
+    private static final VarHandle FIRST;
+
+    static {
+        try {
+            FIRST = MethodHandles.lookup().findVarHandle(Loan.class, "first", Resource.class);
+        } catch (ReflectiveOperationException e) {
+            throw new ExceptionInInitializerError(e);
+        }
+    }
+
+    final Desk desk;
+
+    // They change only in a move. Another thread may see one new and one old, which reads as a closed loan.
+    PooledConnection pooled;
+    long lease;
+
+    // The session has been looked at or changed, so close() has to look at it too.
+    private boolean touched;
+
+    // Something of the borrower's has reached the driver, so the loan stays with this connection for good.
+    private boolean pinned;
+
+    private byte moves;
+
+    // Set by a close that found no loan to end, which is how one looks during a move.
+    private volatile boolean closeWanted;
+
+    // Most borrowers have one statement open at a time, and that one costs no lock. The rest are guarded by this.
+    @SuppressWarnings("UnusedVariable")
+    private volatile @Nullable Resource first;
+
+    private volatile @Nullable Set<Resource> others;
+
+    Loan(Desk desk, PooledConnection pooled) {
+        this.desk = desk;
+        this.pooled = pooled;
+        this.lease = pooled.lease();
+    }
+
+    /** A call on the driver's connection. */
+    interface Call<T> {
+        T on(Connection connection) throws SQLException;
+    }
+
+    final Desk desk() {
+        return desk;
+    }
+
+    final boolean isPinned() {
+        return pinned;
+    }
+
+    @Override
+    public final boolean isClosed() {
+        return !pooled.isLentUnder(lease);
+    }
+
+    final boolean wasRevoked() {
+        return pooled.wasRevoked(lease);
+    }
+
+    final void checkOpen() throws SQLException {
+        if (isClosed()) {
+            throw closed();
+        }
+    }
+
+    private SQLException closed() {
+        PooledConnection.Revocation revocation = closeWanted ? null : pooled.revocationOf(lease);
+        if (revocation == null) {
+            return new SQLNonTransientConnectionException("The connection is closed.", "08003");
+        }
+        return new SQLNonTransientConnectionException(
+                "Pool \"" + desk.context.name + "\" has ended this connection, because " + revocation.why()
+                        + ". Whatever it had not committed is rolled back.",
+                "08003",
+                revocation.cause());
+    }
+
+    /** The session, for calls that send nothing. */
+    final Session session() throws SQLException {
+        checkOpen();
+        touched = true;
+        return pooled.session();
+    }
+
+    /** The driver's connection with everything deferred sent, for a call that opens no transaction. */
+    final Connection synced() throws SQLException {
+        if (!pinned) {
+            return beforePinning(connection -> connection);
+        }
+        // With no statement and no transaction open, changes may have been deferred since the last call.
+        session().flush();
+        return pooled.connection();
+    }
+
+    @Override
+    final Connection work() throws SQLException {
+        Connection connection = synced();
+        pooled.session().working();
+        return connection;
+    }
+
+    /** Prepares for work that has these {@link Effects}. */
+    final void work(int effects) throws SQLException {
+        synced();
+        beforeExecution(effects);
+    }
+
+    /** Like {@link #work(int)}, for an open statement: that means that the loan is pinned and nothing is deferred. */
+    final void beforeExecution(int effects) {
+        Session session = pooled.session();
+        session.working();
+        if (effects != Effects.NONE) {
+            session.affect(effects);
+        }
+    }
+
+    /** Makes a statement. That runs nothing of the borrower's, so it can be done again on another connection. */
+    final <T> T create(Call<T> creation) throws SQLException {
+        try {
+            T created = pinned ? creation.on(synced()) : beforePinning(creation);
+            pooled.session().working();
+            return created;
+        } catch (SQLException e) {
+            throw failed(e);
+        }
+    }
+
+    /** Makes the loan's first call on the driver, moving to another connection while this one proves dead. */
+    private <T> T beforePinning(Call<T> call) throws SQLException {
+        while (true) {
+            Session session = session();
+            if (desk.isSuspect(pooled) && moves < MAX_MOVES) {
+                leaveSuspect();
+                continue;
+            }
+            try {
+                session.flush();
+                Connection connection = pooled.connection();
+                connection.clearWarnings();
+                T result = call.on(connection);
+                pinned = true;
+                return result;
+            } catch (SQLException e) {
+                Session.Wishes wishes = session.wishes();
+                if (!desk.judge(pooled, lease, e) || moves >= MAX_MOVES) {
+                    throw e;
+                }
+                moveOn(wishes, e);
+            }
+        }
+    }
+
+    /** Something broke since the borrow, so this connection goes to be checked and the loan takes a good one. */
+    private void leaveSuspect() throws SQLException {
+        Session.Wishes wishes = pooled.session().wishes();
+        if (!desk.lender.takeBack(pooled, lease)) {
+            throw closed();
+        }
+        desk.returning.clean(pooled, List.of());
+        moveOn(wishes, null);
+    }
+
+    private void moveOn(Session.Wishes wishes, @Nullable SQLException why) throws SQLException {
+        moves++;
+        PooledConnection next;
+        try {
+            next = desk.borrowing.borrow(desk.borrowing.timeoutNanos());
+        } catch (SQLException none) {
+            if (why != null) {
+                none.addSuppressed(why);
+            }
+            throw none;
+        }
+        next.session().want(wishes);
+        lease = next.lease();
+        pooled = next;
+        moved();
+        VarHandle.fullFence();
+        if (closeWanted) {
+            close();
+        }
+    }
+
+    /** The loan has moved to another connection. Only a watched handle cares. */
+    void moved() {}
+
+    @Override
+    final SQLException failed(SQLException error) {
+        if (desk.judge(pooled, lease, error)) {
+            return error;
+        }
+        PooledConnection.Revocation revocation = pooled.revocationOf(lease);
+        // A call that the pool cut short gets the driver's "socket closed", which does not say why.
+        if (revocation != null && revocation.cause() != error && !"08003".equals(error.getSQLState())) {
+            return new SQLNonTransientConnectionException(
+                    "Pool \"" + desk.context.name + "\" ended this connection during the call, because "
+                            + revocation.why() + ". The call may or may not have taken effect.",
+                    "08S01",
+                    error);
+        }
+        return error;
+    }
+
+    final <R extends Resource> R track(R resource) throws SQLException {
+        if (!FIRST.compareAndSet(this, null, resource)) {
+            trackAnother(resource);
+        }
+        if (isClosed()) {
+            // Closed from another thread just now, which may have missed this one.
+            resource.close();
+            throw closed();
+        }
+        return resource;
+    }
+
+    private synchronized void trackAnother(Resource resource) {
+        Set<Resource> open = others;
+        if (open == null) {
+            open = Collections.newSetFromMap(new IdentityHashMap<>());
+            others = open;
+        }
+        open.add(resource);
+    }
+
+    final void untrack(Resource resource) {
+        if (first == resource) {
+            FIRST.setRelease(this, null);
+        } else {
+            untrackAnother(resource);
+        }
+    }
+
+    private synchronized void untrackAnother(Resource resource) {
+        Set<Resource> open = others;
+        if (open != null && open.remove(resource) && open.isEmpty()) {
+            others = null;
+        }
+    }
+
+    final boolean hasOpenResources() {
+        return first != null || others != null;
+    }
+
+    private synchronized List<Resource> openResources() {
+        Set<Resource> more = others;
+        List<Resource> open = more == null ? new ArrayList<>() : new ArrayList<>(more);
+        Resource one = first;
+        if (one != null) {
+            open.add(one);
+        }
+        return open;
+    }
+
+    @Override
+    public void close() throws SQLException {
+        if (touched && (hasOpenResources() || !desk.returning.needsNoCleaning(pooled.session()))) {
+            closeAndClean();
+        } else if (!desk.returning.giveBack(pooled, lease)) {
+            closeEnded();
+        }
+    }
+
+    private void closeAndClean() throws SQLException {
+        PooledConnection returned = pooled;
+        if (desk.lender.takeBack(returned, lease)) {
+            desk.returning.clean(returned, openResources());
+        } else {
+            closeEnded();
+        }
+    }
+
+    private void closeEnded() throws SQLException {
+        boolean firstClose = !closeWanted;
+        PooledConnection.Revocation revocation = pooled.revocationOf(lease);
+        SQLException ended = revocation == null ? null : closed();
+        closeWanted = true;
+        if (!isClosed()) {
+            // A move has just finished.
+            close();
+        } else if (firstClose && ended != null && desk.returning.owedCommit(pooled.session())) {
+            throw ended;
+        }
+    }
+
+    /** Ends the physical connection, unless the loan is over. */
+    final void end(String why) {
+        closeWanted = true;
+        desk.upkeep.closer.revoke(pooled, lease, CloseReason.EVICTED, why, null);
+    }
+}

@@ -1,0 +1,56 @@
+package dev.pulsepool.jdbc;
+
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/** The database metadata that a borrower holds. Any of its methods may run a query, so all count as work. */
+final class MetaDataHandle extends ForwardingDatabaseMetaData {
+
+    private final ConnectionHandle connection;
+    private final DatabaseMetaData delegate;
+
+    MetaDataHandle(ConnectionHandle connection, DatabaseMetaData delegate) {
+        this.connection = connection;
+        this.delegate = delegate;
+    }
+
+    @Override
+    DatabaseMetaData work() throws SQLException {
+        connection.work();
+        return delegate;
+    }
+
+    @Override
+    DatabaseMetaData raw() {
+        return delegate;
+    }
+
+    @Override
+    SQLException failed(SQLException error) {
+        return connection.failed(error);
+    }
+
+    @Override
+    @Nullable
+    ResultSet wrap(@Nullable ResultSet rows) throws SQLException {
+        return rows == null ? null : connection.track(new ResultSetHandle(connection, null, rows));
+    }
+
+    @Override
+    public Connection getConnection() {
+        return connection;
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return Unwrapping.unwrap(connection, this, this::work, type);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return Unwrapping.isWrapperFor(connection, this, () -> delegate, type);
+    }
+}

@@ -1,0 +1,114 @@
+package dev.pulsepool.jdbc;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jspecify.annotations.Nullable;
+
+/** The result set that a borrower holds. */
+final class ResultSetHandle extends ForwardingResultSet implements Resource {
+
+    private final ConnectionHandle connection;
+
+    // Null for metadata, whose result sets the connection keeps track of itself.
+    private final @Nullable StatementHandle<?> statement;
+    private final ResultSet delegate;
+
+    ResultSetHandle(ConnectionHandle connection, @Nullable StatementHandle<?> statement, ResultSet delegate) {
+        this.connection = connection;
+        this.statement = statement;
+        this.delegate = delegate;
+    }
+
+    /** Passes a column's or parameter's value on. A cursor is wrapped like any result set. */
+    @SuppressWarnings("unchecked")
+    static <T> @Nullable T exposed(
+            ConnectionHandle connection, @Nullable StatementHandle<?> statement, @Nullable T value)
+            throws SQLException {
+        if (value instanceof String || value instanceof Number) {
+            return value;
+        }
+        if (value instanceof ResultSet cursor) {
+            return (T) new ResultSetHandle(connection, statement, cursor);
+        }
+        return connection.exposed(value);
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    boolean wraps(ResultSet rows) {
+        return delegate == rows;
+    }
+
+    @Override
+    ResultSet open() throws SQLException {
+        connection.checkOpen();
+        return delegate;
+    }
+
+    @Override
+    ResultSet work() throws SQLException {
+        connection.work();
+        return delegate;
+    }
+
+    @Override
+    SQLException failed(SQLException error) {
+        return connection.failed(error);
+    }
+
+    @Override
+    <T> @Nullable T exposed(@Nullable T value) throws SQLException {
+        return exposed(connection, statement, value);
+    }
+
+    @Override
+    public boolean next() throws SQLException {
+        connection.calling();
+        try {
+            return super.next();
+        } finally {
+            connection.called();
+        }
+    }
+
+    @Override
+    public @Nullable Statement getStatement() throws SQLException {
+        // Only so that a closed result set fails as its driver's does.
+        super.getStatement();
+        return statement;
+    }
+
+    @Override
+    public boolean isClosed() throws SQLException {
+        return connection.isClosed() || delegate.isClosed();
+    }
+
+    @Override
+    public void close() throws SQLException {
+        try {
+            // Once the loan is over, only the pool's cleaning closes things, and that closes the statement.
+            if (statement != null ? !connection.isClosed() : !connection.wasRevoked()) {
+                delegate.close();
+                if (statement != null) {
+                    statement.resultClosed();
+                }
+            }
+        } catch (SQLException e) {
+            throw failed(e);
+        } finally {
+            if (statement == null) {
+                connection.untrack(this);
+            }
+        }
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return Unwrapping.unwrap(connection, this, this::open, type);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return Unwrapping.isWrapperFor(connection, this, this::open, type);
+    }
+}

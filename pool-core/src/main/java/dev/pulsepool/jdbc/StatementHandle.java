@@ -1,0 +1,255 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.dialect.Effects;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The statement that a borrower holds. While one is open its connection defers nothing, so the session is as the
+ * borrower wants it whenever it runs.
+ *
+ * @param <S> the driver's kind of statement
+ */
+class StatementHandle<S extends Statement> extends ForwardingStatement<S> implements Resource {
+
+    final ConnectionHandle connection;
+    private final S delegate;
+
+    /** The prepared SQL; null for a plain statement. */
+    final @Nullable String sql;
+
+    /** The {@link Effects} of the prepared SQL, and of all that was added to a batch. */
+    int effects;
+
+    private @Nullable ResultSetHandle result;
+    private boolean closesOnCompletion;
+
+    // Not volatile: a thread that misses it meets the driver's own closed statement.
+    private boolean closed;
+
+    StatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, int effects) {
+        this.connection = connection;
+        this.delegate = delegate;
+        this.sql = sql;
+        this.effects = effects;
+    }
+
+    /** One of the driver's execute methods. */
+    interface Execution<S, T> {
+        T on(S statement) throws SQLException;
+    }
+
+    @Override
+    final S open() throws SQLException {
+        connection.checkOpen();
+        if (closed) {
+            throw new SQLException("The statement is closed.", "HY010");
+        }
+        return delegate;
+    }
+
+    @Override
+    final SQLException failed(SQLException error) {
+        return connection.failed(error);
+    }
+
+    /** Runs the prepared SQL or the batch. */
+    final <T> T run(Execution<S, T> execution) throws SQLException {
+        return run(effects, execution);
+    }
+
+    private <T> T runText(String text, Execution<S, T> execution) throws SQLException {
+        return run(connection.admit(text), execution);
+    }
+
+    private <T> T run(int expected, Execution<S, T> execution) throws SQLException {
+        S statement = open();
+        connection.beforeExecution(expected);
+        connection.calling();
+        try {
+            T outcome = execution.on(statement);
+            connection.answered();
+            return outcome;
+        } catch (SQLException e) {
+            throw failed(e);
+        } finally {
+            connection.called();
+        }
+    }
+
+    @Override
+    public @Nullable ResultSet executeQuery(String text) throws SQLException {
+        return wrap(runText(text, statement -> statement.executeQuery(text)));
+    }
+
+    @Override
+    public boolean execute(String text) throws SQLException {
+        return runText(text, statement -> statement.execute(text));
+    }
+
+    @Override
+    public boolean execute(String text, int generatedKeys) throws SQLException {
+        return runText(text, statement -> statement.execute(text, generatedKeys));
+    }
+
+    @Override
+    public boolean execute(String text, int[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.execute(text, keyColumns));
+    }
+
+    @Override
+    public boolean execute(String text, String[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.execute(text, keyColumns));
+    }
+
+    @Override
+    public int executeUpdate(String text) throws SQLException {
+        return runText(text, statement -> statement.executeUpdate(text));
+    }
+
+    @Override
+    public int executeUpdate(String text, int generatedKeys) throws SQLException {
+        return runText(text, statement -> statement.executeUpdate(text, generatedKeys));
+    }
+
+    @Override
+    public int executeUpdate(String text, int[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.executeUpdate(text, keyColumns));
+    }
+
+    @Override
+    public int executeUpdate(String text, String[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.executeUpdate(text, keyColumns));
+    }
+
+    @Override
+    public long executeLargeUpdate(String text) throws SQLException {
+        return runText(text, statement -> statement.executeLargeUpdate(text));
+    }
+
+    @Override
+    public long executeLargeUpdate(String text, int generatedKeys) throws SQLException {
+        return runText(text, statement -> statement.executeLargeUpdate(text, generatedKeys));
+    }
+
+    @Override
+    public long executeLargeUpdate(String text, int[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.executeLargeUpdate(text, keyColumns));
+    }
+
+    @Override
+    public long executeLargeUpdate(String text, String[] keyColumns) throws SQLException {
+        return runText(text, statement -> statement.executeLargeUpdate(text, keyColumns));
+    }
+
+    @Override
+    public void addBatch(String text) throws SQLException {
+        int more = connection.admit(text);
+        super.addBatch(text);
+        effects |= more;
+    }
+
+    @Override
+    public int[] executeBatch() throws SQLException {
+        return run(Statement::executeBatch);
+    }
+
+    @Override
+    public long[] executeLargeBatch() throws SQLException {
+        return run(Statement::executeLargeBatch);
+    }
+
+    boolean recordsParameters() {
+        return false;
+    }
+
+    void bound(Object key, @Nullable Object value) {}
+
+    @Override
+    final @Nullable ResultSet wrap(@Nullable ResultSet rows) {
+        if (rows == null) {
+            return null;
+        }
+        ResultSetHandle handle = result;
+        if (handle == null || !handle.wraps(rows)) {
+            handle = new ResultSetHandle(connection, this, rows);
+            result = handle;
+        }
+        return handle;
+    }
+
+    @Override
+    final <T> @Nullable T exposed(@Nullable T value) throws SQLException {
+        return ResultSetHandle.exposed(connection, this, value);
+    }
+
+    @Override
+    public Connection getConnection() throws SQLException {
+        open();
+        return connection;
+    }
+
+    @Override
+    public void cancel() throws SQLException {
+        // A cancel that is still on its way when the connection is returned could hit the next borrower's statement.
+        connection.pooled.session().cancelling(1);
+        try {
+            super.cancel();
+        } finally {
+            connection.pooled.session().cancelling(-1);
+        }
+    }
+
+    @Override
+    public void closeOnCompletion() throws SQLException {
+        super.closeOnCompletion();
+        closesOnCompletion = true;
+    }
+
+    final void resultClosed() throws SQLException {
+        if (closesOnCompletion && delegate.isClosed()) {
+            close();
+        }
+    }
+
+    @Override
+    public boolean isClosed() throws SQLException {
+        return closed || connection.isClosed() || delegate.isClosed();
+    }
+
+    @Override
+    public void close() throws SQLException {
+        if (closed) {
+            return;
+        }
+        closed = true;
+        try {
+            // The driver's objects went with a connection that the pool ended, and closing them might block.
+            if (!connection.wasRevoked()) {
+                delegate.close();
+            }
+        } catch (SQLException e) {
+            throw failed(e);
+        } finally {
+            connection.untrack(this);
+        }
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return Unwrapping.unwrap(connection, this, this::open, type);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return Unwrapping.isWrapperFor(connection, this, this::open, type);
+    }
+
+    @Override
+    public String toString() {
+        return delegate.toString();
+    }
+}

@@ -1,0 +1,69 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.upkeep.PooledConnection;
+import java.sql.SQLException;
+import java.util.concurrent.Executor;
+
+/** The handle of a pool that times its borrows or looks for leaks. Other pools' handles carry none of this. */
+public final class WatchedHandle extends ConnectionHandle {
+
+    /** Follows one loan. Its methods run on the borrower's thread and must not throw. */
+    public interface Watcher {
+        /** The loan has moved to another connection. */
+        default void moved(PooledConnection to) {}
+
+        /** A statement, a commit or the reading of a row begins. */
+        default void calling() {}
+
+        /** It has ended. */
+        default void called() {}
+
+        /** The borrower has closed the handle. Called once, unless two threads close it at the same moment. */
+        void closed();
+    }
+
+    private final Watcher watcher;
+    private boolean reported;
+
+    public WatchedHandle(Desk desk, PooledConnection pooled, Watcher watcher) {
+        super(desk, pooled);
+        this.watcher = watcher;
+    }
+
+    @Override
+    void moved() {
+        watcher.moved(pooled);
+    }
+
+    @Override
+    void calling() {
+        watcher.calling();
+    }
+
+    @Override
+    void called() {
+        watcher.called();
+    }
+
+    @Override
+    public void close() throws SQLException {
+        try {
+            super.close();
+        } finally {
+            report();
+        }
+    }
+
+    @Override
+    public void abort(Executor executor) throws SQLException {
+        super.abort(executor);
+        report();
+    }
+
+    private void report() {
+        if (!reported) {
+            reported = true;
+            watcher.closed();
+        }
+    }
+}

@@ -1,0 +1,291 @@
+package dev.pulsepool.session;
+
+import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection's session: what the borrower wants, and what the server has. Only the difference is ever sent.
+ *
+ * <p>Not thread-safe. It belongs to whoever owns the connection's slot, and the slot's transitions publish it.
+ * Invariant: wanted and actual differ only while no transaction and no statement is open, so sending the difference
+ * never commits anything and is never refused for its timing.
+ */
+public final class Session {
+
+    private final Connection connection;
+    private final SessionKeeper keeper;
+    private final boolean defers;
+
+    final Modes initial = new Modes();
+    final Modes wanted = new Modes();
+    final Modes actual = new Modes();
+    final Map<RareState, RareState.Undo> undo = new EnumMap<>(RareState.class);
+
+    // Work may have been done since the last commit or rollback, with auto-commit off.
+    boolean inTransaction;
+
+    // What happened behind the handle's back in this loan. If anything did, the record above cannot be believed.
+    int effects;
+
+    private final AtomicInteger cancels = new AtomicInteger();
+
+    // The schema that borrowers start with, read when the first one asks.
+    private boolean initialSchemaKnown;
+    private @Nullable String initialSchema;
+
+    // Derived from the state above by changed(), so that the common path reads one flag.
+    private boolean pending;
+    private boolean pristine = true;
+
+    /** Sets a new connection, which is in auto-commit mode, up for its first borrower. */
+    public Session(Connection connection, SessionKeeper keeper, Traits traits, PoolSettings settings)
+            throws SQLException {
+        this.connection = connection;
+        this.keeper = keeper;
+        this.defers = traits.defers();
+        SessionSetup.apply(connection, keeper, settings);
+        if (!connection.getAutoCommit()) {
+            connection.commit();
+        }
+        keeper.setUpDone();
+        actual.read(connection);
+        initial.copy(actual);
+        initial.autoCommit = settings.autoCommit();
+        wanted.copy(initial);
+        changed();
+        keeper.trustDriversRecord(defers);
+        flush();
+    }
+
+    public Connection connection() {
+        return connection;
+    }
+
+    SessionKeeper keeper() {
+        return keeper;
+    }
+
+    void changed() {
+        pending = !wanted.sameAs(actual);
+        pristine = effects == Effects.NONE && undo.isEmpty() && wanted.sameAs(initial);
+    }
+
+    /** Whether getters may answer from the record, and a commit with nothing to commit may be skipped. */
+    public boolean isRecorded() {
+        return defers && effects == Effects.NONE;
+    }
+
+    /** Whether a change can wait, provided that no statement is open. */
+    public boolean canDefer() {
+        return isRecorded() && !inTransaction;
+    }
+
+    /** Whether the next borrower can have the session as it is. */
+    public boolean isClean() {
+        return pristine && !inTransaction && !isCancelling();
+    }
+
+    /** Whether the borrower may have left work uncommitted. */
+    public boolean mayHaveWork() {
+        return inTransaction || Effects.bypassAutoCommit(effects) || (effects != Effects.NONE && !actual.autoCommit);
+    }
+
+    /** Counts a {@code cancel} that begins (1) or ends (-1). For any thread. */
+    public void cancelling(int change) {
+        cancels.addAndGet(change);
+    }
+
+    boolean isCancelling() {
+        return cancels.get() != 0;
+    }
+
+    public boolean inTransaction() {
+        return inTransaction;
+    }
+
+    /** Sends what differs. */
+    public void flush() throws SQLException {
+        if (!pending) {
+            return;
+        }
+        if (!Objects.equals(wanted.catalog, actual.catalog)) {
+            connection.setCatalog(wanted.catalog);
+            actual.catalog = wanted.catalog;
+        }
+        if (wanted.isolation != actual.isolation) {
+            connection.setTransactionIsolation(wanted.isolation);
+            actual.isolation = wanted.isolation;
+        }
+        if (wanted.readOnly != actual.readOnly) {
+            connection.setReadOnly(wanted.readOnly);
+            actual.readOnly = wanted.readOnly;
+        }
+        if (wanted.autoCommit != actual.autoCommit) {
+            connection.setAutoCommit(wanted.autoCommit);
+            actual.autoCommit = wanted.autoCommit;
+        }
+        pending = false;
+    }
+
+    /** Notes a call that may open a transaction. Nothing is pending. */
+    public void working() {
+        if (!actual.autoCommit) {
+            inTransaction = true;
+        }
+    }
+
+    public void transactionEnded() {
+        inTransaction = false;
+    }
+
+    /** Notes {@link Effects} before they can happen. Nothing is pending, and from here on nothing will be. */
+    public void affect(int more) {
+        if ((effects | more) != effects) {
+            effects |= more;
+            pristine = false;
+            if (Effects.needReset(more)) {
+                keeper.trustDriversRecord(false);
+            }
+        }
+    }
+
+    /** Notes that rare state is about to change. Nothing is pending. */
+    public void remember(RareState state) throws SQLException {
+        if (!undo.containsKey(state)) {
+            undo.put(state, state.remember(connection, keeper));
+            pristine = false;
+        }
+    }
+
+    /** What a borrower has asked for, to be taken to another connection. */
+    public record Wishes(
+            boolean autoCommit,
+            boolean readOnly,
+            int isolation,
+            @Nullable String catalog) {}
+
+    public Wishes wishes() {
+        return new Wishes(wanted.autoCommit, wanted.readOnly, wanted.isolation, wanted.catalog);
+    }
+
+    public void want(Wishes wishes) {
+        wanted.autoCommit = wishes.autoCommit();
+        wanted.readOnly = wishes.readOnly();
+        wanted.isolation = wishes.isolation();
+        wanted.catalog = wishes.catalog();
+        changed();
+    }
+
+    public boolean knowsSchema() {
+        return initialSchemaKnown && hasInitialSchema();
+    }
+
+    private boolean hasInitialSchema() {
+        return isRecorded() && !undo.containsKey(RareState.SCHEMA) && Objects.equals(wanted.catalog, initial.catalog);
+    }
+
+    public @Nullable String schema() {
+        return initialSchema;
+    }
+
+    /** Asks the driver for the schema. Nothing is pending. */
+    public @Nullable String readSchema() throws SQLException {
+        working();
+        String schema = connection.getSchema();
+        if (hasInitialSchema()) {
+            initialSchema = schema;
+            initialSchemaKnown = true;
+        }
+        return schema;
+    }
+
+    /** Whether the connection is in this catalog or started in it, so that going there is not expected to fail. */
+    public boolean isKnownCatalog(@Nullable String catalog) {
+        return catalog != null
+                && !catalog.isEmpty()
+                && (catalog.equals(actual.catalog) || catalog.equals(initial.catalog));
+    }
+
+    public void wantCatalog(String catalog) {
+        wanted.catalog = catalog;
+        changed();
+    }
+
+    public boolean autoCommit() {
+        return wanted.autoCommit;
+    }
+
+    public boolean readOnly() {
+        return wanted.readOnly;
+    }
+
+    public int isolation() {
+        return wanted.isolation;
+    }
+
+    public @Nullable String catalog() {
+        return wanted.catalog;
+    }
+
+    public void wantAutoCommit(boolean autoCommit) {
+        wanted.autoCommit = autoCommit;
+        changed();
+    }
+
+    public void wantReadOnly(boolean readOnly) {
+        wanted.readOnly = readOnly;
+        changed();
+    }
+
+    public void wantIsolation(int isolation) {
+        wanted.isolation = isolation;
+        changed();
+    }
+
+    // The senders pass a change straight to the driver. Nothing is pending. A change that fails is not recorded.
+
+    public void sendAutoCommit(boolean autoCommit) throws SQLException {
+        connection.setAutoCommit(autoCommit);
+        if (autoCommit) {
+            inTransaction = false;
+        }
+        actual.autoCommit = autoCommit;
+        wantAutoCommit(autoCommit);
+    }
+
+    public void sendReadOnly(boolean readOnly) throws SQLException {
+        connection.setReadOnly(readOnly);
+        actual.readOnly = readOnly;
+        wantReadOnly(readOnly);
+    }
+
+    public void sendIsolation(int isolation) throws SQLException {
+        connection.setTransactionIsolation(isolation);
+        actual.isolation = isolation;
+        wantIsolation(isolation);
+    }
+
+    public void sendCatalog(String catalog) throws SQLException {
+        connection.setCatalog(catalog);
+        // Some drivers ignore the call, and some servers fold the name's case.
+        actual.catalog = connection.getCatalog();
+        wanted.catalog = actual.catalog;
+        changed();
+    }
+
+    /** Ends the transaction that a statement of the pool's own began, if it began one. */
+    public void endOwnWork() throws SQLException {
+        if (!actual.autoCommit) {
+            connection.rollback();
+        }
+    }
+}

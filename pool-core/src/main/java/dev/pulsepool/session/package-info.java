@@ -1,0 +1,5 @@
+/** The session state that a borrower wants, the state that the server has, and the way back to a clean one. */
+@NullMarked
+package dev.pulsepool.session;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Time, the pool's threads, and driver calls under a deadline. */
+@NullMarked
+package dev.pulsepool.threads;
+
+import org.jspecify.annotations.NullMarked;

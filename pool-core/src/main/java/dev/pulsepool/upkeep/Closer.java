@@ -1,0 +1,123 @@
+package dev.pulsepool.upkeep;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.PoolEvent;
+import dev.pulsepool.connect.PhysicalConnection;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes connections out of the pool and closes them on workers. Any thread may call it; nothing here blocks. */
+public final class Closer {
+
+    private static final Logger LOG = LoggerFactory.getLogger(Closer.class);
+
+    private final PoolContext context;
+    private final AtomicInteger closing = new AtomicInteger();
+
+    // Set when a connection goes that the pool did not mean to be without; the grower takes it down.
+    private final AtomicBoolean lostOne = new AtomicBoolean();
+
+    Closer(PoolContext context) {
+        this.context = context;
+    }
+
+    /** Retires a held connection that has no transaction open and no call under way. */
+    public void retire(PooledConnection pooled, CloseReason reason) {
+        retire(pooled, reason, () -> {});
+    }
+
+    void retire(PooledConnection pooled, CloseReason reason, Runnable whenClosed) {
+        if (pooled.tryRetire()) {
+            Runnable freePlace = remove(pooled, reason);
+            close(pooled.physical(), () -> {
+                freePlace.run();
+                whenClosed.run();
+            });
+        } else {
+            whenClosed.run();
+        }
+    }
+
+    /** Retires a held connection in any state. */
+    public void discard(PooledConnection pooled, CloseReason reason) {
+        if (pooled.tryRetire()) {
+            abort(pooled.physical(), remove(pooled, reason));
+        }
+    }
+
+    /** Takes a connection from its holder and ends it. False if that loan was over already. */
+    public boolean revoke(
+            PooledConnection pooled, long lease, CloseReason reason, String why, @Nullable Throwable cause) {
+        boolean revoked = pooled.tryRevoke(lease, new PooledConnection.Revocation(why, cause));
+        if (revoked) {
+            abort(pooled.physical(), remove(pooled, reason));
+        }
+        return revoked;
+    }
+
+    /** Returns the step that frees its place, for when it is closed. */
+    private Runnable remove(PooledConnection pooled, CloseReason reason) {
+        context.counters.countClosed(reason);
+        context.lender.remove(pooled);
+        String message = "Connection " + pooled.id() + " is closed: " + reason;
+        LOG.debug("Pool \"{}\": {}", context.name, message);
+        context.events.publish(PoolEvent.Type.CONNECTION_CLOSED, context.now() - pooled.openedAt(), message, null);
+        return () -> {
+            context.capacity.release();
+            if (reason != CloseReason.IDLE && reason != CloseReason.SURPLUS) {
+                lostOne.set(true);
+            }
+            context.wake();
+        };
+    }
+
+    /** Closes a quiet connection politely, and aborts it if that fails or hangs. */
+    public void close(PhysicalConnection physical, Runnable then) {
+        closing.incrementAndGet();
+        context.calls.start(
+                "A close",
+                context.settings().validationTimeout().toNanos(),
+                () -> {
+                    physical.close();
+                    return physical;
+                },
+                closed -> finish(then),
+                failure -> {
+                    abort(physical, () -> {});
+                    finish(then);
+                });
+    }
+
+    /** Ends a connection in any state. */
+    public void abort(PhysicalConnection physical, Runnable then) {
+        closing.incrementAndGet();
+        // At once, so that a thread blocked on it is freed even if no worker is.
+        physical.cutSocket();
+        context.calls.start(
+                "An abort",
+                context.settings().validationTimeout().toNanos(),
+                () -> {
+                    physical.abort();
+                    return physical;
+                },
+                aborted -> finish(then),
+                failure -> finish(then));
+    }
+
+    private void finish(Runnable then) {
+        then.run();
+        closing.decrementAndGet();
+    }
+
+    /** Closes and aborts under way. */
+    public int closing() {
+        return closing.get();
+    }
+
+    boolean takeLoss() {
+        return lostOne.getAndSet(false);
+    }
+}

@@ -1,0 +1,147 @@
+package dev.pulsepool.upkeep;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.lending.Lender;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Setting;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+
+/** Retires connections that are old, idle or too many, and keeps the rest alive. Housekeeper only. */
+final class Evictor {
+
+    private final PoolContext context;
+    private final Lender<PooledConnection> lender;
+    private final Dialer dialer;
+    private final Grower grower;
+    private final Checker checker;
+    private final Closer closer;
+
+    private long lastRunAt;
+
+    Evictor(PoolContext context, Dialer dialer, Grower grower, Checker checker, Closer closer) {
+        this.context = context;
+        this.lender = context.lender;
+        this.dialer = dialer;
+        this.grower = grower;
+        this.checker = checker;
+        this.closer = closer;
+    }
+
+    void tick(long now, boolean serverIsOk) {
+        PoolSettings settings = context.settings();
+        shrinkToMaxSize(settings);
+        keepAlive(settings, now);
+        if (!context.traits.inMemory()) {
+            endLifetimes(settings, now);
+        }
+        if (now - lastRunAt >= settings.evictionInterval().toNanos()) {
+            lastRunAt = now;
+            if (serverIsOk) {
+                evictionRun(settings, now);
+            }
+        }
+    }
+
+    private void shrinkToMaxSize(PoolSettings settings) {
+        List<PooledConnection> all = lender.slots();
+        if (all.size() > settings.maxSize()) {
+            List<PooledConnection> staying =
+                    all.stream().filter(pooled -> pooled.doom() == null).toList();
+            int surplus = staying.size() - settings.maxSize();
+            // Idle ones first. A lent one goes when it comes back.
+            for (Slot.State state : List.of(Slot.State.IDLE, Slot.State.HELD, Slot.State.LENT)) {
+                for (PooledConnection pooled : staying) {
+                    if (surplus > 0 && pooled.state() == state && pooled.doom() == null) {
+                        pooled.doom(CloseReason.SURPLUS);
+                        surplus--;
+                    }
+                }
+            }
+        }
+    }
+
+    private void keepAlive(PoolSettings settings, long now) {
+        long configured = settings.keepaliveTime().toNanos();
+        if (configured == 0) {
+            return;
+        }
+        boolean explicit = settings.isExplicit(Setting.KEEPALIVE_TIME);
+        for (PooledConnection pooled : lender.slots()) {
+            long pace = explicit ? configured : pooled.physical().facts().withinIdleLimit(configured);
+            // Also one that is lent: borrows that send nothing do not keep the server from timing it out.
+            if (now - pooled.answeredAt() >= pace && pooled.state() != Slot.State.HELD) {
+                pooled.distrust();
+            }
+        }
+    }
+
+    /** Retires a few at a time, and only while logins work: the first replacement shows whether they still do. */
+    private void endLifetimes(PoolSettings settings, long now) {
+        long lifetime = settings.maxLifetime().toNanos();
+        if (lifetime == 0 || dialer.outage() != null || grower.opening() > 0 || closer.closing() > 0) {
+            return;
+        }
+        List<PooledConnection> all = lender.slots();
+        int allowed = 1 + all.size() / 20;
+        for (PooledConnection pooled : all) {
+            if (allowed > 0 && pooled.doom() == null && pooled.hasOutlived(lifetime, now)) {
+                pooled.doom(CloseReason.LIFETIME);
+                allowed--;
+            }
+        }
+    }
+
+    private void evictionRun(PoolSettings settings, long now) {
+        List<PooledConnection> idle = longestIdleFirst();
+        int remaining = idle.size();
+        for (PooledConnection pooled : idle) {
+            if (context.traits.inMemory() || remaining <= settings.minIdle()) {
+                break;
+            }
+            boolean surplus = remaining > settings.maxIdle();
+            long idleTimeout = settings.idleTimeout().toNanos();
+            if (surplus || (idleTimeout > 0 && now - pooled.returnedAt() >= idleTimeout)) {
+                CloseReason reason = surplus ? CloseReason.SURPLUS : CloseReason.IDLE;
+                if (pooled.tryHold()) {
+                    closer.retire(pooled, reason);
+                } else if (pooled.state() == Slot.State.HELD) {
+                    // Keepalive may well be checking it at every run.
+                    pooled.doom(reason);
+                }
+                remaining--;
+            }
+        }
+        if (settings.testWhileIdle()) {
+            testIdle(settings.testsPerEvictionRun());
+        }
+        grower.refill();
+    }
+
+    private void testIdle(int limit) {
+        int left = limit == 0 ? Integer.MAX_VALUE : limit;
+        for (PooledConnection pooled : sortedBy(PooledConnection::answeredAt)) {
+            if (left > 0 && pooled.tryHold()) {
+                checker.check(pooled);
+                left--;
+            }
+        }
+    }
+
+    private List<PooledConnection> longestIdleFirst() {
+        return sortedBy(PooledConnection::returnedAt).stream()
+                .filter(pooled -> pooled.state() != Slot.State.LENT && pooled.doom() == null)
+                .toList();
+    }
+
+    // The times are read once, since they change while the list is sorted.
+    private List<PooledConnection> sortedBy(ToLongFunction<PooledConnection> time) {
+        return lender.slots().stream()
+                .map(pooled -> Map.entry(pooled, time.applyAsLong(pooled)))
+                .sorted(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey)
+                .toList();
+    }
+}

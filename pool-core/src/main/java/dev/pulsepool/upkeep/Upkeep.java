@@ -1,0 +1,92 @@
+package dev.pulsepool.upkeep;
+
+import dev.pulsepool.ConnectionValidator;
+import dev.pulsepool.connect.Connector;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.settings.PoolSettings;
+import org.jspecify.annotations.Nullable;
+
+/** The parts that keep a pool stocked with working connections, and the order in which the housekeeper runs them. */
+public final class Upkeep {
+
+    public final Closer closer;
+    public final RoleWatch role;
+    public final Checker checker;
+    public final Dialer dialer;
+    public final Grower grower;
+
+    private final PoolContext context;
+    private final Evictor evictor;
+
+    // Written by the housekeeper, which then refuses those who wait already.
+    private volatile boolean failingFast;
+
+    public Upkeep(PoolContext context, Connector connector, @Nullable ConnectionValidator validator) {
+        this.context = context;
+        closer = new Closer(context);
+        role = new RoleWatch(context);
+        checker = new Checker(context, closer, role, validator);
+        dialer = new Dialer(context, connector, closer, checker, role);
+        grower = new Grower(context, dialer, checker, closer);
+        evictor = new Evictor(context, dialer, grower, checker, closer);
+    }
+
+    /** Does what time has made due. Housekeeper only, and followed by a review. */
+    public void tick(long now, boolean serverIsOk) {
+        if (context.isRunning()) {
+            dialer.tick(now);
+            role.tick(now);
+            evictor.tick(now, serverIsOk);
+        }
+    }
+
+    /** Acts on the pool as it is now. Housekeeper only. */
+    public void review(long now) {
+        checker.review(now);
+        if (context.isRunning()) {
+            grower.review(now);
+        } else {
+            dialer.cancelAll();
+        }
+        failingFast = shouldFailFast(now);
+        if (failingFast) {
+            context.lender.refuseWaiters();
+        }
+    }
+
+    /** A borrower is about to wait. For any thread. */
+    public void noteWaiter() {
+        checker.checkForWaiters();
+        if (context.capacity.hasRoom()) {
+            context.wake();
+        }
+    }
+
+    /** Whether borrowers get their error without waiting. For any thread. */
+    public boolean isFailingFast() {
+        return failingFast && dialer.outage() != null;
+    }
+
+    private boolean shouldFailFast(long now) {
+        Outage outage = dialer.outage();
+        if (outage == null || !context.isRunning()) {
+            return false;
+        }
+        PoolSettings settings = context.settings();
+        long lasted = now - outage.since();
+        boolean startFailed = dialer.lastSuccessAt() < 0
+                && outage.failure() != null
+                && !settings.initializationTimeout().isNegative()
+                && lasted >= settings.initializationTimeout().toNanos();
+        long limit = settings.failFastAfter().toNanos();
+        return (startFailed || (limit > 0 && lasted >= limit))
+                && context.lender.slots().stream().noneMatch(pooled -> mayWork(pooled, outage));
+    }
+
+    private boolean mayWork(PooledConnection pooled, Outage outage) {
+        return pooled.state() != Slot.State.LENT
+                || outage.fault().sparesOpenConnections()
+                || context.lender.isTrusted(pooled)
+                || pooled.answeredAt() > outage.since();
+    }
+}

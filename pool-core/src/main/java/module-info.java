@@ -1,0 +1,18 @@
+/** Pulse Pool, a JDBC connection pool. */
+@SuppressWarnings({"module", "requires-automatic"})
+module dev.pulsepool {
+    requires transitive java.sql;
+    requires org.slf4j;
+    requires static org.jspecify;
+    requires static mysql.connector.j;
+
+    exports dev.pulsepool;
+    exports dev.pulsepool.settings to
+            dev.pulsepool.spring.boot;
+    exports dev.pulsepool.dialect.socket to
+            mysql.connector.j,
+            org.mariadb.jdbc,
+            org.postgresql.jdbc;
+
+    uses java.sql.Driver;
+}
