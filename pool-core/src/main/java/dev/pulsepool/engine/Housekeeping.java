@@ -19,6 +19,7 @@ final class Housekeeping {
     private final Heartbeat heartbeat;
 
     private long hintsForgottenAt;
+    private boolean wary;
 
     Housekeeping(PoolContext context, Upkeep upkeep, Heartbeat heartbeat) {
         this.context = context;
@@ -28,11 +29,9 @@ final class Housekeeping {
 
     @SuppressWarnings("FutureReturnValueIgnored")
     void tick() {
-        long length = tickLength(context.settings());
         // First, so that no failure below can stop the rounds.
-        context.scheduler.schedule(this::tick, length);
+        context.scheduler.schedule(this::tick, tickLength(context.settings()));
         long now = context.now();
-        context.lender.setTime(now, readySince(now, length));
         if (now - hintsForgottenAt >= HINT_LIFETIME) {
             hintsForgottenAt = now;
             context.lender.forgetHints();
@@ -43,6 +42,12 @@ final class Housekeeping {
 
     void review() {
         long now = context.now();
+        boolean wasWary = wary;
+        wary = context.isWary(now);
+        if (wasWary && !wary) {
+            context.suspect("more may have been closed after their check");
+        }
+        context.lender.setTime(now, readySince(now));
         upkeep.review(now);
         heartbeat.review(now);
     }
@@ -53,12 +58,12 @@ final class Housekeeping {
     }
 
     /** It has to hold until the next tick, so a connection is checked a little early rather than late. */
-    private long readySince(long now, long tickLength) {
+    private long readySince(long now) {
         PoolSettings settings = context.settings();
-        if (settings.testOnBorrow()) {
+        if (wary || settings.testOnBorrow()) {
             return Long.MAX_VALUE;
         }
         long interval = settings.validationInterval().toNanos();
-        return interval == 0 ? Long.MIN_VALUE : Math.min(now, now + tickLength - interval);
+        return interval == 0 ? Long.MIN_VALUE : Math.min(now, now + tickLength(settings) - interval);
     }
 }

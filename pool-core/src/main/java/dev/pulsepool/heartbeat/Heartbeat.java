@@ -269,7 +269,7 @@ public final class Heartbeat {
                 });
             } else if (own == connection) {
                 // From this thread: every moment until the epoch rises, a dead connection can be lent.
-                context.suspect("the heartbeat's connection was closed");
+                context.suspectWave("the heartbeat's connection was closed");
                 whileOwn(connection, () -> {
                     lossesInARow++;
                     lost(new SQLException("The server closed the heartbeat's connection", "08006"));
@@ -286,7 +286,7 @@ public final class Heartbeat {
             drop(true);
             nextBeatAt = now;
         } else if (closed) {
-            context.suspect("the heartbeat's connection was closed");
+            context.suspectWave("the heartbeat's connection was closed");
             lost(failure);
         } else {
             health.failed(HeartbeatState.ERROR, failure);

@@ -56,7 +56,7 @@ public final class Desk {
 
     /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
     boolean broke(PooledConnection pooled, long lease, SQLException error) {
-        context.suspect("a connection broke");
+        context.suspectWave("a connection broke");
         return upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, "it broke: " + Failures.describe(error), error);
     }
 }

@@ -8,6 +8,7 @@ import dev.pulsepool.lending.Lender;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,6 +17,7 @@ import org.slf4j.LoggerFactory;
 public final class PoolContext {
 
     private static final Logger LOG = LoggerFactory.getLogger(PoolContext.class);
+    private static final long WARY_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
     public final String name;
     public final Dialect dialect;
@@ -27,6 +29,8 @@ public final class PoolContext {
     public final Lender<PooledConnection> lender;
     public final Capacity capacity = new Capacity(() -> settings().maxSize());
     public final Counters counters = new Counters();
+
+    private volatile long waryUntil;
 
     private final Runnable review;
     private final AtomicBoolean reviewPosted = new AtomicBoolean();
@@ -103,6 +107,19 @@ public final class PoolContext {
         LOG.debug("Pool \"{}\": checking all connections, because {}", name, sign);
         lender.raiseEpoch();
         wake();
+    }
+
+    /**
+     * Like {@link #suspect}, for a connection that was closed under the pool. A kill or a shutdown takes sessions one by
+     * one, so a check can pass a moment before its connection goes. Hence every borrow is checked for a short while.
+     */
+    public void suspectWave(String sign) {
+        waryUntil = now() + WARY_NANOS;
+        suspect(sign);
+    }
+
+    public boolean isWary(long now) {
+        return now < waryUntil;
     }
 
     /** How many given-up driver calls may still hold a thread before the pool starts no more dials. */
