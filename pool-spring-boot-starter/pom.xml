@@ -18,5 +18,16 @@
       <groupId>dev.pulsepool</groupId>
       <artifactId>pool-spring-boot-autoconfigure</artifactId>
     </dependency>
+    <!-- An application's own Boot version replaces these. -->
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-jdbc</artifactId>
+      <version>${spring-boot.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-actuator</artifactId>
+      <version>${spring-boot.version}</version>
+    </dependency>
   </dependencies>
 </project>

@@ -6,7 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Tells a typing mistake from a key that belongs to the application. Never repeats a value: it could be a secret. */
-final class UnknownKeys {
+public final class UnknownKeys {
     /** From this length on, two slips still leave a key recognisable. */
     private static final int LONG_KEY = 8;
 
@@ -57,7 +57,18 @@ final class UnknownKeys {
         return dot < 0 ? key : key.substring(0, dot);
     }
 
-    private static @Nullable Setting nearest(String spelling) {
+    /** Whether the spelling is a slip or two away from a key that is not a {@link Setting}. */
+    public static boolean resembles(String spelling, String key) {
+        String real = Key.bare(key);
+        return distance(Key.bare(spelling), real) <= slipsAllowed(real);
+    }
+
+    private static int slipsAllowed(String real) {
+        return real.length() < LONG_KEY ? 1 : 2;
+    }
+
+    /** The setting that an unknown key most likely means, or null if it is close to none. */
+    public static @Nullable Setting nearest(String spelling) {
         Key withoutPrefix = spelling.startsWith("pool.") ? Key.parse(spelling.substring("pool.".length())) : null;
         if (withoutPrefix != null) {
             return withoutPrefix.setting();
@@ -67,7 +78,7 @@ final class UnknownKeys {
         for (Setting setting : Setting.values()) {
             String real = Key.bare(setting.key());
             int slips = slips(spelling, setting, real);
-            if (slips < fewest && slips <= (real.length() < LONG_KEY ? 1 : 2)) {
+            if (slips < fewest && slips <= slipsAllowed(real)) {
                 nearest = setting;
                 fewest = slips;
             }

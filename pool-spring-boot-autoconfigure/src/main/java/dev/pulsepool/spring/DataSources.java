@@ -1,0 +1,54 @@
+package dev.pulsepool.spring;
+
+import dev.pulsepool.PulsePool;
+import java.sql.SQLException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.jdbc.datasource.DelegatingDataSource;
+import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
+
+/** Sees through the wrappers that applications put around a DataSource, without borrowing from it. */
+final class DataSources {
+
+    private DataSources() {}
+
+    /** The one pool that serves this DataSource, or null if it is a router or not ours. */
+    static @Nullable PulsePool poolBehind(DataSource dataSource) {
+        DataSource target = innermost(dataSource);
+        if (target instanceof PulsePool pool) {
+            return pool;
+        }
+        if (target instanceof AbstractRoutingDataSource) {
+            // Its unwrap would answer for whichever route this thread happens to have.
+            return null;
+        }
+        try {
+            return target.isWrapperFor(PulsePool.class) ? target.unwrap(PulsePool.class) : null;
+        } catch (SQLException | RuntimeException ignored) {
+            // Some DataSources do not support unwrapping at all.
+            return null;
+        }
+    }
+
+    /** The targets of a routing DataSource by lookup key, or null if it is not one. */
+    static @Nullable Map<String, DataSource> routesOf(DataSource dataSource) {
+        if (!(innermost(dataSource) instanceof AbstractRoutingDataSource router)) {
+            return null;
+        }
+        Map<String, DataSource> routes = new LinkedHashMap<>();
+        router.getResolvedDataSources()
+                .forEach((key, target) -> routes.put(key == null ? "unnamed" : key.toString(), target));
+        return routes;
+    }
+
+    private static DataSource innermost(DataSource dataSource) {
+        if (AopProxyUtils.getSingletonTarget(dataSource) instanceof DataSource target) {
+            return innermost(target);
+        }
+        DataSource target = dataSource instanceof DelegatingDataSource wrapper ? wrapper.getTargetDataSource() : null;
+        return target == null ? dataSource : innermost(target);
+    }
+}

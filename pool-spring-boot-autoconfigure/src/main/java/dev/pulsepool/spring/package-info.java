@@ -1,0 +1,8 @@
+/**
+ * Spring Boot auto-configuration for Pulse Pool. One jar serves Boot 3.5 and 4, so a type that moved between them
+ * appears only in a class named {@code Boot3…} or {@code Boot4…}, which is loaded only on its version.
+ */
+@NullMarked
+package dev.pulsepool.spring;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,150 @@
+package dev.pulsepool.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.HeartbeatStatus;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.Fault;
+import java.sql.Connection;
+import java.time.Duration;
+import java.util.Map;
+import javax.sql.DataSource;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.ApplicationContext;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
+import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
+
+class HealthTest extends StarterTest {
+
+    @Test
+    void aFullPoolIsUpAndShowsItsSaturation() {
+        // With no limit on waiting, a check that borrowed would never answer.
+        pooled(HEALTH)
+                .withPropertyValues("pool.max-size=1", "pool.connection-timeout=0")
+                .run(context -> {
+                    try (Connection onlyOne = pool(context).getConnection()) {
+                        JsonNode health = awaitStatus(context, "UP");
+                        assertThat(health.at("/details/heartbeat/state").asText())
+                                .isEqualTo("OK");
+                        assertThat(health.at("/details/active").asInt()).isEqualTo(1);
+                        assertThat(health.at("/details/max").asInt()).isEqualTo(1);
+                        assertThat(health.get("details").fieldNames())
+                                .toIterable()
+                                .containsExactly("heartbeat", "idle", "active", "waiting", "max");
+                    }
+                });
+    }
+
+    @Test
+    void anOutageTurnsHealthDownAndItsEndUp() {
+        beatingFast().run(context -> {
+            database.refuseConnects();
+            database.killAll();
+            assertThat(awaitStatus(context, "DOWN")
+                            .at("/details/heartbeat/lastError")
+                            .asText())
+                    .isNotBlank();
+
+            database.acceptConnects();
+            awaitStatus(context, "UP");
+        });
+    }
+
+    @Test
+    void aSilentServerIsDownLongBeforeTheBorrowTimeout() {
+        beatingFast().withPropertyValues("pool.connection-timeout=10m").run(context -> {
+            try (Fault queries = database.hang("execute");
+                    Fault pings = database.hang("isValid");
+                    Fault dials = database.hang("connect")) {
+                assertThat(awaitStatus(context, "DOWN")
+                                .at("/details/heartbeat/state")
+                                .asText())
+                        .isEqualTo("TIMEOUT");
+            }
+        });
+    }
+
+    @Test
+    void aStaleBeatIsDown() {
+        record Beat(
+                HeartbeatState state,
+                Duration age,
+                boolean stale,
+                Duration latency,
+                String lastError,
+                String loginFailure)
+                implements HeartbeatStatus {}
+        Beat overdue = new Beat(HeartbeatState.OK, Duration.ofMinutes(5), true, null, null, null);
+
+        try (PulseDataSource pool = new PulseDataSource()) {
+            assertThat(HealthReport.of(overdue, pool.statistics()).status()).isEqualTo("DOWN");
+        }
+    }
+
+    @Test
+    void aDeclaredPoolIsUnknownUntilItsFirstUse() {
+        application(JDBC, HEALTH)
+                .withBean("reports", DataSource.class, this::unstartedPool)
+                .run(context -> {
+                    assertThat(health(context).get("status").asText()).isEqualTo("UNKNOWN");
+                    assertThat(database.dials()).isZero();
+
+                    context.getBean(DataSource.class).getConnection().close();
+                    awaitStatus(context, "UP");
+                });
+    }
+
+    @Test
+    void otherDataSourcesKeepBootsCheckBesideWrappedAndRoutedPools() {
+        try (PulseDataSource pool =
+                PulseDataSource.builder().url(database.url()).build()) {
+            AbstractRoutingDataSource router = new AbstractRoutingDataSource() {
+                @Override
+                protected Object determineCurrentLookupKey() {
+                    throw new IllegalStateException("No tenant on this thread");
+                }
+            };
+            router.setTargetDataSources(Map.of("north", pool));
+            application(JDBC, HEALTH)
+                    .withBean("wrapped", DataSource.class, () -> new LazyConnectionDataSourceProxy(pool))
+                    .withBean("routed", DataSource.class, () -> router)
+                    .withBean("foreign", DataSource.class, () -> new DriverManagerDataSource("jdbc:h2:mem:foreign"))
+                    .run(context -> {
+                        JsonNode parts = health(context).get("components");
+                        assertThat(parts.at("/wrapped/details/max").asInt()).isEqualTo(10);
+                        assertThat(parts.at("/routed/components/north/details/max")
+                                        .asInt())
+                                .isEqualTo(10);
+                        assertThat(parts.at("/foreign/details/database").asText())
+                                .isEqualTo("H2");
+                    });
+        }
+    }
+
+    @Test
+    void bootsSwitchRemovesTheComponent() {
+        pooled(HEALTH)
+                .withPropertyValues("management.health.db.enabled=false")
+                .run(context -> assertThat((Object) health(context)).isNull());
+    }
+
+    private PulseDataSource unstartedPool() {
+        PulseDataSource pool = new PulseDataSource();
+        pool.setUrl(database.url());
+        return pool;
+    }
+
+    private ApplicationContextRunner beatingFast() {
+        return pooled(HEALTH).withPropertyValues("pool.heartbeat.period=50ms", "pool.heartbeat.timeout=300ms");
+    }
+
+    private static JsonNode awaitStatus(ApplicationContext context, String status) {
+        return await().until(
+                        () -> health(context),
+                        health -> health.get("status").asText().equals(status));
+    }
+}

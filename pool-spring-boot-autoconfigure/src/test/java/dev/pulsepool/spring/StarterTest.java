@@ -1,0 +1,74 @@
+package dev.pulsepool.spring;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.FakeDatabase;
+import java.time.Duration;
+import java.util.Map;
+import org.awaitility.Awaitility;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.AfterEach;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.context.annotation.ImportCandidates;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationContextInitializer;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.test.util.ReflectionTestUtils;
+import org.springframework.util.ClassUtils;
+
+/** Ground for tests that run on both Boot versions, and therefore name no type that moved between them. */
+abstract class StarterTest {
+
+    static final String JDBC = "PulsePool.*|DataSource|JndiDataSource|XADataSource|JdbcTemplate";
+    static final String HEALTH = "DataSourceHealthContributor|HealthEndpoint|HealthContributor.*|Endpoint";
+    static final String METRICS = "Metrics|CompositeMeterRegistry|PrometheusMetricsExport|DataSourcePoolMetrics";
+
+    final FakeDatabase database = new FakeDatabase();
+
+    @AfterEach
+    void closeDatabase() {
+        database.close();
+    }
+
+    /** An application with the registered auto-configurations whose simple names match, and no settings. */
+    static ApplicationContextRunner application(String... groups) {
+        String wanted = ".*\\.(" + String.join("|", groups) + ")AutoConfiguration";
+        Class<?>[] classes = ImportCandidates.load(AutoConfiguration.class, null).getCandidates().stream()
+                .filter(name -> name.matches(wanted))
+                .map(name -> ClassUtils.resolveClassName(name, null))
+                .toArray(Class<?>[]::new);
+        return new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(classes));
+    }
+
+    ApplicationContextRunner pooled(String... groups) {
+        return application(JDBC, String.join("|", groups)).withPropertyValues("pool.url=" + database.url());
+    }
+
+    static ApplicationContextInitializer<ConfigurableApplicationContext> variables(Map<String, Object> variables) {
+        return context -> context.getEnvironment()
+                .getPropertySources()
+                .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", variables));
+    }
+
+    static PulseDataSource pool(ApplicationContext context) {
+        return context.getBean(PulseDataSource.class);
+    }
+
+    /** What /actuator/health/db would answer; null if there is no such component. */
+    static JsonNode health(ApplicationContext context) {
+        Object health = ReflectionTestUtils.invokeMethod(
+                context.getBean("healthEndpoint"), "healthForPath", (Object) new String[] {"db"});
+        return health == null ? null : new ObjectMapper().valueToTree(health);
+    }
+
+    static ConditionFactory await() {
+        return Awaitility.await()
+                .atMost(Duration.ofSeconds(30))
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(10));
+    }
+}

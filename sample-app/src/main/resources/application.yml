@@ -1,0 +1,19 @@
+# With no pool.url (POOL_URL) the app starts an embedded MariaDB.
+pool:
+  name: orders
+  max-size: 5
+  connection-timeout: 3s
+
+server:
+  address: 127.0.0.1
+
+spring:
+  application.name: orders
+  sql.init.mode: always
+  mvc.problemdetails.enabled: true
+
+management:
+  endpoints.web.exposure.include: health, metrics, prometheus
+  endpoint.health.show-details: always
+
+logging.level.ch.vorburger: error
