@@ -92,6 +92,11 @@ public final class ManualPool implements AutoCloseable {
         scheduler.advance(duration);
     }
 
+    /** Lets time pass without the housekeeper, as in a paused JVM. */
+    public void stall(Duration duration) {
+        scheduler.stall(duration);
+    }
+
     /** Keeps the housekeeper going, with time standing still, until other threads have made the condition true. */
     public void until(BooleanSupplier condition) {
         long start = System.nanoTime();

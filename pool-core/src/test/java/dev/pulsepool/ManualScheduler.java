@@ -26,6 +26,12 @@ final class ManualScheduler implements Scheduler {
     private final ExecutorService workers = Executors.newCachedThreadPool(new DaemonThreads("manual", "worker"));
     private final List<Throwable> failures = new CopyOnWriteArrayList<>();
     private volatile boolean shutDown;
+    private volatile long stalled;
+
+    /** Lets time pass while no task runs or comes nearer. */
+    void stall(Duration duration) {
+        stalled += duration.toNanos();
+    }
 
     /** Moves time, and fails if any background task has thrown. */
     void advance(Duration duration) {
@@ -37,7 +43,7 @@ final class ManualScheduler implements Scheduler {
 
     @Override
     public long now() {
-        return clock.nanoTime() - origin;
+        return clock.nanoTime() - origin + stalled;
     }
 
     @Override
