@@ -14,6 +14,7 @@ import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.PooledConnection;
 import dev.pulsepool.upkeep.Upkeep;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
@@ -28,6 +29,8 @@ final class Lifecycle {
     private final PoolContext context;
     private final Upkeep upkeep;
     private final Heartbeat heartbeat;
+    // Set by the one close that does the work, when it has finished.
+    private volatile boolean closeEnded;
 
     Lifecycle(PoolContext context, Upkeep upkeep, Heartbeat heartbeat) {
         this.context = context;
@@ -41,9 +44,10 @@ final class Lifecycle {
         // Even a pool that starts empty connects once, to show that it can.
         upkeep.grower.growTo(Math.max(settings.initialSize(), needsDatabase ? 1 : 0));
         context.scheduler.limitWorkers(context.workerLimit());
-        context.scheduler.post(firstTick);
         LOG.info("Pool \"{}\" starts with max-size {}{}", context.name, settings.maxSize(), target(" for "));
         context.events.publish(PoolEvent.Type.STARTED, "The pool has started");
+        // Last, so that no event of a connection comes before that one.
+        context.scheduler.post(firstTick);
     }
 
     private String target(String preposition) {
@@ -97,18 +101,35 @@ final class Lifecycle {
                 failure);
     }
 
-    /** Refuses new borrows, gives present ones {@code shutdown-timeout} to finish, and ends the rest. */
+    /**
+     * Refuses new borrows, gives present ones {@code shutdown-timeout} to finish, and ends the rest. A second caller
+     * waits for the first, or a shutdown hook could let the JVM end in the middle of that time.
+     */
     void close() {
         if (!enter(Phase.CLOSED)) {
+            await(() -> closeEnded, Long.MAX_VALUE);
             return;
         }
+        try {
+            drain();
+        } finally {
+            closeEnded = true;
+        }
+    }
+
+    private void drain() {
         context.lender.refuseWaiters();
+        // A round that began before the close may yet start a dial, which the counts do not show until it has.
+        AtomicBoolean roundEnded = new AtomicBoolean();
+        context.scheduler.post(() -> roundEnded.set(true));
         PoolSettings settings = context.settings();
         if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
             endRemaining();
         }
         // A close gets one deadline, and the abort that follows a hung one another.
-        await(this::isDrained, 2 * settings.validationTimeout().toNanos() + POLL_NANOS);
+        await(
+                () -> roundEnded.get() && isDrained(),
+                2 * settings.validationTimeout().toNanos() + POLL_NANOS);
         context.scheduler.shutdown();
         LOG.info("Pool \"{}\" is closed", context.name);
         context.events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
