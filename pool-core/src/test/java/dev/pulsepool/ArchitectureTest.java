@@ -16,7 +16,8 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
     private static final String ROOT = "dev.pulsepool.";
     private static final JavaClasses MAIN = new ClassFileImporter()
-            .importUrl(PulseDataSource.class.getProtectionDomain().getCodeSource().getLocation());
+            .importUrl(
+                    PulseDataSource.class.getProtectionDomain().getCodeSource().getLocation());
 
     // The root package is left out: it holds both the entry point and the value types that every part uses.
     @Test
@@ -28,7 +29,19 @@ class ArchitectureTest {
     void partsDoNotReachBackToTheDataSource() {
         noClasses()
                 .that()
-                .resideInAnyPackage(Stream.of("lending", "threads", "events", "dialect", "session", "connect", "upkeep", "heartbeat", "jdbc", "engine").map(part -> ROOT + part + "..").toArray(String[]::new))
+                .resideInAnyPackage(Stream.of(
+                                "lending",
+                                "threads",
+                                "events",
+                                "dialect",
+                                "session",
+                                "connect",
+                                "upkeep",
+                                "heartbeat",
+                                "jdbc",
+                                "engine")
+                        .map(part -> ROOT + part + "..")
+                        .toArray(String[]::new))
                 .should()
                 .dependOnClassesThat()
                 .belongToAnyOf(PulseDataSource.class)
@@ -37,14 +50,22 @@ class ArchitectureTest {
 
     @Test
     void lendingKnowsNeitherJdbcNorTheRestOfThePool() {
-        classes().that().resideInAPackage(ROOT + "lending").should().onlyDependOnClassesThat()
+        classes()
+                .that()
+                .resideInAPackage(ROOT + "lending")
+                .should()
+                .onlyDependOnClassesThat()
                 .resideInAnyPackage(ROOT + "lending", "java.lang..", "java.util..", "org.jspecify..")
                 .check(MAIN);
     }
 
     @Test
     void vendorClassesAppearOnlyInTheDialects() {
-        noClasses().that().resideOutsideOfPackage(ROOT + "dialect..").should().dependOnClassesThat()
+        noClasses()
+                .that()
+                .resideOutsideOfPackage(ROOT + "dialect..")
+                .should()
+                .dependOnClassesThat()
                 .resideInAnyPackage("com.mysql..", "org.mariadb..", "org.postgresql..")
                 .check(MAIN);
     }
@@ -52,14 +73,23 @@ class ArchitectureTest {
     @Test
     void jumpsOfTheWallClockCannotMatterBecauseNothingReadsIt() {
         noClasses()
-                .should().callMethod(System.class, "currentTimeMillis")
-                .orShould().callConstructor(Date.class)
-                .orShould().callMethod(Calendar.class, "getInstance")
-                .orShould().dependOnClassesThat().belongToAnyOf(Clock.class, java.util.Timer.class)
-                .orShould().callMethodWhere(DescribedPredicate.describe(
+                .should()
+                .callMethod(System.class, "currentTimeMillis")
+                .orShould()
+                .callConstructor(Date.class)
+                .orShould()
+                .callMethod(Calendar.class, "getInstance")
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(Clock.class, java.util.Timer.class)
+                .orShould()
+                .callMethodWhere(DescribedPredicate.describe(
                         "it reads or waits for the time of day",
                         call -> call.getName().matches("parkUntil|awaitUntil")
-                                || (call.getName().equals("now") && call.getTargetOwner().getPackageName().equals("java.time"))))
+                                || (call.getName().equals("now")
+                                        && call.getTargetOwner()
+                                                .getPackageName()
+                                                .equals("java.time"))))
                 .check(MAIN);
     }
 }

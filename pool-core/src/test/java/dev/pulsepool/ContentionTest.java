@@ -39,7 +39,10 @@ class ContentionTest {
     final ExecutorService threads = Executors.newCachedThreadPool();
 
     private PulseDataSource.Builder builder() {
-        return PulseDataSource.builder().url(database.url()).heartbeatEnabled(false).connectionTimeout(ofSeconds(60));
+        return PulseDataSource.builder()
+                .url(database.url())
+                .heartbeatEnabled(false)
+                .connectionTimeout(ofSeconds(60));
     }
 
     private void onThreads(int count, Callable<Void> work) throws Exception {
@@ -52,12 +55,14 @@ class ContentionTest {
     @CsvSource({"false, false", "true, false", "false, true"})
     void noConnectionHasTwoHoldersAndNoneIsLost(boolean fair, boolean testOnBorrow) throws Exception {
         Set<String> held = ConcurrentHashMap.newKeySet();
-        try (PulseDataSource pool = builder().maxSize(3).fairQueue(fair).testOnBorrow(testOnBorrow).build()) {
+        try (PulseDataSource pool =
+                builder().maxSize(3).fairQueue(fair).testOnBorrow(testOnBorrow).build()) {
             onThreads(12, () -> {
                 for (int i = 0; i < 500; i++) {
                     // Every third borrow is impatient, so that timeouts meet grants.
                     boolean patient = i % 3 != 0;
-                    try (Connection connection = pool.getConnection(patient ? ofSeconds(60) : Duration.ofNanos(i * 200L))) {
+                    try (Connection connection =
+                            pool.getConnection(patient ? ofSeconds(60) : Duration.ofNanos(i * 200L))) {
                         String physical = connection.toString();
                         assertThat(held.add(physical)).isTrue();
                         if (i % 10 == 1) {
@@ -70,13 +75,16 @@ class ContentionTest {
                 }
                 return null;
             });
-            assertThat(pool.statistics()).extracting(PoolStatistics::idle, PoolStatistics::active, PoolStatistics::waiting).containsExactly(3, 0, 0);
+            assertThat(pool.statistics())
+                    .extracting(PoolStatistics::idle, PoolStatistics::active, PoolStatistics::waiting)
+                    .containsExactly(3, 0, 0);
         }
     }
 
     @Test
     void openConnectionsStayWithinMaxSizeWhenEveryOneIsDiscarded() throws Exception {
-        try (PulseDataSource pool = builder().maxSize(4).validationTimeout(ofSeconds(30)).build()) {
+        try (PulseDataSource pool =
+                builder().maxSize(4).validationTimeout(ofSeconds(30)).build()) {
             onThreads(8, () -> {
                 for (int i = 0; i < 50; i++) {
                     pool.getConnection().abort(Runnable::run);
@@ -101,14 +109,17 @@ class ContentionTest {
                 });
                 return null;
             });
-            await().atMost(ofSeconds(30)).until(() -> pool.statistics().waiting() == 200
-                    && waiters.stream().allMatch(thread -> LockSupport.getBlocker(thread) instanceof Lender));
+            await().atMost(ofSeconds(30))
+                    .until(() -> pool.statistics().waiting() == 200
+                            && waiters.stream().allMatch(thread -> LockSupport.getBlocker(thread) instanceof Lender));
             long parks = parks(waiters);
 
             long start = System.nanoTime();
             assertThatThrownBy(() -> pool.getConnection(ofMillis(300))).hasMessageContaining("200 waiting");
             assertThat(Duration.ofNanos(System.nanoTime() - start)).isBetween(ofMillis(300), ofSeconds(10));
-            assertThat(parks(waiters) - parks).as("wake-ups while nothing came back").isLessThan(200);
+            assertThat(parks(waiters) - parks)
+                    .as("wake-ups while nothing came back")
+                    .isLessThan(200);
 
             held.close();
             served.get();
@@ -118,6 +129,8 @@ class ContentionTest {
 
     private static long parks(List<Thread> waiters) {
         ThreadMXBean bean = ManagementFactory.getThreadMXBean();
-        return waiters.stream().mapToLong(thread -> bean.getThreadInfo(thread.getId()).getWaitedCount()).sum();
+        return waiters.stream()
+                .mapToLong(thread -> bean.getThreadInfo(thread.getId()).getWaitedCount())
+                .sum();
     }
 }

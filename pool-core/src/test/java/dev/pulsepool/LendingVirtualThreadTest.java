@@ -50,9 +50,13 @@ class LendingVirtualThreadTest {
         private Load() {}
 
         public static void main(String[] args) throws Exception {
-            ExecutorService virtual = (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
+            ExecutorService virtual = (ExecutorService)
+                    Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
             try (FakeDatabase database = new FakeDatabase();
-                    PulseDataSource pool = PulseDataSource.builder().url(database.url()).connectionTimeout(ofSeconds(60)).build()) {
+                    PulseDataSource pool = PulseDataSource.builder()
+                            .url(database.url())
+                            .connectionTimeout(ofSeconds(60))
+                            .build()) {
                 CountDownLatch gate = new CountDownLatch(1);
                 Callable<Void> borrower = () -> {
                     try (Connection connection = pool.getConnection()) {
@@ -64,13 +68,20 @@ class LendingVirtualThreadTest {
                     }
                     return null;
                 };
-                List<Future<Void>> borrowers = Stream.generate(() -> virtual.submit(borrower)).limit(2000).toList();
-                await().atMost(ofSeconds(60)).until(() -> pool.statistics().waiting() == 1990 && pool.statistics().active() == 10);
+                List<Future<Void>> borrowers = Stream.generate(() -> virtual.submit(borrower))
+                        .limit(2000)
+                        .toList();
+                await().atMost(ofSeconds(60))
+                        .until(() -> pool.statistics().waiting() == 1990
+                                && pool.statistics().active() == 10);
                 virtual.execute(gate::countDown);
                 for (Future<Void> each : borrowers) {
                     each.get();
                 }
-                assertThat(database.connections().stream().mapToInt(server -> server.sql().size()).sum()).isEqualTo(2000);
+                assertThat(database.connections().stream()
+                                .mapToInt(server -> server.sql().size())
+                                .sum())
+                        .isEqualTo(2000);
             }
         }
     }

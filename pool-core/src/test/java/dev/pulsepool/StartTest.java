@@ -88,7 +88,8 @@ class StartTest {
             PulseDataSource pool = new PulseDataSource();
             pool.setUrl(database.url());
             pool.setMaxSize(2);
-            FutureTask<Throwable> borrow = new FutureTask<>(() -> catchThrowable(() -> pool.getConnection().close()));
+            FutureTask<Throwable> borrow = new FutureTask<>(
+                    () -> catchThrowable(() -> pool.getConnection().close()));
             new Thread(borrow).start();
             LockSupport.parkNanos(round * 5_000L);
             pool.close();
@@ -124,7 +125,8 @@ class StartTest {
     @Test
     void wrongPasswordCostsOneLogin() {
         database.acceptOnly("app", "right");
-        assertThat(failure(builder().username("app").password("wrong")).reason()).isEqualTo(PoolStartException.Reason.CREDENTIALS);
+        assertThat(failure(builder().username("app").password("wrong")).reason())
+                .isEqualTo(PoolStartException.Reason.CREDENTIALS);
         assertThat(database.dials()).isEqualTo(1);
     }
 
@@ -147,7 +149,8 @@ class StartTest {
     @Test
     void closeEndsThePoolsThreads() {
         builder().name("short-lived").listener(event -> {}).build().close();
-        await().until(() -> Thread.getAllStackTraces().keySet().stream().noneMatch(thread -> thread.getName().startsWith("short-lived")));
+        await().until(() -> Thread.getAllStackTraces().keySet().stream()
+                .noneMatch(thread -> thread.getName().startsWith("short-lived")));
     }
 
     @Test
@@ -160,7 +163,9 @@ class StartTest {
     }
 
     private WeakReference<ClassLoader> useOnceInOwnLoader() throws Exception {
-        URL[] poolClasses = {PulseDataSource.class.getProtectionDomain().getCodeSource().getLocation()};
+        URL[] poolClasses = {
+            PulseDataSource.class.getProtectionDomain().getCodeSource().getLocation()
+        };
         try (URLClassLoader loader = new URLClassLoader(poolClasses, getClass().getClassLoader()) {
             @Override
             protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
@@ -175,7 +180,9 @@ class StartTest {
         }) {
             Properties properties = new Properties();
             properties.setProperty("url", database.url());
-            Object pool = loader.loadClass(PulseDataSource.class.getName()).getConstructor(Properties.class).newInstance(properties);
+            Object pool = loader.loadClass(PulseDataSource.class.getName())
+                    .getConstructor(Properties.class)
+                    .newInstance(properties);
             assertThat(pool.getClass().getClassLoader()).isSameAs(loader);
             try (AutoCloseable closing = (AutoCloseable) pool;
                     Connection connection = ((DataSource) closing).getConnection()) {

@@ -26,7 +26,8 @@ class HeartbeatStatesTest {
 
     /** Returns the heartbeat's own connection, after its first beat. */
     private FakeConnection start(String... settings) {
-        pool.start(Stream.concat(Stream.of("max-size=1", "heartbeat.query=SELECT 9"), Stream.of(settings)).toArray(String[]::new));
+        pool.start(Stream.concat(Stream.of("max-size=1", "heartbeat.query=SELECT 9"), Stream.of(settings))
+                .toArray(String[]::new));
         return pool.database.connections().get(1);
     }
 

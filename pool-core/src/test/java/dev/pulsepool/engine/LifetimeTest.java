@@ -49,7 +49,9 @@ class LifetimeTest {
         pool.advance(ofSeconds(601));
 
         pool.until(() -> pool.events(PoolEvent.Type.CONNECTION_CLOSED).size() == 10);
-        List<Duration> ages = pool.events(PoolEvent.Type.CONNECTION_CLOSED).stream().map(PoolEvent::duration).toList();
+        List<Duration> ages = pool.events(PoolEvent.Type.CONNECTION_CLOSED).stream()
+                .map(PoolEvent::duration)
+                .toList();
         assertThat(ages).allSatisfy(age -> assertThat(age).isBetween(ofMinutes(9), ofSeconds(601)));
         assertThat(Collections.max(ages).minus(Collections.min(ages))).isGreaterThan(ofSeconds(5));
         assertThat(pool.statistics().idle()).isEqualTo(10);
@@ -70,7 +72,9 @@ class LifetimeTest {
         pool.start("max-size=4", "max-lifetime=1m", "heartbeat.enabled=false");
         pool.database.acceptOnly("app", "rotated");
         pool.advance(ofMinutes(5));
-        assertThat(pool.statistics().idle()).as("all but the one whose replacement failed").isGreaterThanOrEqualTo(3);
+        assertThat(pool.statistics().idle())
+                .as("all but the one whose replacement failed")
+                .isGreaterThanOrEqualTo(3);
 
         pool.database.acceptOnly(Map.of());
         pool.advance(ofSeconds(40));

@@ -24,7 +24,8 @@ class ReportingTest {
     final ManualPool pool = new ManualPool();
 
     private SQLException failedBorrow(long millis) {
-        return catchThrowableOfType(SQLException.class, () -> pool.engine().borrow(ofMillis(millis).toNanos()));
+        return catchThrowableOfType(
+                SQLException.class, () -> pool.engine().borrow(ofMillis(millis).toNanos()));
     }
 
     @Test
@@ -32,7 +33,12 @@ class ReportingTest {
         pool.start("max-size=4", "min-idle=3");
         List<Connection> held = pool.borrow(2);
         assertThat(pool.statistics())
-                .extracting(PoolStatistics::idle, PoolStatistics::active, PoolStatistics::open, PoolStatistics::maxSize, PoolStatistics::minIdle)
+                .extracting(
+                        PoolStatistics::idle,
+                        PoolStatistics::active,
+                        PoolStatistics::open,
+                        PoolStatistics::maxSize,
+                        PoolStatistics::minIdle)
                 .containsExactly(1, 2, 3, 4, 3);
 
         pool.borrow();
@@ -42,7 +48,11 @@ class ReportingTest {
         PoolStatistics snapshot = pool.statistics();
         pool.giveBack(held);
         assertThat(snapshot)
-                .extracting(PoolStatistics::active, PoolStatistics::waiting, PoolStatistics::opening, PoolStatistics::opened)
+                .extracting(
+                        PoolStatistics::active,
+                        PoolStatistics::waiting,
+                        PoolStatistics::opening,
+                        PoolStatistics::opened)
                 .containsExactly(3, 1, 1, 3L);
     }
 
@@ -57,7 +67,8 @@ class ReportingTest {
                 .allMatch(event -> event.pool().equals("test"))
                 .extracting(PoolEvent::type)
                 .startsWith(PoolEvent.Type.STARTED)
-                .containsSubsequence(PoolEvent.Type.CONNECTION_OPENED, PoolEvent.Type.HEARTBEAT, PoolEvent.Type.CONNECTION_CLOSED)
+                .containsSubsequence(
+                        PoolEvent.Type.CONNECTION_OPENED, PoolEvent.Type.HEARTBEAT, PoolEvent.Type.CONNECTION_CLOSED)
                 .endsWith(PoolEvent.Type.CLOSED);
     }
 

@@ -25,7 +25,8 @@ class ValidationTest {
     final ManualPool pool = new ManualPool();
 
     private FakeConnection start(String... settings) {
-        pool.start(Stream.concat(Stream.of("heartbeat.enabled=false", "max-size=1"), Stream.of(settings)).toArray(String[]::new));
+        pool.start(Stream.concat(Stream.of("heartbeat.enabled=false", "max-size=1"), Stream.of(settings))
+                .toArray(String[]::new));
         return pool.database.connections().get(0);
     }
 
@@ -173,11 +174,24 @@ class ValidationTest {
 
     @Test
     void everyBorrowerStartsWithTheConfiguredSession() throws Exception {
-        FakeConnection server = start("auto-commit=false", "read-only=true", "isolation=SERIALIZABLE", "catalog=shop", "schema=sales", "network-timeout=7s", "query-timeout=1500ms");
+        FakeConnection server = start(
+                "auto-commit=false",
+                "read-only=true",
+                "isolation=SERIALIZABLE",
+                "catalog=shop",
+                "schema=sales",
+                "network-timeout=7s",
+                "query-timeout=1500ms");
         for (int borrower = 0; borrower < 2; borrower++) {
             try (Connection connection = pool.borrow()) {
                 assertThat(connection.createStatement().getQueryTimeout()).isEqualTo(2);
-                assertThat(List.of(server.autoCommit(), server.readOnly(), server.isolation(), server.catalog(), server.schema(), server.networkTimeout()))
+                assertThat(List.of(
+                                server.autoCommit(),
+                                server.readOnly(),
+                                server.isolation(),
+                                server.catalog(),
+                                server.schema(),
+                                server.networkTimeout()))
                         .containsExactly(false, true, Connection.TRANSACTION_SERIALIZABLE, "shop", "sales", 7000);
                 connection.setAutoCommit(true);
                 connection.setReadOnly(false);

@@ -35,7 +35,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Calls every method of every JDBC interface that has a handle, default methods included. */
 class ForwardingTest {
     // The handles answer these themselves; HandleContractTest covers them.
-    private static final Set<String> OWN = Set.of("close", "isClosed", "abort", "unwrap", "isWrapperFor", "getConnection");
+    private static final Set<String> OWN =
+            Set.of("close", "isClosed", "abort", "unwrap", "isWrapperFor", "getConnection");
 
     enum Kind {
         CONNECTION(Connection.class),
@@ -84,7 +85,12 @@ class ForwardingTest {
     @BeforeEach
     void startPool() throws SQLException {
         DriverManager.registerDriver(driver);
-        pool = PulseDataSource.builder().url("jdbc:echo:").maxSize(1).heartbeatEnabled(false).shutdownTimeout(ofMillis(1)).build();
+        pool = PulseDataSource.builder()
+                .url("jdbc:echo:")
+                .maxSize(1)
+                .heartbeatEnabled(false)
+                .shutdownTimeout(ofMillis(1))
+                .build();
     }
 
     @AfterEach
@@ -109,7 +115,9 @@ class ForwardingTest {
             calls.clear();
             Object result = method.invoke(handle, arguments);
 
-            List<Call> same = calls.stream().filter(call -> call.signature().equals(signature(method))).toList();
+            List<Call> same = calls.stream()
+                    .filter(call -> call.signature().equals(signature(method)))
+                    .toList();
             assertThat(same).as("%s", method).hasSize(1);
             // The pool puts an executor of its own in place of the borrower's.
             int first = method.getName().equals("setNetworkTimeout") ? 1 : 0;
@@ -137,7 +145,8 @@ class ForwardingTest {
             if (method.getName().equals("isValid")) {
                 assertThat(connection.isValid(1)).isFalse();
             } else if (method.getExceptionTypes().length > 0) {
-                assertThatThrownBy(() -> method.invoke(handle, arguments(method)), "%s", method).hasCauseInstanceOf(SQLException.class);
+                assertThatThrownBy(() -> method.invoke(handle, arguments(method)), "%s", method)
+                        .hasCauseInstanceOf(SQLException.class);
             }
         }
         assertThat(calls).isEmpty();
@@ -148,11 +157,13 @@ class ForwardingTest {
     void fatalErrorFromAnyMethodEndsTheLoan(Kind kind) throws Exception {
         for (Method method : kind.methods()) {
             // isValid reports by its result, and setClientInfo has an exception of its own.
-            if (List.of(method.getExceptionTypes()).contains(SQLException.class) && !method.getName().equals("isValid")) {
+            if (List.of(method.getExceptionTypes()).contains(SQLException.class)
+                    && !method.getName().equals("isValid")) {
                 Connection connection = borrowUnwrapped();
                 Object handle = kind.from(connection);
                 failing = signature(method);
-                assertThatThrownBy(() -> method.invoke(handle, arguments(method)), "%s", method).hasCauseInstanceOf(SQLException.class);
+                assertThatThrownBy(() -> method.invoke(handle, arguments(method)), "%s", method)
+                        .hasCauseInstanceOf(SQLException.class);
                 failing = "";
                 assertThat(connection.isClosed()).as("%s", method).isTrue();
             }
@@ -178,7 +189,8 @@ class ForwardingTest {
             }
             return result;
         };
-        return type.cast(Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {type, Vendor.class}, handler));
+        return type.cast(
+                Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {type, Vendor.class}, handler));
     }
 
     private static String signature(Method method) {
@@ -187,7 +199,9 @@ class ForwardingTest {
 
     private Object[] arguments(Method method) {
         Class<?>[] types = method.getParameterTypes();
-        return IntStream.range(0, types.length).mapToObj(i -> sample(types[i], i + 2)).toArray();
+        return IntStream.range(0, types.length)
+                .mapToObj(i -> sample(types[i], i + 2))
+                .toArray();
     }
 
     /** Values differ by position, so that swapped arguments show. */

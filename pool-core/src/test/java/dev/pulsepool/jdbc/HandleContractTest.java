@@ -57,7 +57,12 @@ class HandleContractTest {
 
         @BeforeEach
         void startPool() {
-            pool = builder().maxSize(1).heartbeatEnabled(false).validationTimeout(ofSeconds(10)).shutdownTimeout(ofMillis(1)).build();
+            pool = builder()
+                    .maxSize(1)
+                    .heartbeatEnabled(false)
+                    .validationTimeout(ofSeconds(10))
+                    .shutdownTimeout(ofMillis(1))
+                    .build();
         }
 
         @AfterEach
@@ -98,11 +103,14 @@ class HandleContractTest {
             ResultSet rows = plain.executeQuery("SELECT 1");
             PreparedStatement prepared = connection.prepareStatement("SELECT 1");
             ResultSet metadata = connection.getMetaData().getTableTypes();
-            List<Statement> driversStatements = List.of(((StatementHandle<?>) plain).open(), ((StatementHandle<?>) prepared).open());
-            List<ResultSet> driversResults = List.of(((ResultSetHandle) rows).open(), ((ResultSetHandle) metadata).open());
+            List<Statement> driversStatements =
+                    List.of(((StatementHandle<?>) plain).open(), ((StatementHandle<?>) prepared).open());
+            List<ResultSet> driversResults =
+                    List.of(((ResultSetHandle) rows).open(), ((ResultSetHandle) metadata).open());
             connection.close();
 
-            assertThat(List.of(plain.isClosed(), rows.isClosed(), prepared.isClosed(), metadata.isClosed())).containsOnly(true);
+            assertThat(List.of(plain.isClosed(), rows.isClosed(), prepared.isClosed(), metadata.isClosed()))
+                    .containsOnly(true);
             for (int i = 0; i < 2; i++) {
                 assertThat(driversStatements.get(i).isClosed()).isTrue();
                 assertThat(driversResults.get(i).isClosed()).isTrue();
@@ -158,23 +166,39 @@ class HandleContractTest {
                 assertThat(state(connection)).isEqualTo(fresh);
                 execute(connection, INSERT);
                 assertThat(storedRows()).isEqualTo(before + 1);
-                assertThat(state(((Loan) connection).pooled.connection())).as("the driver's view").isEqualTo(fresh);
+                assertThat(state(((Loan) connection).pooled.connection()))
+                        .as("the driver's view")
+                        .isEqualTo(fresh);
             }
             assertThat(pool.statistics().opened()).isEqualTo(1);
         }
 
         private static List<Object> state(Connection c) throws SQLException {
-            return Arrays.asList(c.getAutoCommit(), c.isReadOnly(), c.getTransactionIsolation(), c.getCatalog(), c.getSchema(), c.getNetworkTimeout());
+            return Arrays.asList(
+                    c.getAutoCommit(),
+                    c.isReadOnly(),
+                    c.getTransactionIsolation(),
+                    c.getCatalog(),
+                    c.getSchema(),
+                    c.getNetworkTimeout());
         }
 
         @Test
         void isolationCanBeChangedRightAfterACheckWithAutoCommitOff() throws Exception {
-            try (PulseDataSource checked = builder().maxSize(1).autoCommit(false).testOnBorrow(true).validationTimeout(ofSeconds(10)).validationQuery("SELECT COUNT(*) FROM t").build()) {
-                for (int level : new int[] {Connection.TRANSACTION_SERIALIZABLE, Connection.TRANSACTION_READ_COMMITTED}) {
+            try (PulseDataSource checked = builder()
+                    .maxSize(1)
+                    .autoCommit(false)
+                    .testOnBorrow(true)
+                    .validationTimeout(ofSeconds(10))
+                    .validationQuery("SELECT COUNT(*) FROM t")
+                    .build()) {
+                for (int level :
+                        new int[] {Connection.TRANSACTION_SERIALIZABLE, Connection.TRANSACTION_READ_COMMITTED}) {
                     try (Connection connection = checked.getConnection()) {
                         connection.setTransactionIsolation(level);
                         query(connection, "SELECT 1");
-                        assertThat(((Loan) connection).pooled.connection().getTransactionIsolation()).isEqualTo(level);
+                        assertThat(((Loan) connection).pooled.connection().getTransactionIsolation())
+                                .isEqualTo(level);
                     }
                 }
             }
@@ -259,7 +283,12 @@ class HandleContractTest {
             if (database == null) {
                 database = flavor.server().createDatabase();
                 try (Connection connection = database.connect(flavor)) {
-                    execute(connection, "CREATE TABLE t (id SERIAL PRIMARY KEY, n INT)", isPostgres() ? "CREATE PROCEDURE p() LANGUAGE sql AS 'SELECT 1'" : "CREATE PROCEDURE p() SELECT 1");
+                    execute(
+                            connection,
+                            "CREATE TABLE t (id SERIAL PRIMARY KEY, n INT)",
+                            isPostgres()
+                                    ? "CREATE PROCEDURE p() LANGUAGE sql AS 'SELECT 1'"
+                                    : "CREATE PROCEDURE p() SELECT 1");
                 } catch (SQLException e) {
                     throw new IllegalStateException(e);
                 }
@@ -293,7 +322,10 @@ class HandleContractTest {
         @Override
         boolean insertIsPending() throws SQLException {
             if (isPostgres()) {
-                return !query(outside(), "SELECT COUNT(*) FROM pg_locks WHERE relation = 't'::regclass AND mode = 'RowExclusiveLock'").equals("0");
+                return !query(
+                                outside(),
+                                "SELECT COUNT(*) FROM pg_locks WHERE relation = 't'::regclass AND mode = 'RowExclusiveLock'")
+                        .equals("0");
             }
             int stored = storedRows();
             execute(outside(), "SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED");
@@ -309,8 +341,12 @@ class HandleContractTest {
         void errorsOfTheApplicationsOwnMakingAreNoReasonToRetire() throws Exception {
             try (Connection connection = pool.getConnection()) {
                 for (String state : List.of("45000", "25000")) {
-                    String raise = isPostgres() ? "DO 'BEGIN RAISE SQLSTATE ''" + state + "''; END'" : "SIGNAL SQLSTATE '" + state + "'";
-                    assertThat(catchThrowableOfType(SQLException.class, () -> execute(connection, raise)).getSQLState()).isEqualTo(state);
+                    String raise = isPostgres()
+                            ? "DO 'BEGIN RAISE SQLSTATE ''" + state + "''; END'"
+                            : "SIGNAL SQLSTATE '" + state + "'";
+                    assertThat(catchThrowableOfType(SQLException.class, () -> execute(connection, raise))
+                                    .getSQLState())
+                            .isEqualTo(state);
                 }
                 assertThat(query(connection, "SELECT 1")).isEqualTo("1");
             }
@@ -325,7 +361,11 @@ class HandleContractTest {
                 default -> "";
             };
             for (String parameter : new HashSet<>(List.of("", factory))) {
-                try (PulseDataSource other = builder().url(database.url(flavor) + parameter).maxSize(1).testOnBorrow(true).build();
+                try (PulseDataSource other = builder()
+                                .url(database.url(flavor) + parameter)
+                                .maxSize(1)
+                                .testOnBorrow(true)
+                                .build();
                         Connection connection = other.getConnection()) {
                     query(connection, "SELECT 1");
                     assertThat(connection.getNetworkTimeout()).isZero();
@@ -357,7 +397,9 @@ class HandleContractTest {
             PulseDataSource.Builder builder = inUrl
                     ? builder().url(database.url(flavor) + "&connectTimeout=soon")
                     : builder().driverProperties(Map.of("connectTimeout", "soon"));
-            assertThatThrownBy(builder::build).isInstanceOf(PoolStartException.class).hasMessageContaining("connectTimeout");
+            assertThatThrownBy(builder::build)
+                    .isInstanceOf(PoolStartException.class)
+                    .hasMessageContaining("connectTimeout");
         }
     }
 
@@ -383,7 +425,8 @@ class HandleContractTest {
 
         @Override
         boolean insertIsPending() {
-            return database.connections().stream().anyMatch(server -> server.pending().contains(INSERT));
+            return database.connections().stream()
+                    .anyMatch(server -> server.pending().contains(INSERT));
         }
 
         @Override
