@@ -13,6 +13,8 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     // Null for metadata, whose result sets the connection keeps track of itself.
     private final @Nullable StatementHandle<?> statement;
     private final ResultSet delegate;
+    // Kept here because the MariaDB driver goes on reading from a closed result set.
+    private boolean closed;
 
     ResultSetHandle(ConnectionHandle connection, @Nullable StatementHandle<?> statement, ResultSet delegate) {
         this.connection = connection;
@@ -41,12 +43,20 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     ResultSet open() throws SQLException {
-        connection.checkOpen();
+        if (statement != null) {
+            statement.open();
+        } else {
+            connection.checkOpen();
+        }
+        if (closed) {
+            throw new SQLException("The result set is closed.", "HY010");
+        }
         return delegate;
     }
 
     @Override
     ResultSet work() throws SQLException {
+        open();
         connection.work();
         return delegate;
     }
@@ -80,11 +90,12 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     public boolean isClosed() throws SQLException {
-        return connection.isClosed() || delegate.isClosed();
+        return closed || connection.isClosed() || delegate.isClosed();
     }
 
     @Override
     public void close() throws SQLException {
+        closed = true;
         try {
             // Once the loan is over, only the pool's cleaning closes things, and that closes the statement.
             if (statement != null ? !connection.isClosed() : !connection.wasRevoked()) {
