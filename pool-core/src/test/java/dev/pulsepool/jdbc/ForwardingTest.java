@@ -21,6 +21,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -66,6 +67,7 @@ class ForwardingTest {
         List<Method> methods() {
             return Arrays.stream(type.getMethods())
                     .filter(method -> !Modifier.isStatic(method.getModifiers()) && !OWN.contains(method.getName()))
+                    .sorted(Comparator.comparing(Method::getName).thenComparing(Method::toString))
                     .toList();
         }
     }
@@ -118,7 +120,8 @@ class ForwardingTest {
             List<Call> same = calls.stream()
                     .filter(call -> call.signature().equals(signature(method)))
                     .toList();
-            assertThat(same).as("%s", method).hasSize(1);
+            // The pool reads the type map for itself too, since the borrower may change it in place.
+            assertThat(same).as("%s", method).hasSize(method.getName().equals("getTypeMap") ? 2 : 1);
             // The pool puts an executor of its own in place of the borrower's.
             int first = method.getName().equals("setNetworkTimeout") ? 1 : 0;
             assertThat(same.get(0).arguments().subList(first, arguments.length))

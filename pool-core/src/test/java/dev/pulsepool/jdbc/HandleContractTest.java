@@ -125,6 +125,10 @@ class HandleContractTest {
         void closedStatementAndResultThrowWhileTheConnectionGoesOn() throws Exception {
             try (Connection connection = pool.getConnection()) {
                 Statement statement = connection.createStatement();
+                ResultSet closedAlone = statement.executeQuery("SELECT 1");
+                closedAlone.close();
+                assertThatThrownBy(closedAlone::next).isInstanceOf(SQLException.class);
+
                 ResultSet rows = statement.executeQuery("SELECT 1");
                 statement.close();
                 statement.close();
