@@ -7,6 +7,7 @@ import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.threads.DeadlineExceeded;
 import dev.pulsepool.upkeep.Dialer;
 import dev.pulsepool.upkeep.Outage;
+import dev.pulsepool.upkeep.Phase;
 import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.Upkeep;
 import java.net.Socket;
@@ -76,7 +77,8 @@ public final class Heartbeat {
     /** Does what is due. */
     public void review(long now) {
         boolean wanted = isWanted();
-        if (!wanted || health.state() == HeartbeatState.UNKNOWN) {
+        // A closing pool gives its connections up, which says nothing of the server.
+        if (context.phase() != Phase.CLOSED && (!wanted || health.state() == HeartbeatState.UNKNOWN)) {
             evidence.reportLastContact();
         }
         health.setBeating(wanted);
