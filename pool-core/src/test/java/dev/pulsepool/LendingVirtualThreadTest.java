@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.pulsepool.testkit.FakeDatabase;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -15,35 +13,18 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
-import org.junit.jupiter.api.io.TempDir;
 
 @EnabledForJreRange(min = JRE.JAVA_21, disabledReason = "Virtual threads need Java 21")
 class LendingVirtualThreadTest {
     @Test
-    void twoThousandVirtualThreadsShareTenConnectionsOnTwoCarriers(@TempDir Path directory) throws Exception {
-        // The number of carriers is fixed when a JVM first uses them, so the load needs a JVM of its own.
-        Path output = directory.resolve("output");
-        Process load = new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "-Djdk.virtualThreadScheduler.parallelism=2",
-                        "-Djdk.virtualThreadScheduler.maxPoolSize=2",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        Load.class.getName())
-                .redirectErrorStream(true)
-                .redirectOutput(output.toFile())
-                .start();
-        try {
-            assertThat(load.waitFor(120, TimeUnit.SECONDS)).isTrue();
-            assertThat(load.exitValue()).as(Files.readString(output)).isZero();
-        } finally {
-            load.destroyForcibly();
-        }
+    void twoThousandVirtualThreadsShareTenConnectionsOnTwoCarriers() throws Exception {
+        // The number of carriers is fixed when a JVM first uses them.
+        ChildJvm.run(
+                Load.class, "-Djdk.virtualThreadScheduler.parallelism=2", "-Djdk.virtualThreadScheduler.maxPoolSize=2");
     }
 
     static final class Load {

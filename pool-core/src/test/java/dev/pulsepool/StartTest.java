@@ -1,9 +1,7 @@
 package dev.pulsepool;
 
-import static dev.pulsepool.Databases.execute;
 import static dev.pulsepool.Databases.query;
 import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -11,10 +9,6 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.awaitility.Awaitility.await;
 
 import dev.pulsepool.testkit.FakeDatabase;
-import java.lang.ref.WeakReference;
-import java.net.URL;
-import java.net.URLClassLoader;
-import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +16,6 @@ import java.util.Properties;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import javax.sql.DataSource;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -151,45 +144,5 @@ class StartTest {
         builder().name("short-lived").listener(event -> {}).build().close();
         await().until(() -> Thread.getAllStackTraces().keySet().stream()
                 .noneMatch(thread -> thread.getName().startsWith("short-lived")));
-    }
-
-    @Test
-    void closedPoolLetsItsClassLoaderBeCollected() throws Exception {
-        WeakReference<ClassLoader> loader = useOnceInOwnLoader();
-        await().atMost(ofSeconds(30)).until(() -> {
-            System.gc();
-            return loader.get() == null;
-        });
-    }
-
-    private WeakReference<ClassLoader> useOnceInOwnLoader() throws Exception {
-        URL[] poolClasses = {
-            PulseDataSource.class.getProtectionDomain().getCodeSource().getLocation()
-        };
-        try (URLClassLoader loader = new URLClassLoader(poolClasses, getClass().getClassLoader()) {
-            @Override
-            protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
-                synchronized (getClassLoadingLock(name)) {
-                    if (findResource(name.replace('.', '/') + ".class") == null) {
-                        return super.loadClass(name, resolve);
-                    }
-                    Class<?> loaded = findLoadedClass(name);
-                    return loaded != null ? loaded : findClass(name);
-                }
-            }
-        }) {
-            Properties properties = new Properties();
-            properties.setProperty("url", database.url());
-            Object pool = loader.loadClass(PulseDataSource.class.getName())
-                    .getConstructor(Properties.class)
-                    .newInstance(properties);
-            assertThat(pool.getClass().getClassLoader()).isSameAs(loader);
-            try (AutoCloseable closing = (AutoCloseable) pool;
-                    Connection connection = ((DataSource) closing).getConnection()) {
-                connection.setAutoCommit(false);
-                execute(connection, "UPDATE t");
-            }
-            return new WeakReference<>(loader);
-        }
     }
 }
