@@ -10,8 +10,9 @@ import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,12 +116,25 @@ public final class Returning {
             this.commitOwed = commit && pooled.session().mayHaveWork();
         }
 
+        // Not with orTimeout: it starts a thread of the JDK, which would keep the pool's class loader for good.
         @Nullable
         SQLException await(long limit) {
+            long start = System.nanoTime();
+            boolean interrupted = false;
             try {
-                return released.orTimeout(limit, TimeUnit.NANOSECONDS).join();
-            } catch (CompletionException late) {
+                while (true) {
+                    try {
+                        return released.get(limit - (System.nanoTime() - start), TimeUnit.NANOSECONDS);
+                    } catch (InterruptedException e) {
+                        interrupted = true;
+                    }
+                }
+            } catch (TimeoutException | ExecutionException late) {
                 return commitOwed ? unknownOutcome(late) : null;
+            } finally {
+                if (interrupted) {
+                    Thread.currentThread().interrupt();
+                }
             }
         }
 
