@@ -153,6 +153,17 @@ class HandleContractTest {
         }
 
         @Test
+        void interruptedBorrowersTransactionIsRolledBackTooAndTheInterruptStaysSet() throws Exception {
+            try (Connection connection = pool.getConnection()) {
+                connection.setAutoCommit(false);
+                execute(connection, INSERT);
+                Thread.currentThread().interrupt();
+            }
+            assertThat(Thread.interrupted()).isTrue();
+            assertThat(insertIsPending()).isFalse();
+        }
+
+        @Test
         void nextBorrowerStartsWithTheConfiguredState() throws Exception {
             List<Object> fresh;
             try (Connection connection = pool.getConnection()) {
