@@ -3,6 +3,7 @@ package dev.pulsepool.connect;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.socket.MariaDbSocket;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.session.Session;
 import java.net.Socket;
@@ -100,7 +101,7 @@ public final class PhysicalConnection {
     public void abort() throws SQLException {
         try {
             // With the socket closed the driver's abort adds nothing, and the MariaDB driver's would dial the server.
-            if (!cutSocket()) {
+            if (!cutSocket() && !MariaDbSocket.cut(connection)) {
                 connection.abort(Runnable::run);
             }
         } catch (SQLException | RuntimeException | AbstractMethodError unsupported) {
