@@ -11,6 +11,7 @@ import java.util.concurrent.TimeUnit;
 final class QueueWatch {
 
     private static final long WATCH = TimeUnit.MILLISECONDS.toNanos(30);
+    private static final long LONGEST_WATCH = TimeUnit.MILLISECONDS.toNanos(200);
     private static final long NO_QUEUE = -1;
 
     private final PoolContext context;
@@ -39,7 +40,7 @@ final class QueueWatch {
         if (lent == 0 && onTheirWay == 0) {
             return unserved;
         }
-        long window = Math.min(WATCH, connectTime);
+        long window = windowFor(connectTime);
         if (queueSince == NO_QUEUE) {
             queueSince = now;
             startWatch(now, window);
@@ -56,6 +57,11 @@ final class QueueWatch {
         }
         startWatch(now, window);
         return wanted;
+    }
+
+    /** The slower a connect, the less a longer look costs, and the less one stall of the borrowers may weigh. */
+    private static long windowFor(long connectTime) {
+        return Math.max(Math.min(WATCH, connectTime), Math.min(connectTime / 5, LONGEST_WATCH));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored")
