@@ -125,7 +125,7 @@ public final class Heartbeat {
         own = null;
         activity = Activity.RESTING;
         if (leaving != null) {
-            upkeep.closer.close(leaving, () -> context.scheduler.post(dialer::endBackoff));
+            upkeep.closer.close(leaving, () -> context.scheduler.post(dialer::placeFreed));
         }
     }
 

@@ -70,7 +70,9 @@ final class PooledEvidence {
             }
         }
         int lent = context.lender.count(Slot.State.LENT);
-        if (spared && lent > 0) {
+        // Such a dial may never have left this process, so it cannot outweigh a missed beat.
+        boolean unproven = outage.fault() == ConnectFault.OTHER && health.state() == HeartbeatState.TIMEOUT;
+        if (spared && lent > 0 && !unproven) {
             // The server answered the login, and its connections are busy: that is no outage.
             health.alive(now);
         } else if (spared && !context.lender.slots().isEmpty()) {

@@ -21,6 +21,9 @@ public final class ServerHealth {
 
     private static final Logger LOG = LoggerFactory.getLogger(ServerHealth.class);
 
+    // On a server that is always nearly full, logins fail and work by turns.
+    private static final long LOGIN_WARNING_PACE = Duration.ofMinutes(5).toNanos();
+
     private final PoolContext context;
     private final Dialer dialer;
 
@@ -33,6 +36,7 @@ public final class ServerHealth {
     private long stateSince;
     private long downSince;
     private long loginsFailingSince = -1;
+    private long nextLoginWarningAt;
 
     ServerHealth(PoolContext context, Dialer dialer) {
         this.context = context;
@@ -133,10 +137,12 @@ public final class ServerHealth {
             loginsFailingSince = -1;
         } else if (outage != null
                 && loginsFailingSince < 0
+                && now >= nextLoginWarningAt
                 && outage.fault().sparesOpenConnections()
                 && state() == HeartbeatState.OK
                 && reading.at() > outage.since()) {
             loginsFailingSince = outage.since();
+            nextLoginWarningAt = now + LOGIN_WARNING_PACE;
             LOG.warn("Pool \"{}\": open connections work, but logins fail: {}", context.name, loginFailure());
         }
     }

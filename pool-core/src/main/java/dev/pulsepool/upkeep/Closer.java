@@ -20,6 +20,9 @@ public final class Closer {
     // Set when a connection goes that the pool did not mean to be without; the grower takes it down.
     private final AtomicBoolean lostOne = new AtomicBoolean();
 
+    // Set when any connection of the pool has closed; upkeep takes it down.
+    private final AtomicBoolean freedOne = new AtomicBoolean();
+
     Closer(PoolContext context) {
         this.context = context;
     }
@@ -66,6 +69,7 @@ public final class Closer {
         LOG.debug("Pool \"{}\": {}", context.name, message);
         context.events.publish(PoolEvent.Type.CONNECTION_CLOSED, context.now() - pooled.openedAt(), message, null);
         return () -> {
+            freedOne.set(true);
             context.capacity.release();
             if (reason != CloseReason.IDLE && reason != CloseReason.SURPLUS) {
                 lostOne.set(true);
@@ -115,6 +119,10 @@ public final class Closer {
     /** Closes and aborts under way. */
     public int closing() {
         return closing.get();
+    }
+
+    boolean takeFreedPlace() {
+        return freedOne.getAndSet(false);
     }
 
     boolean takeLoss() {

@@ -22,7 +22,9 @@ final class DialPace {
 
     private volatile @Nullable Outage outage;
     private long nextDialAt;
-    private long backoff;
+    // Only a successful login forgets this one: the server counts failed logins whatever comes between them.
+    private long lockoutBackoff;
+    private long otherBackoff;
     private long lastFailureAt;
 
     @Nullable
@@ -36,11 +38,28 @@ final class DialPace {
 
     void succeeded() {
         outage = null;
-        backoff = 0;
+        lockoutBackoff = 0;
+        otherBackoff = 0;
         dialAtOnce();
     }
 
-    /** The reason for waiting is gone: there are new credentials, or a place on the server was given up. */
+    /** Whether the latest dial was turned away in a way that more tries can make worse. */
+    boolean risksLockout() {
+        Outage present = outage;
+        return present != null && (present.fault() == ConnectFault.CREDENTIALS || present.fault() == ConnectFault.FULL);
+    }
+
+    /** One of our own connections has left a full server, so what earlier dials met no longer counts. */
+    void placeFreed(long now) {
+        Outage former = outage;
+        if (former != null && former.fault() == ConnectFault.FULL) {
+            outage = new Outage(now, ConnectFault.FULL, now, former.lastDialAt(), former.failure());
+            lockoutBackoff = 0;
+            dialAtOnce();
+        }
+    }
+
+    /** The reason for waiting is gone: there are new credentials. */
     void dialAtOnce() {
         nextDialAt = 0;
     }
@@ -60,7 +79,7 @@ final class DialPace {
         Throwable latest = failure == null && former != null && sameFault ? former.failure() : failure;
         outage = new Outage(former == null ? dialStart : former.since(), fault, faultSince, dialStart, latest);
         if (!sameFault) {
-            backoff = 0;
+            otherBackoff = 0;
         } else if (fault != ConnectFault.MUTE && dialStart < lastFailureAt) {
             // Dials that ran side by side count as one.
             return;
@@ -69,8 +88,14 @@ final class DialPace {
         nextDialAt = switch (fault) {
             case REFUSED -> now + probePause();
             case MUTE -> now - faultSince > MUTE_QUICK_PHASE ? dialStart + MUTE_SLOW_PACE : dialStart + probePause();
-            case CREDENTIALS, FULL -> now + backOff(LOCKOUT_BACKOFF_MIN, LOCKOUT_BACKOFF_MAX);
-            case OTHER -> now + backOff(PROBE_MAX, OTHER_BACKOFF_MAX);
+            case CREDENTIALS, FULL -> {
+                lockoutBackoff = doubled(lockoutBackoff, LOCKOUT_BACKOFF_MIN, LOCKOUT_BACKOFF_MAX);
+                yield now + lockoutBackoff;
+            }
+            case OTHER -> {
+                otherBackoff = doubled(otherBackoff, PROBE_MAX, OTHER_BACKOFF_MAX);
+                yield now + otherBackoff;
+            }
         };
     }
 
@@ -79,8 +104,7 @@ final class DialPace {
         return ThreadLocalRandom.current().nextLong(PROBE_MIN, PROBE_MAX);
     }
 
-    private long backOff(long first, long longest) {
-        backoff = backoff == 0 ? first : Math.min(2 * backoff, longest);
-        return backoff;
+    private static long doubled(long backoff, long first, long longest) {
+        return backoff == 0 ? first : Math.min(2 * backoff, longest);
     }
 }

@@ -27,6 +27,7 @@ public final class Dialer {
     private static final Logger LOG = LoggerFactory.getLogger(Dialer.class);
     private static final long MUTE_AFTER = TimeUnit.SECONDS.toNanos(1);
     private static final int MAX_EXTRA_PROBES = 4;
+    private static final int RATIONED_DIALS = 10;
 
     /** Hears how a dial ended, on the housekeeper. */
     public interface Client {
@@ -206,7 +207,8 @@ public final class Dialer {
                 if (lastSuccessAt > dial.start) {
                     // The server answers others, so this one is lost.
                     cancel(dial);
-                } else if (!dial.mute) {
+                } else if (!dial.mute && !pace.risksLockout()) {
+                    // Servers delay repeated rejections on purpose, so after one a slow dial gets all its time.
                     dial.mute = true;
                     pace.failed(dial.start, ConnectFault.MUTE, null, now);
                 }
@@ -227,12 +229,27 @@ public final class Dialer {
 
     /** Whether a dial may start now. In an outage that is one at a time, though a mute one does not count. */
     public boolean mayDial(long now) {
-        return pace.outage() == null || (pace.isDue(now) && dials.stream().allMatch(dial -> dial.mute));
+        Outage outage = pace.outage();
+        return outage == null
+                || (pace.isDue(now)
+                        && !isRationed(outage, now)
+                        && dials.stream().allMatch(dial -> dial.mute));
     }
 
-    /** Lets the next dial start at once. */
-    public void endBackoff() {
-        pace.dialAtOnce();
+    /** Where mute dials never return, the last few that the limit allows are spread out, to outlast the outage. */
+    private boolean isRationed(Outage outage, long now) {
+        int spent = RATIONED_DIALS - (context.abandonedCallLimit() - context.calls.abandoned());
+        return outage.fault() == ConnectFault.MUTE
+                && spent > 0
+                // Stuck borrowers come first: they are freed only while dials go on.
+                && now - outage.faultSince()
+                        > 2 * context.settings().heartbeatAbortAfter().toNanos()
+                && now - outage.lastDialAt() < DialPace.MUTE_SLOW_PACE << Math.min(spent, RATIONED_DIALS);
+    }
+
+    /** A connection of the pool or the heartbeat has closed. If the server was full, the next dial need not wait. */
+    public void placeFreed() {
+        pace.placeFreed(context.now());
     }
 
     /** Whether a login has succeeded since the last sign of trouble, so that many may be tried at once. */

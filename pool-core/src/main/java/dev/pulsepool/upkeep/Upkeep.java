@@ -2,6 +2,7 @@ package dev.pulsepool.upkeep;
 
 import dev.pulsepool.ConnectionValidator;
 import dev.pulsepool.connect.Connector;
+import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.settings.PoolSettings;
 import org.jspecify.annotations.Nullable;
@@ -43,12 +44,17 @@ public final class Upkeep {
     /** Acts on the pool as it is now. Housekeeper only. */
     public void review(long now) {
         checker.review(now);
+        // In this order, a connection on its way out is seen either as holding its place or as having freed it.
+        boolean holdsPlaces = context.capacity.taken() > grower.opening();
+        if (closer.takeFreedPlace()) {
+            dialer.placeFreed();
+        }
         if (context.isRunning()) {
             grower.review(now);
         } else {
             dialer.cancelAll();
         }
-        failingFast = shouldFailFast(now);
+        failingFast = shouldFailFast(now, holdsPlaces);
         if (failingFast) {
             context.lender.refuseWaiters();
         }
@@ -67,9 +73,9 @@ public final class Upkeep {
         return failingFast && dialer.outage() != null;
     }
 
-    private boolean shouldFailFast(long now) {
+    private boolean shouldFailFast(long now, boolean holdsPlaces) {
         Outage outage = dialer.outage();
-        if (outage == null || !context.isRunning()) {
+        if (outage == null || !context.isRunning() || (holdsPlaces && outage.fault() == ConnectFault.FULL)) {
             return false;
         }
         PoolSettings settings = context.settings();
