@@ -35,6 +35,11 @@ public final class Fault implements AutoCloseable {
         released.complete(true);
     }
 
+    /** Leaves later calls alone, while those that hang go on hanging. */
+    public void spareLaterCalls() {
+        remaining.set(0);
+    }
+
     @Override
     public void close() {
         release();

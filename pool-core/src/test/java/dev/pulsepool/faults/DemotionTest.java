@@ -1,0 +1,155 @@
+package dev.pulsepool.faults;
+
+import static dev.pulsepool.Databases.execute;
+import static dev.pulsepool.Databases.query;
+import static dev.pulsepool.faults.Waiting.eventually;
+import static dev.pulsepool.faults.Waiting.timeOf;
+import static java.time.Duration.ofHours;
+import static java.time.Duration.ofMillis;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestDatabase;
+import dev.pulsepool.testkit.TestServer;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The server turns read-only. Each test that makes it so has a server of its own. */
+class DemotionTest {
+
+    private static final String WRITE = "INSERT INTO t VALUES (1)";
+
+    @OnEachDriver
+    void writersFollowTheAddressAndFailAtMostOnceEach(JdbcFlavor flavor) throws Exception {
+        try (TestServer former = flavor.launchServer();
+                Scene scene = new Scene(flavor)) {
+            TestDatabase database = scene.database;
+            TestDatabase onFormer = copyTo(former, scene);
+            for (TestDatabase each : List.of(database, onFormer)) {
+                try (Connection connection = each.connect(flavor)) {
+                    execute(connection, "CREATE TABLE t (id INT)");
+                }
+            }
+            scene.relay.redirectTo(former.port());
+            PulseDataSource pool = scene.start(scene.settings().maxSize(8).heartbeatPeriod(ofHours(1)));
+
+            try (Load load = new Load(pool, WRITE)) {
+                load.awaitMore(8);
+                scene.relay.redirectTo(scene.server.port());
+                former.setReadOnly(true);
+                eventually().until(() -> pool.statistics().closed(CloseReason.DEMOTED) == 8);
+                load.awaitMore(40);
+                load.stop();
+
+                assertThat(load.errors).hasSizeBetween(1, Load.THREADS);
+                assertThat(rows(database, flavor)).isGreaterThanOrEqualTo(40 - Load.THREADS);
+                assertThat(rows(database, flavor) + rows(onFormer, flavor))
+                        .as("no write is lost or repeated")
+                        .isEqualTo(load.served.get());
+            }
+        }
+    }
+
+    private static TestDatabase copyTo(TestServer server, Scene scene) {
+        String name = scene.database.name();
+        String user = scene.database.user();
+        String password = scene.database.password();
+        if (scene.isPostgres()) {
+            server.execute(
+                    "CREATE USER " + user + " PASSWORD '" + password + "'",
+                    "CREATE DATABASE " + name + " OWNER " + user);
+        } else {
+            server.execute(
+                    "CREATE DATABASE " + name,
+                    "CREATE USER " + user + " IDENTIFIED BY '" + password + "'",
+                    "GRANT ALL ON " + name + ".* TO " + user);
+        }
+        return new TestDatabase(server, name, user, password);
+    }
+
+    private static int rows(TestDatabase database, JdbcFlavor flavor) throws SQLException {
+        try (Connection connection = database.connect(flavor)) {
+            return Integer.parseInt(query(connection, "SELECT COUNT(*) FROM t"));
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CONNECTOR_J", "POSTGRESQL", "MYSQL"})
+    @SideBySide
+    void readsGoOnWhileNoServerIsWritableAndWritesResumeLater(JdbcFlavor flavor) throws Exception {
+        try (TestServer server = flavor.launchServer();
+                Scene scene = new Scene(flavor, server)) {
+            Duration period = ofMillis(400);
+            PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(period));
+            execute(pool, "CREATE TABLE t (id INT)");
+
+            try (Load reads = new Load(pool, "SELECT COUNT(*) FROM t")) {
+                Duration stranded = timeOf(() -> {
+                    server.setReadOnly(true);
+                    // No write has failed: the heartbeat finds out by itself.
+                    eventually()
+                            .until(() ->
+                                    scene.log.lines().stream().anyMatch(line -> line.contains("turned read-only")));
+                    for (int i = 0; i < 30; i++) {
+                        assertThatThrownBy(() -> execute(pool, WRITE)).hasMessageContaining("read-only");
+                    }
+                    scene.awaitBeats(3);
+                });
+                assertThat((long) scene.relay.dials()).isLessThanOrEqualTo(Scene.SIZE + 2 + stranded.dividedBy(period));
+
+                server.setReadOnly(false);
+                eventually().until(() -> scene.log.lines().contains("INFO a writable server is back"));
+                execute(pool, WRITE);
+                reads.stop();
+                assertThat(reads.errors).isEmpty();
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"CONNECTOR_J", "POSTGRESQL", "MYSQL"})
+    @SideBySide
+    void aPoolOnAReplicaDoesNotChurn(JdbcFlavor flavor) throws Exception {
+        try (TestServer server = flavor.launchServer();
+                Scene scene = new Scene(flavor, server)) {
+            server.setReadOnly(true);
+            PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(50)));
+
+            for (int i = 0; i < 5; i++) {
+                assertThatThrownBy(() -> execute(pool, "CREATE TABLE t (id INT)"))
+                        .hasMessageContaining("read-only");
+                scene.awaitBeats(2);
+            }
+
+            assertThat(scene.relay.dials()).isZero();
+            assertThat(pool.statistics().open()).isEqualTo(Scene.SIZE);
+        }
+    }
+
+    @OnEachDriver
+    void theSameErrorForAnotherCauseDoesNotEmptyThePool(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
+            PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(50)));
+            String refused = scene.isPostgres()
+                    ? "DO $$ BEGIN RAISE SQLSTATE '25006'; END $$"
+                    : "SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 1290, MESSAGE_TEXT = 'secure-file-priv'";
+
+            for (int i = 0; i < 5; i++) {
+                SQLException error = catchThrowableOfType(SQLException.class, () -> execute(pool, refused));
+                assertThat(error.getErrorCode() + " " + error.getSQLState()).isIn("1290 HY000", "0 25006");
+                scene.awaitBeats(1);
+            }
+
+            assertThat(pool.statistics().closed(CloseReason.DEMOTED)).isZero();
+            assertThat(pool.statistics().closed(CloseReason.BROKEN)).isZero();
+        }
+    }
+}

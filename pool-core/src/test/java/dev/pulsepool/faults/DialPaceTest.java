@@ -1,0 +1,180 @@
+package dev.pulsepool.faults;
+
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.pulsepool.CredentialsProvider;
+import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.ManualPool;
+import dev.pulsepool.testkit.FakeDatabase;
+import dev.pulsepool.testkit.Fault;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** How often the pool dials a server that is in trouble, on a manual clock. */
+class DialPaceTest {
+
+    @AutoClose
+    final ManualPool pool = new ManualPool();
+
+    final FakeDatabase database = pool.database;
+
+    @Test
+    void aRefusedServerIsProbedFourToTenTimesASecondAndUsedWithinAQuarterOfOne() {
+        pool.start();
+        database.refuseConnects();
+        loseAll();
+
+        assertThat(dialsDuring(ofSeconds(7))).isBetween(28, 70);
+
+        database.acceptConnects();
+        pool.advance(ofMillis(250));
+        assertThat(pool.statistics().idle()).isEqualTo(10);
+        assertThat(pool.heartbeat().up()).isTrue();
+    }
+
+    @Test
+    void muteDialsSlowToOneInFiveSecondsAfterTen() {
+        pool.start("max-size=30");
+        database.hang("connect");
+        loseAll();
+
+        assertThat(dialsDuring(ofSeconds(10))).isBetween(5, 11);
+        assertThat(dialsDuring(ofSeconds(60))).isBetween(11, 13);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"28000, 1045", "HY000, 1129", "08004, 1040", "42000, 1226"})
+    void rejectedLoginsBackOffToOneInThirtySeconds(String state, int code) {
+        pool.start("dialect=mysql");
+        database.refuseConnects(new SQLException("Rejected", state, code));
+
+        int before = database.dials();
+        loseAll();
+        pool.advance(ofSeconds(40));
+
+        assertThat(database.dials() - before)
+                .as("after pauses of 1, 2, 4, 8 and 16 s")
+                .isBetween(5, 7);
+        assertThat(dialsDuring(ofMinutes(5))).isBetween(9, 11);
+        database.acceptConnects();
+        pool.advance(ofSeconds(31));
+        assertThat(pool.statistics().idle()).isEqualTo(10);
+    }
+
+    @Test
+    void aServerThatDelaysItsRejectionsIsNotDialledMoreOften() {
+        pool.start();
+        database.acceptOnly("other", "secret");
+        loseAll();
+
+        int before = database.dials();
+        for (int i = 0; i < 60; i++) {
+            Fault delay = database.hang("connect");
+            pool.advance(ofSeconds(3));
+            delay.release();
+            pool.until(() -> pool.statistics().opening() == 0);
+        }
+
+        assertThat(database.dials() - before).isLessThanOrEqualTo(15);
+    }
+
+    @Test
+    void aRefusalBetweenTwoRejectionsDoesNotRestartTheBackoff() {
+        pool.start();
+        database.acceptOnly("other", "secret");
+        loseAll();
+        pool.advance(ofMinutes(2));
+
+        database.refuseConnects();
+        pool.advance(ofSeconds(31));
+        database.acceptConnects();
+
+        assertThat(dialsDuring(ofSeconds(25))).isOne();
+    }
+
+    @Test
+    void aPlaceThatThePoolFreesOnAFullServerIsTakenAgainAtOnce() {
+        pool.start("dialect=mysql", "max-size=1", "test-on-borrow=true");
+        database.refuseConnects(new SQLException("Too many connections", "42000", 1226));
+        database.connections().get(1).kill();
+        pool.advance(ofSeconds(70));
+        assertThat(pool.heartbeat().loginFailure()).contains("Too many connections");
+
+        database.killAll();
+        database.acceptConnects();
+        CompletableFuture<Connection> borrow = pool.startBorrow();
+        pool.advance(ofSeconds(1));
+
+        pool.until(borrow::isDone);
+        assertThat(borrow).isCompleted();
+        assertThat(pool.statistics().opened()).isEqualTo(2);
+    }
+
+    @Test
+    void newCredentialsAreTriedAtOnce() {
+        AtomicReference<String> password = new AtomicReference<>("old");
+        pool.extensions.credentials = () -> new CredentialsProvider.Credentials("app", password.get());
+        pool.start();
+        database.acceptOnly("app", "new");
+        loseAll();
+        pool.advance(ofSeconds(40));
+
+        password.set("new");
+        pool.advance(ofMillis(400));
+
+        assertThat(pool.statistics().idle()).isEqualTo(10);
+    }
+
+    @Test
+    void theStateStaysOkAndConnectionsOutliveTheirLifetimeWhileLoginsFail() {
+        pool.start("max-lifetime=1m");
+        database.acceptOnly("other", "secret");
+
+        pool.advance(ofMinutes(5));
+
+        assertThat(pool.statistics().open()).isGreaterThanOrEqualTo(9);
+        assertThat(pool.heartbeat().up()).isTrue();
+        assertThat(pool.heartbeat().loginFailure()).contains("Access denied");
+    }
+
+    @Test
+    void dialsThatNeverReturnStayFewAndLeaveThePoolAbleToRecover() {
+        pool.start();
+        Fault lostForGood = database.hang("connect");
+        loseAll();
+
+        pool.advance(ofMinutes(30));
+
+        assertThat(lostForGood.blocked()).isLessThanOrEqualTo(26);
+        assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.TIMEOUT);
+        lostForGood.spareLaterCalls();
+        pool.advance(ofMinutes(30));
+        assertThat(pool.statistics().idle()).isEqualTo(10);
+        assertThat(pool.heartbeat().up()).isTrue();
+    }
+
+    /** Kills every connection, and lets the pool find out. */
+    private void loseAll() {
+        database.killAll();
+        pool.until(() -> {
+            pool.advance(ofMillis(50));
+            return pool.statistics().open() == 0;
+        });
+    }
+
+    private int dialsDuring(Duration time) {
+        int before = database.dials();
+        pool.advance(time);
+        return database.dials() - before;
+    }
+}
