@@ -4,6 +4,7 @@ import dev.pulsepool.engine.Extensions;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
 import dev.pulsepool.heartbeat.ServerHealth;
+import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
@@ -142,6 +143,13 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             throw new IllegalArgumentException("The timeout is negative: " + timeout);
         }
         return running().borrow(TimeUnit.NANOSECONDS.convert(timeout));
+    }
+
+    @Override
+    public Connection getConnectionFor(@Nullable String database, Map<String, String> variables) throws SQLException {
+        ConnectionHandle handle = running().borrow(Pool.CONFIGURED_TIMEOUT);
+        handle.place(database, variables);
+        return handle;
     }
 
     @Override

@@ -4,6 +4,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a pool offers beyond {@link javax.sql.DataSource}. Reach it with {@code dataSource.unwrap(PulsePool.class)}.
@@ -18,6 +19,16 @@ public interface PulsePool {
 
     /** Borrows a connection, waiting at most {@code timeout}. Zero takes only one that is ready now. */
     Connection getConnection(Duration timeout) throws SQLException;
+
+    /**
+     * Borrows a connection that is in this database and has these session variables. Only what differs from the
+     * connection's present state is sent, and the next borrower sees none of it.
+     *
+     * @param database the database (JDBC's catalog), or null for the pool's own
+     * @param variables values by name, sent as data and never as SQL
+     * @throws SQLException also for a variable that would make the driver escape or encode text wrongly
+     */
+    Connection getConnectionFor(@Nullable String database, Map<String, String> variables) throws SQLException;
 
     /** The counts at this moment. */
     PoolStatistics statistics();

@@ -1,5 +1,6 @@
 package dev.pulsepool.dialect;
 
+import dev.pulsepool.dialect.scan.Effects;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Properties;
@@ -55,7 +56,7 @@ public interface Dialect {
     }
 
     /** The {@link Effects} that this SQL may have on its session. */
-    default int scan(String sql) {
+    default int scan(String sql, boolean prepared) {
         return Effects.NONE;
     }
 }

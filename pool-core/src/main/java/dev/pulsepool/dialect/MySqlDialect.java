@@ -1,5 +1,7 @@
 package dev.pulsepool.dialect;
 
+import dev.pulsepool.dialect.scan.Scanner;
+import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
@@ -17,12 +19,21 @@ final class MySqlDialect implements Dialect {
     private final JdbcUrl url;
     private final boolean routed;
     private final Traits traits;
+    private final Scanner scanner = new Scanner(Syntax.MYSQL);
+    private final MySqlKeeper.Shared shared;
 
     MySqlDialect(PoolSettings settings, JdbcUrl url) {
         this.settings = settings;
         this.url = url;
         routed = url.hasSeveralHosts() || url.enables("autoReconnect") || url.enables("autoReconnectForPools");
         traits = Traits.ofKnownServer(settings, routed, url.hasSeveralHosts());
+        // A reset would reach only one of several hosts' sessions, so there a changed connection is replaced.
+        MySqlBaseline baseline = traits.resets() && !url.hasSeveralHosts() ? new MySqlBaseline() : null;
+        shared = new MySqlKeeper.Shared(
+                new MySqlVariables(settings.sessionVariables(), url),
+                baseline,
+                scanner,
+                !settings.initSql().isEmpty());
     }
 
     @Override
@@ -36,6 +47,9 @@ final class MySqlDialect implements Dialect {
             return false;
         }
         url.setDefault(properties, "tcpKeepAlive", settings.tcpKeepalive());
+        if (url.isConnectorJ()) {
+            shared.variables().tellConnectorJ(properties, url);
+        }
         Integer cacheSize = settings.statementCacheSize();
         if (cacheSize != null) {
             url.setDefault(properties, "cachePrepStmts", cacheSize > 0);
@@ -61,7 +75,12 @@ final class MySqlDialect implements Dialect {
 
     @Override
     public SessionKeeper adopt(Connection connection) throws SQLException {
-        return new SessionKeeper(connection);
+        return new MySqlKeeper(connection, shared);
+    }
+
+    @Override
+    public int scan(String sql, boolean prepared) {
+        return scanner.scan(sql, prepared);
     }
 
     @Override

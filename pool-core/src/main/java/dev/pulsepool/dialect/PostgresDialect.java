@@ -1,5 +1,7 @@
 package dev.pulsepool.dialect;
 
+import dev.pulsepool.dialect.scan.Scanner;
+import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
@@ -22,6 +24,7 @@ final class PostgresDialect implements Dialect {
     private final PoolSettings settings;
     private final JdbcUrl url;
     private final Traits traits;
+    private final Scanner scanner = new Scanner(Syntax.STANDARD);
 
     PostgresDialect(PoolSettings settings, JdbcUrl url) {
         this.settings = settings;
@@ -57,8 +60,13 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public SessionKeeper adopt(Connection connection) {
-        return new SessionKeeper(connection);
+    public SessionKeeper adopt(Connection connection) throws SQLException {
+        return new PostgresKeeper(connection, settings, scanner);
+    }
+
+    @Override
+    public int scan(String sql, boolean prepared) {
+        return scanner.scan(sql, prepared);
     }
 
     @Override

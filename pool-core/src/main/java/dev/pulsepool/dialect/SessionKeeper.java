@@ -2,37 +2,40 @@ package dev.pulsepool.dialect;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The vendor's part in keeping one connection's session clean. Only the connection's owner calls it. */
+/**
+ * The vendor's part in keeping one connection's session clean; this class is the part that JDBC alone allows. Only the
+ * connection's owner calls it.
+ */
 public class SessionKeeper {
 
-    protected final Connection connection;
+    final Connection connection;
 
-    public SessionKeeper(Connection connection) {
+    SessionKeeper(Connection connection) {
         this.connection = connection;
     }
 
     /** Applies {@code session-variables} to a new or reset session. */
     public void applyConfiguredVariables() throws SQLException {}
 
-    /** Called when a new or reset session has had all its set-up. */
+    /** Called when a new or reset session has had all its set-up. Throws if it is not fit to be lent. */
     public void setUpDone() throws SQLException {}
 
     /** Tells the driver whether it may answer from its own record of the session, which SQL can make wrong. */
     public void trustDriversRecord(boolean trusted) {}
 
-    /** Commits whatever is open, also a transaction that SQL began in auto-commit mode. */
-    public void commitAnything() throws SQLException {
-        if (!connection.getAutoCommit()) {
-            connection.commit();
+    /** Ends whatever transaction is open, also one that SQL began in auto-commit mode. */
+    public void endAnyTransaction(boolean commit) throws SQLException {
+        if (connection.getAutoCommit()) {
+            return;
         }
-    }
-
-    /** Rolls back whatever is open, also a transaction that SQL began in auto-commit mode. */
-    public void rollBackAnything() throws SQLException {
-        if (!connection.getAutoCommit()) {
+        if (commit) {
+            connection.commit();
+        } else {
             connection.rollback();
         }
     }
@@ -46,11 +49,10 @@ public class SessionKeeper {
         return false;
     }
 
-    /** Sets these modes whatever the driver believes the server has. No transaction is open. */
-    public void force(boolean autoCommit, boolean readOnly, int isolation, @Nullable String catalog)
-            throws SQLException {
-        if (connection.getAutoCommit() != autoCommit) {
-            connection.setAutoCommit(autoCommit);
+    /** Sets auto-commit on and these modes, whatever the driver believes the server has. No transaction is open. */
+    public void force(boolean readOnly, int isolation, @Nullable String catalog) throws SQLException {
+        if (!connection.getAutoCommit()) {
+            connection.setAutoCommit(true);
         }
         if (connection.isReadOnly() != readOnly) {
             connection.setReadOnly(readOnly);
@@ -58,7 +60,7 @@ public class SessionKeeper {
         if (isolation != Connection.TRANSACTION_NONE && connection.getTransactionIsolation() != isolation) {
             connection.setTransactionIsolation(isolation);
         }
-        if (catalog != null && !catalog.equals(connection.getCatalog())) {
+        if (catalog != null && !catalog.isEmpty() && !catalog.equals(connection.getCatalog())) {
             connection.setCatalog(catalog);
         }
     }
@@ -72,12 +74,26 @@ public class SessionKeeper {
         connection.setSchema(remembered);
     }
 
+    /** Throws if a borrower may not ask for this variable. The name is in lower case. */
+    public void checkVariable(String name, String value) throws SQLException {
+        throw noVariables();
+    }
+
     /**
-     * Sets session variables in one statement, outside any transaction.
+     * Changes session variables in one statement, for good even with auto-commit off. No transaction is open.
      *
-     * @param variables values by name; a null value restores what the session started with
+     * @param values checked variables to set
+     * @param restored variables, set earlier by this method, to put back to what the session started with
      */
-    public void setVariables(Map<String, @Nullable String> variables) throws SQLException {
-        throw new SQLException("Session variables need dialect mysql or postgresql", "0A000");
+    public void setVariables(Map<String, String> values, Set<String> restored) throws SQLException {
+        throw noVariables();
+    }
+
+    private static SQLException noVariables() {
+        return new SQLFeatureNotSupportedException("Session variables need dialect mysql or postgresql", "0A000");
+    }
+
+    static SQLException refused(String name, String why) {
+        return new SQLException("A borrow cannot ask for the variable " + name + ": " + why, "HY024");
     }
 }

@@ -16,7 +16,6 @@ import dev.pulsepool.upkeep.Phase;
 import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.PooledConnection;
 import dev.pulsepool.upkeep.Upkeep;
-import java.sql.Connection;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
@@ -82,7 +81,7 @@ public final class Pool {
         lifecycle.awaitStart();
     }
 
-    public Connection borrow(long timeoutNanos) throws SQLException {
+    public ConnectionHandle borrow(long timeoutNanos) throws SQLException {
         BorrowTiming timed = timing;
         if (timed != null) {
             return borrowTimed(timed, timeoutNanos);
@@ -91,7 +90,7 @@ public final class Pool {
         return new ConnectionHandle(desk, pooled != null ? pooled : await(timeoutNanos));
     }
 
-    private Connection borrowTimed(BorrowTiming timed, long timeoutNanos) throws SQLException {
+    private ConnectionHandle borrowTimed(BorrowTiming timed, long timeoutNanos) throws SQLException {
         PooledConnection pooled = lender.tryBorrow();
         // One reading serves a borrow that did not wait: reading the clock takes longer than that borrow.
         long start = System.nanoTime();

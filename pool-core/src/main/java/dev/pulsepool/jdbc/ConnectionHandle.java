@@ -1,7 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
-import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.session.RareState;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.upkeep.PooledConnection;
@@ -250,18 +250,18 @@ public class ConnectionHandle extends Loan {
     }
 
     private PreparedStatement prepared(String sql, Call<PreparedStatement> creation) throws SQLException {
-        int effects = admit(sql);
+        int effects = admit(sql, true);
         return adopt(new PreparedStatementHandle<>(this, create(creation), sql, effects));
     }
 
     private CallableStatement callable(String sql, Call<CallableStatement> creation) throws SQLException {
-        int effects = admit(sql);
+        int effects = admit(sql, true);
         return adopt(new CallableStatementHandle(this, create(creation), sql, effects));
     }
 
     /** Lets SQL in, before any of it can reach the server, and returns its {@link Effects}. */
-    final int admit(@Nullable String sql) throws SQLException {
-        return sql == null ? Effects.NONE : desk.dialect.scan(sql);
+    final int admit(@Nullable String sql, boolean prepared) throws SQLException {
+        return sql == null ? Effects.NONE : desk.dialect.scan(sql, prepared);
     }
 
     private <S extends StatementHandle<?>> S adopt(S statement) throws SQLException {

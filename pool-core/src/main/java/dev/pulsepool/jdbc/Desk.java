@@ -54,6 +54,12 @@ public final class Desk {
         return false;
     }
 
+    /** Retires a connection that an earlier borrow left in a state with no way back. */
+    boolean retireUnfit(PooledConnection pooled, long lease, SQLException error) {
+        String why = "its session could not be restored: " + Failures.describe(error);
+        return upkeep.closer.revoke(pooled, lease, CloseReason.DIRTY, why, error);
+    }
+
     /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
     boolean broke(PooledConnection pooled, long lease, SQLException error) {
         context.suspectWave("a connection broke");

@@ -1,7 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
-import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.upkeep.PooledConnection;
 import java.lang.invoke.MethodHandles;
@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -156,8 +157,34 @@ abstract class Loan extends ForwardingConnection {
         }
     }
 
-    /** Makes the loan's first call on the driver, moving to another connection while this one proves dead. */
+    /** Makes the loan's first call on the driver. */
     private <T> T beforePinning(Call<T> call) throws SQLException {
+        T result = moving(connection -> {
+            pooled.session().flush();
+            connection.clearWarnings();
+            return call.on(connection);
+        });
+        pinned = true;
+        return result;
+    }
+
+    /** Puts a new loan into this database with these variables. If that fails, the loan is over. */
+    public final void place(@Nullable String database, Map<String, String> variables) throws SQLException {
+        try {
+            session().wantPlace(database, variables);
+            moving(connection -> {
+                pooled.session().flushPlace();
+                return connection;
+            });
+        } catch (SQLException | RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Makes a call that sends nothing of the borrower's, moving to another connection while this one is no use. */
+    private <T> T moving(Call<T> call) throws SQLException {
+        int replaced = 0;
         while (true) {
             Session session = session();
             if (desk.isSuspect(pooled) && moves < MAX_MOVES) {
@@ -165,15 +192,17 @@ abstract class Loan extends ForwardingConnection {
                 continue;
             }
             try {
-                session.flush();
-                Connection connection = pooled.connection();
-                connection.clearWarnings();
-                T result = call.on(connection);
-                pinned = true;
-                return result;
+                return call.on(pooled.connection());
             } catch (SQLException e) {
                 Session.Wishes wishes = session.wishes();
-                if (!desk.judge(pooled, lease, e) || moves >= MAX_MOVES) {
+                if (desk.judge(pooled, lease, e)) {
+                    if (moves >= MAX_MOVES) {
+                        throw e;
+                    }
+                    moves++;
+                } else if (!(e instanceof Session.NoWayBack)
+                        || !desk.retireUnfit(pooled, lease, e)
+                        || replaced++ > desk.settings().maxSize()) {
                     throw e;
                 }
                 moveOn(wishes, e);
@@ -188,11 +217,11 @@ abstract class Loan extends ForwardingConnection {
             throw closed();
         }
         desk.returning.clean(pooled, List.of());
+        moves++;
         moveOn(wishes, null);
     }
 
     private void moveOn(Session.Wishes wishes, @Nullable SQLException why) throws SQLException {
-        moves++;
         PooledConnection next;
         try {
             next = desk.borrowing.borrow(desk.borrowing.timeoutNanos());

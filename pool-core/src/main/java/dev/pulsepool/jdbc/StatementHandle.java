@@ -1,6 +1,6 @@
 package dev.pulsepool.jdbc;
 
-import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.dialect.scan.Effects;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -62,7 +62,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     private <T> T runText(String text, Execution<S, T> execution) throws SQLException {
-        return run(connection.admit(text), execution);
+        return run(connection.admit(text, false), execution);
     }
 
     private <T> T run(int expected, Execution<S, T> execution) throws SQLException {
@@ -147,7 +147,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     public void addBatch(String text) throws SQLException {
-        int more = connection.admit(text);
+        int more = connection.admit(text, false);
         super.addBatch(text);
         effects |= more;
     }

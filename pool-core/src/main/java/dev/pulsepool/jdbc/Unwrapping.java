@@ -1,6 +1,6 @@
 package dev.pulsepool.jdbc;
 
-import dev.pulsepool.dialect.Effects;
+import dev.pulsepool.dialect.scan.Effects;
 import java.sql.SQLException;
 import java.sql.Wrapper;
 

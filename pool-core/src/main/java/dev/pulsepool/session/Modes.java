@@ -3,10 +3,11 @@ package dev.pulsepool.session;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The four pieces of JDBC state that frameworks change all the time. Mutable, so that a change allocates nothing. */
+/** The session state that borrowers change all the time. Mutable, so that a change allocates nothing. */
 final class Modes {
 
     boolean autoCommit;
@@ -16,7 +17,11 @@ final class Modes {
     @Nullable
     String catalog;
 
+    // Beyond those that every session starts with. The map is never changed, only replaced.
+    Map<String, String> variables = Map.of();
+
     void copy(Modes other) {
+        variables = other.variables;
         autoCommit = other.autoCommit;
         readOnly = other.readOnly;
         isolation = other.isolation;
@@ -24,10 +29,13 @@ final class Modes {
     }
 
     boolean sameAs(Modes other) {
-        return autoCommit == other.autoCommit
-                && readOnly == other.readOnly
-                && isolation == other.isolation
-                && Objects.equals(catalog, other.catalog);
+        return sameTransactionModes(other)
+                && Objects.equals(catalog, other.catalog)
+                && variables.equals(other.variables);
+    }
+
+    boolean sameTransactionModes(Modes other) {
+        return autoCommit == other.autoCommit && readOnly == other.readOnly && isolation == other.isolation;
     }
 
     void read(Connection connection) throws SQLException {

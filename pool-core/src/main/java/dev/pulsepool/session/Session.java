@@ -1,8 +1,8 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.Effects;
 import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -24,6 +24,7 @@ public final class Session {
     private final Connection connection;
     private final SessionKeeper keeper;
     private final boolean defers;
+    private final Map<String, String> configuredVariables;
 
     final Modes initial = new Modes();
     final Modes wanted = new Modes();
@@ -35,6 +36,9 @@ public final class Session {
 
     // What happened behind the handle's back in this loan. If anything did, the record above cannot be believed.
     int effects;
+
+    // This borrow asked for a database and variables.
+    boolean placed;
 
     private final AtomicInteger cancels = new AtomicInteger();
 
@@ -52,6 +56,7 @@ public final class Session {
         this.connection = connection;
         this.keeper = keeper;
         this.defers = traits.defers();
+        this.configuredVariables = settings.sessionVariables();
         SessionSetup.apply(connection, keeper, settings);
         if (!connection.getAutoCommit()) {
             connection.commit();
@@ -76,7 +81,7 @@ public final class Session {
 
     void changed() {
         pending = !wanted.sameAs(actual);
-        pristine = effects == Effects.NONE && undo.isEmpty() && wanted.sameAs(initial);
+        pristine = effects == Effects.NONE && undo.isEmpty() && !placed && wanted.sameAs(initial);
     }
 
     /** Whether getters may answer from the record, and a commit with nothing to commit may be skipped. */
@@ -114,13 +119,58 @@ public final class Session {
 
     /** Sends what differs. */
     public void flush() throws SQLException {
-        if (!pending) {
-            return;
+        if (pending) {
+            flushPlace();
+            flushTransactionModes();
         }
+    }
+
+    /** Sends the catalog and the variables, where they differ. */
+    public void flushPlace() throws SQLException {
         if (!Objects.equals(wanted.catalog, actual.catalog)) {
-            connection.setCatalog(wanted.catalog);
-            actual.catalog = wanted.catalog;
+            flushCatalog();
         }
+        if (!wanted.variables.equals(actual.variables)) {
+            try {
+                Variables.send(actual.variables, wanted.variables, keeper);
+            } catch (SQLException e) {
+                throw wanted.variables.isEmpty() ? new NoWayBack(e) : e;
+            }
+            actual.variables = wanted.variables;
+        }
+        changed();
+    }
+
+    private void flushCatalog() throws SQLException {
+        String catalog = wanted.catalog;
+        if (catalog == null || catalog.isEmpty()) {
+            throw new NoWayBack(new SQLException("No statement leads back to a session without a database"));
+        }
+        try {
+            connection.setCatalog(catalog);
+        } catch (SQLException e) {
+            throw catalog.equals(initial.catalog) ? new NoWayBack(e) : e;
+        }
+        if (!catalog.equalsIgnoreCase(connection.getCatalog())) {
+            // Some drivers ignore the call, and the borrower's writes would then go to the wrong database.
+            throw new SQLException(
+                    "The driver cannot change a connection's database. On PostgreSQL ask for the variable search_path.",
+                    "0A000");
+        }
+        actual.catalog = catalog;
+    }
+
+    /** The session cannot return to what every borrower starts with, so only a new connection will do. */
+    public static final class NoWayBack extends SQLException {
+
+        private static final long serialVersionUID = 1L;
+
+        NoWayBack(SQLException cause) {
+            super(cause.getMessage(), cause.getSQLState(), cause.getErrorCode(), cause);
+        }
+    }
+
+    void flushTransactionModes() throws SQLException {
         if (wanted.isolation != actual.isolation) {
             connection.setTransactionIsolation(wanted.isolation);
             actual.isolation = wanted.isolation;
@@ -133,7 +183,25 @@ public final class Session {
             connection.setAutoCommit(wanted.autoCommit);
             actual.autoCommit = wanted.autoCommit;
         }
-        pending = false;
+        changed();
+    }
+
+    void forgetBorrower() {
+        effects = Effects.NONE;
+        placed = false;
+        wanted.copy(initial);
+        changed();
+    }
+
+    /** Asks for a database and variables, on a session that its borrower has not used yet. */
+    public void wantPlace(@Nullable String database, Map<String, String> variables) throws SQLException {
+        if (database != null && database.isEmpty()) {
+            throw new SQLException("The database's name is empty; null stands for the pool's own", "HY024");
+        }
+        wanted.variables = Variables.check(variables, configuredVariables, keeper);
+        wanted.catalog = database != null ? database : initial.catalog;
+        placed = true;
+        changed();
     }
 
     /** Notes a call that may open a transaction. Nothing is pending. */
@@ -171,10 +239,13 @@ public final class Session {
             boolean autoCommit,
             boolean readOnly,
             int isolation,
-            @Nullable String catalog) {}
+            @Nullable String catalog,
+            Map<String, String> variables,
+            boolean placed) {}
 
     public Wishes wishes() {
-        return new Wishes(wanted.autoCommit, wanted.readOnly, wanted.isolation, wanted.catalog);
+        return new Wishes(
+                wanted.autoCommit, wanted.readOnly, wanted.isolation, wanted.catalog, wanted.variables, placed);
     }
 
     public void want(Wishes wishes) {
@@ -182,6 +253,8 @@ public final class Session {
         wanted.readOnly = wishes.readOnly();
         wanted.isolation = wishes.isolation();
         wanted.catalog = wishes.catalog();
+        wanted.variables = wishes.variables();
+        placed = wishes.placed();
         changed();
     }
 
@@ -190,7 +263,10 @@ public final class Session {
     }
 
     private boolean hasInitialSchema() {
-        return isRecorded() && !undo.containsKey(RareState.SCHEMA) && Objects.equals(wanted.catalog, initial.catalog);
+        return isRecorded()
+                && !undo.containsKey(RareState.SCHEMA)
+                && wanted.variables.isEmpty()
+                && Objects.equals(wanted.catalog, initial.catalog);
     }
 
     public @Nullable String schema() {

@@ -1,20 +1,21 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.Effects;
 import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.Objects;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes a returned session ready for the next borrower. One for each pool; it runs on workers. */
+/** Makes a returned session ready for the next borrower. One for each pool. */
 public final class SessionCleaner {
 
     private static final Logger LOG = LoggerFactory.getLogger(SessionCleaner.class);
-    private static final Pattern REPEATABLE = Pattern.compile("(?is)\\s*(SET|USE)\\s[^;]*;?\\s*");
+    private static final Pattern REPEATABLE = Pattern.compile("(?is)\\s*(SET|USE)\\b[^;]*;?\\s*");
 
     private final String poolName;
     private final Traits traits;
@@ -37,6 +38,20 @@ public final class SessionCleaner {
         return alwaysResets;
     }
 
+    /** Cleans the session if that takes no call on the driver, because what is left can wait for the next statement. */
+    public boolean tryCleanWithoutDriver(Session session) {
+        boolean possible = !alwaysResets
+                && session.effects == Effects.NONE
+                && !session.inTransaction
+                && session.undo.isEmpty()
+                && !session.isCancelling()
+                && (traits.defers() || (session.placed && session.actual.sameTransactionModes(session.initial)));
+        if (possible) {
+            session.forgetBorrower();
+        }
+        return possible;
+    }
+
     /** Whether {@link #restore} takes round trips that no other session can be waiting for, as it would for a lock. */
     public boolean canFinishAlone(Session session) {
         return !alwaysResets && Effects.needReset(session.effects) && !Effects.mayHoldLocks(session.effects);
@@ -45,7 +60,7 @@ public final class SessionCleaner {
     /** Commits what the borrower left open. */
     public void commit(Session session) throws SQLException {
         if (Effects.bypassAutoCommit(session.effects)) {
-            session.keeper().commitAnything();
+            session.keeper().endAnyTransaction(true);
         } else {
             session.connection().commit();
         }
@@ -55,7 +70,7 @@ public final class SessionCleaner {
     /** Rolls back what is still open. This comes first: restoring auto-commit would commit it. */
     public void rollBack(Session session) throws SQLException {
         if (Effects.bypassAutoCommit(session.effects) || alwaysResets) {
-            session.keeper().rollBackAnything();
+            session.keeper().endAnyTransaction(false);
         } else if (session.mayHaveWork()) {
             session.connection().rollback();
         }
@@ -67,49 +82,57 @@ public final class SessionCleaner {
         if ((session.effects & Effects.PERMANENT) != 0 || session.isCancelling()) {
             return false;
         }
-        if (alwaysResets || Effects.needReset(session.effects)) {
-            if (!undoUnseenChanges(session)) {
-                return false;
-            }
-        } else {
+        if (!alwaysResets && !Effects.needReset(session.effects)) {
             undoRareState(session);
-        }
-        session.effects = Effects.NONE;
-        session.wanted.copy(session.initial);
-        session.changed();
-        if (!Objects.equals(session.actual.catalog, session.initial.catalog) && hasNoCatalog(session.initial)) {
-            // No statement leads back to having no database.
+        } else if (!traits.resets()) {
+            forceModes(session);
+        } else if (!reset(session)) {
             return false;
         }
+        boolean placed = session.placed;
+        session.forgetBorrower();
         if (!traits.defers()) {
-            session.flush();
-        }
-        return true;
-    }
-
-    private static boolean hasNoCatalog(Modes modes) {
-        return modes.catalog == null || modes.catalog.isEmpty();
-    }
-
-    private boolean undoUnseenChanges(Session session) throws SQLException {
-        Modes initial = session.initial;
-        session.keeper().trustDriversRecord(false);
-        session.keeper().force(true, initial.readOnly, initial.isolation, initial.catalog);
-        session.actual.copy(initial);
-        session.actual.autoCommit = true;
-        undoRareState(session);
-        if (traits.resets()) {
-            warnOfLoss(session.effects);
-            if (!initSqlRepeatable || !session.keeper().reset()) {
-                return false;
+            // The next borrow may well ask for the same place again.
+            if (!placed) {
+                session.flushPlace();
             }
-            SessionSetup.apply(session.connection(), session.keeper(), settings);
-            session.keeper().setUpDone();
-            session.actual.autoCommit = session.connection().getAutoCommit();
+            session.flushTransactionModes();
         }
-        session.actual.catalog = session.connection().getCatalog();
-        session.keeper().trustDriversRecord(traits.defers());
         return true;
+    }
+
+    /** Where there is no reset, at least what JDBC shows is put right. */
+    private void forceModes(Session session) throws SQLException {
+        Modes initial = session.initial;
+        Map<String, String> variables = Variables.doubted(session.actual.variables);
+        session.keeper().force(initial.readOnly, initial.isolation, initial.catalog);
+        noteInitial(session);
+        session.actual.variables = variables;
+        undoRareState(session);
+    }
+
+    private boolean reset(Session session) throws SQLException {
+        warnOfLoss(session.effects);
+        Connection connection = session.connection();
+        session.keeper().trustDriversRecord(false);
+        if (!initSqlRepeatable) {
+            return false;
+        }
+        undoRareState(session);
+        if (!session.keeper().reset()) {
+            return false;
+        }
+        SessionSetup.apply(connection, session.keeper(), settings);
+        session.keeper().setUpDone();
+        noteInitial(session);
+        return true;
+    }
+
+    private void noteInitial(Session session) throws SQLException {
+        session.keeper().trustDriversRecord(traits.defers());
+        session.actual.copy(session.initial);
+        session.actual.autoCommit = session.connection().getAutoCommit();
+        session.actual.catalog = session.connection().getCatalog();
     }
 
     private static void undoRareState(Session session) throws SQLException {
@@ -117,7 +140,7 @@ public final class SessionCleaner {
             return;
         }
         // Some of this is SQL, which a later rollback must not take back.
-        if (!session.actual.autoCommit) {
+        if (!session.connection().getAutoCommit()) {
             session.sendAutoCommit(true);
         }
         for (RareState.Undo undo : session.undo.values()) {

@@ -75,6 +75,10 @@ public final class Returning {
      * @throws SQLException only if {@code commit-on-return} is on and the commit failed
      */
     public void clean(PooledConnection pooled, List<? extends AutoCloseable> leftovers) throws SQLException {
+        if (leftovers.isEmpty() && cleaner.tryCleanWithoutDriver(pooled.session())) {
+            passOn(pooled);
+            return;
+        }
         PoolSettings settings = context.settings();
         Cleaning cleaning = new Cleaning(pooled, leftovers, settings.commitOnReturn());
         // A large rollback takes far longer than a check, so it gets the time of a connect.

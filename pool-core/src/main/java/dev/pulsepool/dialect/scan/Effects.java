@@ -1,4 +1,4 @@
-package dev.pulsepool.dialect;
+package dev.pulsepool.dialect.scan;
 
 /** Bits that say what a borrower may have done to a session behind the back of its handle. */
 public final class Effects {
@@ -8,26 +8,23 @@ public final class Effects {
     /** Began or ended a transaction by SQL. */
     public static final int TRANSACTION = 1;
 
-    /** Changed state that the handle keeps a record of, or that ends with the transaction. */
-    public static final int MODES = 1 << 1;
-
     /** Changed variables, the role, prepared statements or anything else that only a reset undoes. */
-    public static final int STATE = 1 << 2;
+    public static final int STATE = 1 << 1;
 
     /** Took a lock that outlives the transaction. */
-    public static final int LOCK = 1 << 3;
+    public static final int LOCK = 1 << 2;
 
     /** Made a temporary table. */
-    public static final int TEMPORARY_TABLE = 1 << 4;
+    public static final int TEMPORARY_TABLE = 1 << 3;
 
     /** Ran something that the pool cannot see into, such as a procedure, which may have done any of the above. */
-    public static final int UNKNOWN = 1 << 5;
+    public static final int UNKNOWN = 1 << 4;
 
     /** Changed something that no reset undoes. */
-    public static final int PERMANENT = 1 << 6;
+    public static final int PERMANENT = 1 << 5;
 
     /** Got an object, such as a large object, that can work on the driver's connection by itself. */
-    public static final int ESCAPED = 1 << 7;
+    public static final int ESCAPED = 1 << 6;
 
     private Effects() {}
 

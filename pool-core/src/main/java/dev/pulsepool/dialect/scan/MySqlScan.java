@@ -1,0 +1,99 @@
+package dev.pulsepool.dialect.scan;
+
+/** The scan for MySQL and MariaDB. */
+final class MySqlScan extends SqlScan {
+
+    // The most common come first.
+    private static final String[] HARMLESS = {
+        "SELECT",
+        "INSERT",
+        "UPDATE",
+        "DELETE",
+        "REPLACE",
+        "WITH",
+        "VALUES",
+        "TABLE",
+        "SHOW",
+        "DO",
+        "DESC",
+        "DESCRIBE",
+        "EXPLAIN",
+        "ANALYZE",
+        "ALTER",
+        "TRUNCATE",
+        "RENAME",
+        "GRANT",
+        "REVOKE",
+        "OPTIMIZE",
+        "CHECK",
+        "CHECKSUM",
+        "REPAIR",
+        "KILL",
+        "UNLOCK",
+        "HELP"
+    };
+    private static final String[] TRANSACTIONAL = {"START", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"};
+    private static final String[] LOCKING = {"LOCK", "FLUSH", "BACKUP", "HANDLER"};
+
+    private boolean inLoad;
+
+    MySqlScan(String sql, Syntax syntax) {
+        super(sql, syntax);
+    }
+
+    @Override
+    int opening() {
+        inLoad = lexer.is("LOAD");
+        if (inLoad || isAny(HARMLESS)) {
+            return Effects.NONE;
+        }
+        if (isAny(TRANSACTIONAL)) {
+            return Effects.TRANSACTION;
+        }
+        if (take("SET")) {
+            return set();
+        }
+        if (take("BEGIN")) {
+            // Otherwise a compound statement.
+            boolean alone = lexer.token() != SqlLexer.Token.WORD || lexer.is("WORK");
+            return alone ? Effects.TRANSACTION : Effects.UNKNOWN;
+        }
+        if (take("CREATE")) {
+            return createsTemporary() ? Effects.TEMPORARY_TABLE : Effects.NONE;
+        }
+        if (take("DROP")) {
+            // Dropping the current database leaves the session without one.
+            return lexer.is("DATABASE") || lexer.is("SCHEMA") ? Effects.STATE : Effects.NONE;
+        }
+        if (lexer.is("USE")) {
+            return Effects.STATE;
+        }
+        return isAny(LOCKING) ? Effects.LOCK : Effects.UNKNOWN;
+    }
+
+    private int set() {
+        if (lexer.is("TRANSACTION")) {
+            // For the next transaction only, and a rollback clears it.
+            return Effects.TRANSACTION;
+        }
+        return lexer.is("STATEMENT") ? Effects.UNKNOWN : Effects.STATE;
+    }
+
+    @Override
+    int anywhere() {
+        if (take("INTO")) {
+            return lexer.isSymbol('@') ? Effects.STATE : Effects.NONE;
+        }
+        boolean colon = lexer.isSymbol(':');
+        int effects = Effects.NONE;
+        if (lexer.names("GET_LOCK")
+                || lexer.names("service_get_write_locks")
+                || lexer.names("service_get_read_locks")) {
+            effects = Effects.LOCK;
+        } else if (inLoad && lexer.isSymbol('@')) {
+            effects = Effects.STATE;
+        }
+        lexer.next();
+        return colon && lexer.isSymbol('=') ? Effects.STATE : effects;
+    }
+}

@@ -1,0 +1,14 @@
+package dev.pulsepool.dialect.scan;
+
+/**
+ * How a server splits SQL into tokens.
+ *
+ * @param mysql MySQL's comments and quotes apply, and not PostgreSQL's, which are also the standard's
+ * @param backslashEscapes a backslash escapes the next character of a string
+ * @param ansiQuotes double quotes enclose a name, not a string
+ */
+public record Syntax(boolean mysql, boolean backslashEscapes, boolean ansiQuotes) {
+
+    public static final Syntax MYSQL = new Syntax(true, true, false);
+    public static final Syntax STANDARD = new Syntax(false, false, true);
+}

@@ -1,0 +1,5 @@
+/** Reads SQL text just closely enough to tell what it may do to a session. */
+@NullMarked
+package dev.pulsepool.dialect.scan;
+
+import org.jspecify.annotations.NullMarked;

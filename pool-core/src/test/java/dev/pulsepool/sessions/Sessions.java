@@ -1,0 +1,64 @@
+package dev.pulsepool.sessions;
+
+import dev.pulsepool.Databases;
+import dev.pulsepool.testkit.JdbcFlavor;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import javax.sql.DataSource;
+
+/** Looks at a session as the server and the driver see it. */
+final class Sessions {
+
+    // These move by themselves.
+    private static final Set<String> MOVING = Set.of(
+            "timestamp",
+            "rand_seed1",
+            "rand_seed2",
+            "last_gtid",
+            "gtid_binlog_pos",
+            "gtid_binlog_state",
+            "gtid_current_pos",
+            "statement_id",
+            "warning_count",
+            "error_count");
+
+    private Sessions() {}
+
+    static String id(DataSource pool, JdbcFlavor flavor) throws SQLException {
+        return Databases.query(
+                pool, flavor == JdbcFlavor.POSTGRESQL ? "SELECT pg_backend_pid()" : "SELECT CONNECTION_ID()");
+    }
+
+    /** Every session variable, the user, role and database, and what JDBC's getters say. */
+    static Map<String, String> state(DataSource pool, JdbcFlavor flavor) throws SQLException {
+        boolean postgres = flavor == JdbcFlavor.POSTGRESQL;
+        Map<String, String> state = new TreeMap<>();
+        try (Connection connection = pool.getConnection()) {
+            state.put("getAutoCommit", String.valueOf(connection.getAutoCommit()));
+            state.put("isReadOnly", String.valueOf(connection.isReadOnly()));
+            state.put("getTransactionIsolation", String.valueOf(connection.getTransactionIsolation()));
+            state.put("getCatalog", connection.getCatalog());
+            state.put("getSchema", connection.getSchema());
+            try (Statement statement = connection.createStatement();
+                    ResultSet rows = statement.executeQuery(postgres ? "SHOW ALL" : "SHOW SESSION VARIABLES")) {
+                while (rows.next()) {
+                    state.put(rows.getString(1), rows.getString(2));
+                }
+            }
+            state.put(
+                    "who and where",
+                    Databases.query(
+                            connection,
+                            postgres
+                                    ? "SELECT concat_ws('/', current_user, session_user, current_database())"
+                                    : "SELECT CONCAT_WS('/', CURRENT_USER(), CURRENT_ROLE(), DATABASE(), @leak)"));
+        }
+        state.keySet().removeAll(MOVING);
+        return state;
+    }
+}
