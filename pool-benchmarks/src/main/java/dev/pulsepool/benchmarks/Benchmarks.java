@@ -1,0 +1,41 @@
+package dev.pulsepool.benchmarks;
+
+import dev.pulsepool.benchmarks.cost.CostSuite;
+import dev.pulsepool.benchmarks.faults.FaultSuite;
+import org.slf4j.bridge.SLF4JBridgeHandler;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The command line: one subcommand for each suite. Tables go to standard output, progress to standard error. */
+@Command(
+        name = "pool-benchmarks/run",
+        description = "Runs Pulse Pool beside its peers. --no-build skips the build.",
+        subcommands = {
+            CostSuite.class,
+            FaultSuite.class,
+            TripSuite.class,
+            WaitingSuite.class,
+            IdleSuite.class,
+            HttpSuite.class
+        })
+public final class Benchmarks {
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Shows this help.")
+    boolean help;
+
+    public static void main(String[] arguments) {
+        SLF4JBridgeHandler.removeHandlersForRootLogger();
+        SLF4JBridgeHandler.install();
+        // A peer may leave a thread hanging in its driver, which must not keep the JVM alive.
+        System.exit(commandLine().execute(arguments));
+    }
+
+    static CommandLine commandLine() {
+        return new CommandLine(new Benchmarks()).setCaseInsensitiveEnumValuesAllowed(true);
+    }
+}

@@ -1,0 +1,75 @@
+package dev.pulsepool.benchmarks;
+
+import dev.pulsepool.benchmarks.support.Sql;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestDatabase;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import javax.sql.DataSource;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** What a Spring application does with a pool, one statement at a time. */
+final class UnitsOfWork {
+    private static final long MIX_SEED = 1;
+
+    private final JdbcTemplate jdbc;
+    private final TransactionTemplate plain;
+    private final TransactionTemplate readOnly;
+    private final TransactionTemplate serializable;
+
+    UnitsOfWork(DataSource pool) {
+        jdbc = new JdbcTemplate(pool);
+        DataSourceTransactionManager transactions = new DataSourceTransactionManager(pool);
+        plain = new TransactionTemplate(transactions);
+        readOnly = new TransactionTemplate(transactions);
+        readOnly.setReadOnly(true);
+        serializable = new TransactionTemplate(transactions);
+        serializable.setIsolationLevel(TransactionDefinition.ISOLATION_SERIALIZABLE);
+    }
+
+    static void createTable(TestDatabase database) throws SQLException {
+        try (Connection connection = database.connect(JdbcFlavor.MARIADB)) {
+            Sql.execute(
+                    connection,
+                    "CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT)",
+                    "INSERT INTO counters VALUES (1, 0)");
+        }
+    }
+
+    void query() {
+        jdbc.queryForObject("SELECT n FROM counters WHERE id = ?", Long.class, 1);
+    }
+
+    void write() {
+        plain.executeWithoutResult(status -> jdbc.update("UPDATE counters SET n = n + 1 WHERE id = ?", 1));
+    }
+
+    void readOnly() {
+        readOnly.executeWithoutResult(status -> query());
+    }
+
+    void isolated() {
+        serializable.executeWithoutResult(status -> query());
+    }
+
+    void empty() {
+        plain.executeWithoutResult(status -> {});
+    }
+
+    /** 20% queries, 30% write and 50% read-only transactions, in the same random order for every pool. */
+    List<Runnable> mix(int units) {
+        List<Runnable> mix = new ArrayList<>();
+        mix.addAll(Collections.<Runnable>nCopies(units / 5, this::query));
+        mix.addAll(Collections.<Runnable>nCopies(units * 3 / 10, this::write));
+        mix.addAll(Collections.<Runnable>nCopies(units / 2, this::readOnly));
+        Collections.shuffle(mix, new Random(MIX_SEED));
+        return mix;
+    }
+}

@@ -1,0 +1,147 @@
+package dev.pulsepool.benchmarks.faults;
+
+import dev.pulsepool.benchmarks.faults.Fault.Round;
+import dev.pulsepool.benchmarks.pools.Contender;
+import dev.pulsepool.benchmarks.report.Figures;
+import dev.pulsepool.benchmarks.report.Table;
+import dev.pulsepool.benchmarks.support.Sql;
+import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.Tasks;
+import dev.pulsepool.testkit.EmbeddedMariaDb;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestServer;
+import java.sql.DriverManager;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import javax.sql.DataSource;
+import picocli.CommandLine.Command;
+
+/** Puts each pool through each fault. */
+@Command(name = "faults", description = "Thirteen faults on the embedded MariaDB.")
+public final class FaultSuite extends Suite {
+    private static final Duration ROUND_LIMIT = Duration.ofMinutes(3);
+
+    private record Trial(Fault fault, Contender pool) {}
+
+    private final Map<Trial, Outcome> outcomes = new HashMap<>();
+    private final List<Exception> breakdowns = new ArrayList<>();
+
+    @Override
+    protected void run() throws Exception {
+        List<Contender> pools = pools(Contender.STANDARD);
+        List<Fault> faults = workloads(Fault.values());
+        List<Trial> trials = faults.stream()
+                .flatMap(fault -> pools.stream().map(pool -> new Trial(fault, pool)))
+                .toList();
+        try (TestServer server = EmbeddedMariaDb.launch("--max-connections=1000")) {
+            if (smoke) {
+                play(server, trials);
+            } else {
+                warmUp(server, pools);
+                play(server, of(Round.BUSY, trials));
+                play(server, of(Round.QUIET, trials));
+                for (Trial trial : of(Round.ALONE, trials)) {
+                    play(server, List.of(trial));
+                }
+            }
+        }
+        print(table(faults, pools));
+        if (!breakdowns.isEmpty()) {
+            IllegalStateException failure = new IllegalStateException(breakdowns.size() + " trials did not run");
+            breakdowns.forEach(failure::addSuppressed);
+            throw failure;
+        }
+    }
+
+    private static List<Trial> of(Round round, List<Trial> trials) {
+        return trials.stream().filter(trial -> trial.fault().round == round).toList();
+    }
+
+    /** Loads and compiles the code for connects, requests and errors, which the first pool would otherwise pay for. */
+    private void warmUp(TestServer server, List<Contender> pools) throws Exception {
+        progress("Warming up");
+        for (Contender contender : pools) {
+            Rig rig = new Rig(server, contender, false, new CountDownLatch(1));
+            try {
+                DataSource pool = rig.warmPool();
+                for (int i = 0; i < 1000; i++) {
+                    if (i == 500) {
+                        rig.relay.cutAll();
+                    }
+                    Tasks.succeeds(() -> Sql.request(pool, "SELECT 1"));
+                }
+                for (int i = 0; i < 30; i++) {
+                    rig.database.connect(JdbcFlavor.CONNECTOR_J).close();
+                }
+            } finally {
+                rig.dismantle();
+            }
+        }
+    }
+
+    private void play(TestServer server, List<Trial> trials) throws InterruptedException {
+        // HikariCP sets this for the whole JVM, and Connector/J then applies it to every pool's connects.
+        DriverManager.setLoginTimeout(0);
+        CountDownLatch unready = new CountDownLatch(trials.size());
+        Map<Trial, Future<Outcome>> running = new LinkedHashMap<>();
+        for (Trial trial : trials) {
+            Rig rig = new Rig(server, trial.pool(), smoke, unready);
+            running.put(trial, Tasks.start(() -> {
+                try {
+                    return trial.fault().scenario.play(rig);
+                } finally {
+                    rig.dismantle();
+                }
+            }));
+        }
+        long start = System.nanoTime();
+        for (Map.Entry<Trial, Future<Outcome>> entry : running.entrySet()) {
+            Trial trial = entry.getKey();
+            Outcome outcome;
+            try {
+                outcome = entry.getValue()
+                        .get(ROUND_LIMIT.minus(Tasks.since(start)).toNanos(), TimeUnit.NANOSECONDS);
+            } catch (ExecutionException | TimeoutException e) {
+                breakdowns.add(new IllegalStateException(trial.fault().title + " on " + trial.pool(), e));
+                outcome = new Outcome(false, "did not run");
+            }
+            outcomes.put(trial, outcome);
+            progress(trial.fault().title + ", " + trial.pool() + ": " + outcome.seen());
+        }
+    }
+
+    private Table table(List<Fault> faults, List<Contender> pools) {
+        Table table = new Table("Fault", "Target", pools);
+        for (Fault fault : faults) {
+            table.row(
+                    fault.title,
+                    fault.target,
+                    pools.stream()
+                            .map(pool -> outcome(fault, pool))
+                            .map(outcome -> Figures.verdict(outcome.holds()) + ": " + outcome.seen())
+                            .toList());
+        }
+        return table.row(
+                "Targets held",
+                faults.size(),
+                pools.stream()
+                        .map(pool -> faults.stream()
+                                .filter(fault -> outcome(fault, pool).holds())
+                                .count())
+                        .toList());
+    }
+
+    private Outcome outcome(Fault fault, Contender pool) {
+        return Objects.requireNonNull(outcomes.get(new Trial(fault, pool)));
+    }
+}

@@ -1,0 +1,160 @@
+package dev.pulsepool.benchmarks.pools;
+
+import com.alibaba.druid.pool.DruidDataSource;
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.pulsepool.PulseDataSource;
+import io.agroal.api.AgroalDataSource;
+import io.agroal.api.configuration.AgroalConnectionPoolConfiguration.ConnectionValidator;
+import io.agroal.api.configuration.supplier.AgroalDataSourceConfigurationSupplier;
+import io.agroal.api.exceptionsorter.MySQLExceptionSorter;
+import io.agroal.api.security.NamePrincipal;
+import io.agroal.api.security.SimplePassword;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.apache.commons.dbcp2.BasicDataSource;
+
+/** The pools, each with the same sizes and timeouts and its usual validation on. All else is at its default. */
+public enum Contender {
+    PULSE("Pulse Pool"),
+    HIKARI("HikariCP"),
+    AGROAL("Agroal"),
+    DRUID("Druid"),
+    TOMCAT("Tomcat JDBC"),
+    DBCP2("DBCP2"),
+    /** HikariCP as those who count round trips tune it. */
+    HIKARI_TUNED("HikariCP, hand-tuned");
+
+    public static final List<Contender> STANDARD = List.of(PULSE, HIKARI, AGROAL, DRUID, TOMCAT, DBCP2);
+
+    private static final int VALIDATION_SECONDS = 1;
+
+    private final String label;
+
+    Contender(String label) {
+        this.label = label;
+    }
+
+    public OpenPool open(PoolSpec spec) throws SQLException {
+        return switch (this) {
+            case PULSE -> OpenPool.of(pulse(spec).build());
+            case HIKARI -> OpenPool.of(new HikariDataSource(hikari(spec)));
+            case AGROAL -> OpenPool.of(agroal(spec));
+            case DRUID -> OpenPool.of(druid(spec));
+            case TOMCAT -> tomcat(spec);
+            case DBCP2 -> OpenPool.of(dbcp2(spec));
+            case HIKARI_TUNED -> OpenPool.of(new HikariDataSource(tunedHikari(spec)));
+        };
+    }
+
+    /** Pulse Pool told that the driver is MySQL's, so that it scans the SQL. */
+    public static OpenPool pulseWithMySqlDialect(PoolSpec spec) {
+        return OpenPool.of(pulse(spec).dialect("mysql").build());
+    }
+
+    @Override
+    public String toString() {
+        return label;
+    }
+
+    private static PulseDataSource.Builder pulse(PoolSpec spec) {
+        return PulseDataSource.builder()
+                .url(spec.url())
+                .driverClassName(spec.driver())
+                .username(spec.user())
+                .password(spec.password())
+                .minIdle(spec.minIdle())
+                .maxSize(spec.maxSize())
+                .connectionTimeout(spec.connectionTimeout());
+    }
+
+    static HikariConfig hikari(PoolSpec spec) {
+        HikariConfig config = new HikariConfig();
+        config.setJdbcUrl(spec.url());
+        config.setDriverClassName(spec.driver());
+        config.setUsername(spec.user());
+        config.setPassword(spec.password());
+        config.setMinimumIdle(spec.minIdle());
+        config.setMaximumPoolSize(spec.maxSize());
+        config.setConnectionTimeout(spec.connectionTimeout().toMillis());
+        config.setValidationTimeout(TimeUnit.SECONDS.toMillis(VALIDATION_SECONDS));
+        return config;
+    }
+
+    private static HikariConfig tunedHikari(PoolSpec spec) {
+        HikariConfig config = hikari(spec);
+        config.setAutoCommit(false);
+        config.addDataSourceProperty("useLocalSessionState", "true");
+        return config;
+    }
+
+    private static AgroalDataSource agroal(PoolSpec spec) throws SQLException {
+        return AgroalDataSource.from(new AgroalDataSourceConfigurationSupplier()
+                .connectionPoolConfiguration(pool -> pool.initialSize(spec.minIdle())
+                        .minSize(spec.minIdle())
+                        .maxSize(spec.maxSize())
+                        .acquisitionTimeout(spec.connectionTimeout())
+                        .connectionValidator(ConnectionValidator.defaultValidatorWithTimeout(VALIDATION_SECONDS))
+                        // Agroal has no default here; this is when HikariCP and Pulse Pool check.
+                        .idleValidationTimeout(Duration.ofMillis(500))
+                        .exceptionSorter(new MySQLExceptionSorter())
+                        .connectionFactoryConfiguration(factory -> factory.jdbcUrl(spec.url())
+                                .connectionProviderClassName(spec.driver())
+                                .principal(new NamePrincipal(spec.user()))
+                                .credential(new SimplePassword(spec.password())))));
+    }
+
+    private static DruidDataSource druid(PoolSpec spec) throws SQLException {
+        DruidDataSource pool = new DruidDataSource();
+        pool.setUrl(spec.url());
+        pool.setDriverClassName(spec.driver());
+        pool.setUsername(spec.user());
+        pool.setPassword(spec.password());
+        pool.setInitialSize(spec.minIdle());
+        pool.setMinIdle(spec.minIdle());
+        pool.setMaxActive(spec.maxSize());
+        pool.setMaxWait(spec.connectionTimeout().toMillis());
+        // Some releases turn to a much slower fair lock once there is a longest wait.
+        pool.setUseUnfairLock(true);
+        pool.setTestWhileIdle(true);
+        pool.setValidationQuery("SELECT 1");
+        pool.setValidationQueryTimeout(VALIDATION_SECONDS);
+        pool.init();
+        return pool;
+    }
+
+    private static OpenPool tomcat(PoolSpec spec) throws SQLException {
+        org.apache.tomcat.jdbc.pool.DataSource pool = new org.apache.tomcat.jdbc.pool.DataSource();
+        pool.setUrl(spec.url());
+        pool.setDriverClassName(spec.driver());
+        pool.setUsername(spec.user());
+        pool.setPassword(spec.password());
+        pool.setInitialSize(spec.minIdle());
+        pool.setMinIdle(spec.minIdle());
+        pool.setMaxIdle(spec.maxSize());
+        pool.setMaxActive(spec.maxSize());
+        pool.setMaxWait(Math.toIntExact(spec.connectionTimeout().toMillis()));
+        pool.setTestOnBorrow(true);
+        pool.setValidationQueryTimeout(VALIDATION_SECONDS);
+        pool.createPool();
+        return new OpenPool(pool, () -> pool.close(true));
+    }
+
+    private static BasicDataSource dbcp2(PoolSpec spec) throws SQLException {
+        BasicDataSource pool = new BasicDataSource();
+        pool.setUrl(spec.url());
+        pool.setDriverClassName(spec.driver());
+        pool.setUsername(spec.user());
+        pool.setPassword(spec.password());
+        pool.setInitialSize(spec.minIdle());
+        pool.setMinIdle(spec.minIdle());
+        pool.setMaxIdle(spec.maxSize());
+        pool.setMaxTotal(spec.maxSize());
+        pool.setMaxWait(spec.connectionTimeout());
+        pool.setValidationQueryTimeout(Duration.ofSeconds(VALIDATION_SECONDS));
+        pool.start();
+        return pool;
+    }
+}

@@ -1,0 +1,112 @@
+package dev.pulsepool.benchmarks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Checks that each suite runs and reports every row. Figures and verdicts are left to real runs. */
+class BenchmarksTest {
+    private static final List<String> POOLS =
+            List.of("Pulse Pool", "HikariCP", "Agroal", "Druid", "Tomcat JDBC", "DBCP2");
+    private static final String FIGURE = " [\\d,.]+[x%]? \\|";
+
+    private record Run(int exitCode, String out, String err) {}
+
+    @Test
+    void costReportsEveryPoolAndTheFloorAndDrawsThem(@TempDir Path directory) throws Exception {
+        Path svg = directory.resolve("cost.svg");
+
+        String report = smoke("cost", "--svg", svg.toString());
+
+        assertFigures(report, POOLS, 4);
+        assertFigures(report, List.of("Floor"), 4);
+        assertFigures(report, List.of("Pulse Pool", "HikariCP"), 5);
+        assertThat(report).containsPattern("dialect=mysql \\| [\\d,.]+x").contains("| Allocation", "| Borrow with 990");
+        String drawn = DocumentBuilderFactory.newInstance()
+                .newDocumentBuilder()
+                .parse(svg.toFile())
+                .getDocumentElement()
+                .getTextContent();
+        assertThat(drawn).contains(POOLS);
+    }
+
+    @Test
+    void faultsReportsThirteenFaultsForEveryPool() {
+        String report = smoke("faults");
+
+        assertThat(report).contains(POOLS);
+        assertThat(report.lines())
+                .filteredOn(line -> line.matches("(\\|[^|]+){2}(\\| (holds|MISSED): [^|]+){6}\\|"))
+                .hasSize(13);
+    }
+
+    @Test
+    void tripsReportsEveryPoolAndTheHandTunedOne() {
+        String report = smoke("trips");
+
+        assertFigures(report, POOLS, 8);
+        assertFigures(report, List.of("HikariCP, hand-tuned"), 8);
+    }
+
+    @Test
+    void waitingReportsEveryPoolAndSaysWhenItSkipsVirtualThreads() {
+        String report = smoke("waiting");
+
+        assertFigures(report, POOLS, 5);
+        assertThat(report)
+                .contains(Runtime.version().feature() < 21 ? "virtual threads: skipped" : "| 10,000 virtual threads |");
+    }
+
+    @Test
+    void idleReportsEveryPool() {
+        assertFigures(smoke("idle"), POOLS, 2);
+    }
+
+    @Test
+    void httpReportsTheSampleAppOnBothPools() {
+        assertFigures(smoke("http"), List.of("Pulse Pool", "HikariCP"), 3);
+    }
+
+    @Test
+    void filtersLeaveOutOtherPoolsAndWorkloads() {
+        String report = smoke("waiting", "--pools", "pulse,druid", "--only", "platform");
+
+        assertFigures(report, List.of("Pulse Pool", "Druid"), 5);
+        assertThat(report).doesNotContain("Agroal", "virtual");
+    }
+
+    @Test
+    void unknownWorkloadIsRefusedWithTheKnownOnes() {
+        Run run = run("faults", "--only", "flood");
+
+        assertThat(run.exitCode()).isEqualTo(2);
+        assertThat(run.err()).contains("flood", "silent_drop");
+    }
+
+    private static void assertFigures(String report, List<String> rows, int figures) {
+        rows.forEach(row -> assertThat(report).containsPattern("\\| " + row + " \\|(" + FIGURE + "){" + figures + "}"));
+    }
+
+    private static String smoke(String... arguments) {
+        Run run = run(Stream.concat(Stream.of(arguments), Stream.of("--smoke")).toArray(String[]::new));
+        assertThat(run.exitCode()).as(run.err()).isZero();
+        return run.out();
+    }
+
+    private static Run run(String... arguments) {
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        int exitCode = Benchmarks.commandLine()
+                .setOut(new PrintWriter(out))
+                .setErr(new PrintWriter(err))
+                .execute(arguments);
+        return new Run(exitCode, out.toString(), err.toString());
+    }
+}
