@@ -72,7 +72,8 @@ public final class RoleWatch {
     /** A write was refused, or a beat found the server read-only. The checks that follow tell if it is so. */
     public void doubt() {
         if (leavesReadOnly()) {
-            context.suspect("the server may have turned read-only");
+            // PostgreSQL's sessions learn of it one by one, so a check can pass a moment too early.
+            context.suspectWave("the server may have turned read-only");
         }
     }
 

@@ -19,6 +19,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -131,6 +132,21 @@ class DemotionTest {
 
             assertThat(scene.relay.dials()).isZero();
             assertThat(pool.statistics().open()).isEqualTo(Scene.SIZE);
+        }
+    }
+
+    @Test
+    @SideBySide
+    void behindAProxyTheRoleIsLeftToTheProxy() throws Exception {
+        try (TestServer server = JdbcFlavor.CONNECTOR_J.launchServer();
+                Scene scene = new Scene(JdbcFlavor.CONNECTOR_J, server)) {
+            PulseDataSource pool = scene.start(scene.settings().proxy(true).heartbeatPeriod(ofMillis(50)));
+
+            server.setReadOnly(true);
+            assertThatThrownBy(() -> execute(pool, "CREATE TABLE t (id INT)")).hasMessageContaining("read-only");
+            scene.awaitBeats(5);
+
+            assertThat(scene.relay.dials()).isZero();
         }
     }
 

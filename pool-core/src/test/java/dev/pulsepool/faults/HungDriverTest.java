@@ -57,6 +57,19 @@ class HungDriverTest {
     }
 
     @Test
+    void aSlowCheckStartsTheOthersLongBeforeItsDeadline() {
+        pool.start("heartbeat.enabled=false");
+        pool.advance(ofSeconds(1));
+        Fault hung = database.hang("isValid");
+
+        pool.startBorrow();
+        assertThat(hung.blocked()).isOne();
+        pool.advance(ofMillis(200));
+
+        assertThat(hung.blocked()).isEqualTo(10);
+    }
+
+    @Test
     void aHungCloseAndAbortCostNoSlot() {
         pool.start("max-size=1", "heartbeat.enabled=false", "max-lifetime=1m");
         FakeConnection first = database.connections().get(0);

@@ -16,6 +16,7 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.JdbcFlavor;
+import java.net.SocketTimeoutException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -198,6 +199,21 @@ class SilentNetworkTest {
                 assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.OK);
                 slow.finish();
                 assertThat(resultOf(waiter)).isEqualTo("1");
+            }
+        }
+    }
+
+    @Test
+    @SideBySide
+    void whereNewConnectionsWorkOnlyTheNetworkTimeoutEndsAStuckCall() throws Exception {
+        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+            PulseDataSource pool = scene.start(scene.impatientSettings().networkTimeout(ofSeconds(6)));
+            try (SlowQuery stuck = scene.startSlowQuery()) {
+                scene.relay.silenceExisting();
+
+                assertThat((Throwable) failureOf(stuck.result)).hasRootCauseInstanceOf(SocketTimeoutException.class);
+
+                assertThat(pool.statistics().closed(CloseReason.SILENT)).isZero();
             }
         }
     }
