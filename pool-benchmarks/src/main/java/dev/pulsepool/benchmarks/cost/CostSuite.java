@@ -55,8 +55,8 @@ public final class CostSuite extends Suite {
     @Option(names = "--svg", paramLabel = "FILE", description = "Also writes a bar chart.")
     private @Nullable Path svg;
 
-    @Option(names = "--forks", description = "JVMs for each figure; 1 by default.")
-    private int forks = 1;
+    @Option(names = "--forks", description = "JVMs for each figure; 1 by default, 0 with --smoke.")
+    private @Nullable Integer forks;
 
     @Option(
             names = "--prof",
@@ -123,7 +123,7 @@ public final class CostSuite extends Suite {
     }
 
     private Jmh jmh() {
-        return new Jmh(smoke, forks, profilers);
+        return new Jmh(smoke, Objects.requireNonNullElse(forks, smoke ? 0 : 1), profilers);
     }
 
     private void judge(Workload workload, Map<String, Score> scores, List<Contender> pools) {

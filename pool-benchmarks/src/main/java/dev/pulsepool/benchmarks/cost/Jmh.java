@@ -13,7 +13,7 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs one benchmark method under JMH, in a JVM of its own unless it is a smoke run. */
+/** Runs one benchmark method under JMH. With no forks it runs in this JVM. */
 record Jmh(boolean smoke, int forks, List<String> profilers) {
     record Score(double perMicrosecond, double bytes) {
         static final Score ABSENT = new Score(Double.NaN, Double.NaN);
@@ -24,21 +24,20 @@ record Jmh(boolean smoke, int forks, List<String> profilers) {
         ChainedOptionsBuilder options = new OptionsBuilder()
                 .include(benchmark.getName() + "." + method + "$")
                 .threads(threads)
+                .forks(forks)
+                .jvmArgsAppend("-Xms1g", "-Xmx1g")
                 .timeUnit(TimeUnit.MICROSECONDS)
                 .addProfiler(GCProfiler.class)
                 .shouldFailOnError(true)
                 .timeout(TimeValue.seconds(30))
                 .verbosity(profilers.isEmpty() ? VerboseMode.SILENT : VerboseMode.NORMAL);
         if (smoke) {
-            options.forks(0)
-                    .warmupIterations(0)
+            options.warmupIterations(0)
                     .measurementIterations(1)
                     .measurementTime(TimeValue.milliseconds(10))
                     .syncIterations(false);
         } else {
-            options.forks(forks)
-                    .jvmArgsAppend("-Xms1g", "-Xmx1g")
-                    .warmupIterations(2)
+            options.warmupIterations(2)
                     .warmupTime(TimeValue.seconds(1))
                     .measurementIterations(3)
                     .measurementTime(TimeValue.seconds(1));
