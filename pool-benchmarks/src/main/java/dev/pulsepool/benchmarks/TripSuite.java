@@ -13,6 +13,7 @@ import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -40,45 +41,64 @@ final class TripSuite extends Suite {
         }
     }
 
+    private record Entrant(Contender contender, OpenPool pool, FaultRelay relay) {}
+
     @Override
     protected void run() throws Exception {
         List<Workload> workloads = workloads(Workload.values());
         Map<Contender, Map<Workload, Double>> results = new EnumMap<>(Contender.class);
-        for (Contender pool : pools(List.of(Contender.values()))) {
-            results.put(pool, new EnumMap<>(Workload.class));
-        }
+        List<Contender> contenders = pools(List.of(Contender.values()));
+        List<Entrant> entrants = new ArrayList<>();
         try (TestServer server = EmbeddedMariaDb.launch()) {
             TestDatabase database = server.createDatabase();
             UnitsOfWork.createTable(database);
-            // Throughput comes last, so the counts have warmed the JVM for all pools alike.
-            for (Workload workload : workloads) {
-                progress(workload.title);
-                for (Map.Entry<Contender, Map<Workload, Double>> entry : results.entrySet()) {
-                    entry.getValue().put(workload, measure(workload, entry.getKey(), database));
+            try {
+                for (Contender contender : contenders) {
+                    entrants.add(enter(contender, database));
+                }
+                // A heartbeat opens its connection in the background, and that handshake is no part of a unit.
+                Thread.sleep(smoke ? 0 : 1000);
+                // Throughput comes last, so the counts have warmed the JVM for all pools alike.
+                for (Workload workload : workloads) {
+                    progress(workload.title);
+                    for (Entrant entrant : entrants) {
+                        results.computeIfAbsent(entrant.contender(), key -> new EnumMap<>(Workload.class))
+                                .put(workload, measure(workload, entrant));
+                    }
+                }
+            } finally {
+                for (Entrant entrant : entrants) {
+                    entrant.pool().close();
+                    entrant.relay().close();
                 }
             }
         }
         print(table(workloads, results));
     }
 
-    private double measure(Workload workload, Contender contender, TestDatabase database) throws Exception {
-        try (FaultRelay relay = FaultRelay.to(database.server());
-                OpenPool pool = Tasks.retry(
-                        () -> contender.open(PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J, relay), 1)))) {
-            pool.fill(1);
-            List<Runnable> units = units(workload, new UnitsOfWork(pool.dataSource()));
-            // The first units pay for a change of state that the rest share.
-            units.subList(0, 5).forEach(Runnable::run);
-            relay.latency(Duration.ofMillis(workload == Workload.THROUGHPUT ? 1 : 0));
-            relay.resetCounts();
-            long start = System.nanoTime();
-            units.forEach(Runnable::run);
-            if (workload == Workload.THROUGHPUT) {
-                return units.size() * 1e9 / Tasks.since(start).toNanos();
-            }
-            // Rounded as it is printed: a heartbeat that falls into the count is no part of a unit.
-            return Math.round(100.0 * relay.roundTrips() / units.size()) / 100.0;
+    private static Entrant enter(Contender contender, TestDatabase database) throws Exception {
+        FaultRelay relay = FaultRelay.to(database.server());
+        PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J, relay), 1)
+                .waitingUpTo(Duration.ofSeconds(10));
+        OpenPool pool = Tasks.retry(() -> contender.open(spec));
+        pool.fill(1);
+        return new Entrant(contender, pool, relay);
+    }
+
+    private double measure(Workload workload, Entrant entrant) {
+        FaultRelay relay = entrant.relay();
+        List<Runnable> units = units(workload, new UnitsOfWork(entrant.pool().dataSource()));
+        // The first units pay for a check after the pause, and for a change of state that the rest share.
+        units.subList(0, 5).forEach(Runnable::run);
+        relay.latency(Duration.ofMillis(workload == Workload.THROUGHPUT ? 1 : 0));
+        relay.resetCounts();
+        long start = System.nanoTime();
+        units.forEach(Runnable::run);
+        if (workload == Workload.THROUGHPUT) {
+            return units.size() * 1e9 / Tasks.since(start).toNanos();
         }
+        // Rounded as it is printed: a heartbeat that falls into the count is no part of a unit.
+        return Math.round(100.0 * relay.roundTrips() / units.size()) / 100.0;
     }
 
     private List<Runnable> units(Workload workload, UnitsOfWork work) {
