@@ -2,6 +2,7 @@
 @SuppressWarnings({"module", "requires-automatic"})
 module dev.pulsepool {
     requires transitive java.sql;
+    requires java.management;
     requires org.slf4j;
     requires static org.jspecify;
     requires static mysql.connector.j;

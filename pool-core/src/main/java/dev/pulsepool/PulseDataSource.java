@@ -5,6 +5,7 @@ import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
 import dev.pulsepool.heartbeat.ServerHealth;
 import dev.pulsepool.jdbc.ConnectionHandle;
+import dev.pulsepool.jmx.JmxRegistration;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
@@ -16,6 +17,8 @@ import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLNonTransientConnectionException;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
@@ -46,12 +49,14 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
 
     private final Extensions extensions;
 
-    // Guards the values, the made-up name and closed, and is held while the pool is put together. Nothing that waits
+    // Guards the fields below it, and is held while the pool is put together. Nothing that waits
     // for the server is done under it.
     private final ReentrantLock lock = new ReentrantLock();
     private final SettingValues values;
     private @Nullable String madeUpName;
     private boolean closed;
+    private volatile boolean startsSuspended;
+    private Runnable unregister = () -> {};
 
     // Set once, under the lock, and never after closed is.
     private volatile @Nullable Pool pool;
@@ -78,7 +83,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     private PulseDataSource(SettingValues values, Extensions extensions) {
         this.values = values;
         this.extensions = extensions;
-        Objects.requireNonNull(start()).awaitStart();
+        try {
+            Objects.requireNonNull(start()).awaitStart();
+        } catch (PoolStartException e) {
+            unregister.run();
+            throw e;
+        }
     }
 
     /** Returns a builder with every setting at its default. */
@@ -95,8 +105,14 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
                 String name = nameFrom(settings.name());
                 settings.warnings().forEach(warning -> LOG.warn("Pool \"{}\": {}", name, warning));
                 Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name));
+                if (startsSuspended) {
+                    created.suspend(0);
+                }
                 created.start();
                 pool = created;
+                if (settings.jmxEnabled()) {
+                    unregister = JmxRegistration.register(this, name);
+                }
             }
             return pool;
         } finally {
@@ -152,10 +168,121 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         return handle;
     }
 
+    /** Borrows a connection of another user, if {@code alternate-users.enabled} is set. */
     @Override
     public Connection getConnection(String username, String password) throws SQLException {
-        throw new SQLFeatureNotSupportedException(
-                "Pool \"" + name() + "\" lends only its own user's connections; alternate-users.enabled is false.");
+        return running().borrowAs(username, password);
+    }
+
+    @Override
+    public Connection getOneOffConnection() throws SQLException {
+        return running().borrowOneOff();
+    }
+
+    @Override
+    public List<ConnectionInfo> connections() {
+        Pool running = pool;
+        return running != null ? running.connections() : List.of();
+    }
+
+    @Override
+    public void reconfigure(Map<String, ?> changes) {
+        lock.lock();
+        try {
+            if (pool != null) {
+                pool.reconfigure(changes);
+            } else {
+                // Tried first, so that a bad value changes nothing.
+                PoolSettings changed = values.resolve().with(changes);
+                if (!changed.warnings().isEmpty()) {
+                    throw new PoolConfigurationException(changed.warnings());
+                }
+                for (Setting setting : Setting.values()) {
+                    values.put(setting, changed.isExplicit(setting) ? changed.get(setting) : null);
+                }
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public boolean suspend(Duration wait) {
+        Pool running;
+        lock.lock();
+        try {
+            running = pool;
+            startsSuspended = true;
+        } finally {
+            lock.unlock();
+        }
+        return running == null || running.suspend(TimeUnit.NANOSECONDS.convert(wait));
+    }
+
+    @Override
+    public void resume() {
+        lock.lock();
+        try {
+            startsSuspended = false;
+            if (pool != null) {
+                pool.resume();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public boolean suspended() {
+        Pool running = pool;
+        return running != null ? running.suspended() : startsSuspended;
+    }
+
+    @Override
+    public void retireAll() {
+        Pool running = pool;
+        if (running != null) {
+            running.retireAll();
+        }
+    }
+
+    @Override
+    public boolean evict(Connection connection) throws SQLException {
+        Pool running = pool;
+        return running != null && running.evict(connection);
+    }
+
+    @Override
+    public boolean evict(long id) {
+        Pool running = pool;
+        return running != null && running.evict(id);
+    }
+
+    /** Sets what supplies the login for each new connection. Only before the pool has started. */
+    public void setCredentialsProvider(CredentialsProvider provider) {
+        beforeStart(() -> extensions.credentials = Objects.requireNonNull(provider));
+    }
+
+    /** Sets what checks connections. Only before the pool has started. */
+    public void setValidator(ConnectionValidator validator) {
+        beforeStart(() -> extensions.validator = Objects.requireNonNull(validator));
+    }
+
+    /** Adds a statement interceptor. Only before the pool has started. */
+    public void addInterceptor(StatementInterceptor interceptor) {
+        beforeStart(() -> extensions.interceptors.add(Objects.requireNonNull(interceptor)));
+    }
+
+    private void beforeStart(Runnable change) {
+        lock.lock();
+        try {
+            if (pool != null) {
+                throw new IllegalStateException("Pool \"" + name() + "\" has started, so this can no longer be set.");
+            }
+            change.run();
+        } finally {
+            lock.unlock();
+        }
     }
 
     @Override
@@ -221,7 +348,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             if (pool != null) {
-                pool.borrowListenersChanged();
+                pool.watchersChanged();
             }
         } finally {
             lock.unlock();
@@ -234,6 +361,8 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             closed = true;
+            unregister.run();
+            unregister = () -> {};
         } finally {
             lock.unlock();
         }
@@ -248,10 +377,10 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             if (pool != null) {
-                throw new IllegalStateException(
-                        "Pool \"" + name() + "\" has started, so " + setting.key() + " can no longer be set.");
+                pool.reconfigure(Collections.singletonMap(setting.key(), value));
+            } else {
+                values.put(setting, value);
             }
-            values.put(setting, value);
         } finally {
             lock.unlock();
         }
@@ -336,6 +465,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         /** Sets what supplies the login for each new connection, in place of {@code password}. */
         public Builder credentialsProvider(CredentialsProvider provider) {
             extensions.credentials = Objects.requireNonNull(provider);
+            return this;
+        }
+
+        /** Adds a statement interceptor. They are called in the order in which they were added. */
+        public Builder interceptor(StatementInterceptor interceptor) {
+            extensions.interceptors.add(Objects.requireNonNull(interceptor));
             return this;
         }
 

@@ -3,6 +3,7 @@ package dev.pulsepool;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,49 @@ public interface PulsePool {
      * @throws SQLException also for a variable that would make the driver escape or encode text wrongly
      */
     Connection getConnectionFor(@Nullable String database, Map<String, String> variables) throws SQLException;
+
+    /**
+     * Opens a connection outside the pool, for a rare long job. It has the pool's settings, takes no place within
+     * {@code max-size}, is never reported as a leak, and is closed when it comes back. At most {@code max-size} of
+     * them can be open at once.
+     */
+    Connection getOneOffConnection() throws SQLException;
+
+    /** Every open connection with its state and holder. */
+    List<ConnectionInfo> connections();
+
+    /**
+     * Changes sizes, timeouts or the login while the pool runs: all of the changes, or none. Shrinking closes a lent
+     * connection only when it comes back.
+     *
+     * @param changes values by key, as text or typed
+     * @throws PoolConfigurationException if a value is not valid, or its setting cannot change
+     */
+    void reconfigure(Map<String, ?> changes);
+
+    /**
+     * Stops lending and closes all connections, each lent one as it comes back. Borrowers wait, within their timeout,
+     * for {@link #resume()}.
+     *
+     * @param wait how long to wait for the connections to close
+     * @return true if no socket is open any more; the pool is suspended either way
+     */
+    boolean suspend(Duration wait);
+
+    /** Ends a suspension; does nothing otherwise. */
+    void resume();
+
+    /** Whether the pool is suspended. */
+    boolean suspended();
+
+    /** Replaces every connection: idle ones now, and lent ones when they come back. */
+    void retireAll();
+
+    /** Retires a borrowed connection when it comes back. False if it is closed, or is not this pool's. */
+    boolean evict(Connection connection) throws SQLException;
+
+    /** Retires the connection with this {@link ConnectionInfo#id()} once no borrower holds it. False if none has. */
+    boolean evict(long id);
 
     /** The counts at this moment. */
     PoolStatistics statistics();

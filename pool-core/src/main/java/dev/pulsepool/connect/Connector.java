@@ -9,6 +9,7 @@ import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Opens physical connections and sets their sessions up. */
@@ -16,14 +17,17 @@ public final class Connector {
 
     private final ConnectionSource source;
     private final Dialect dialect;
-    private final PoolSettings settings;
+    private final Supplier<PoolSettings> liveSettings;
     private final @Nullable CredentialsProvider provider;
 
     public Connector(
-            ConnectionSource source, Dialect dialect, PoolSettings settings, @Nullable CredentialsProvider provider) {
+            ConnectionSource source,
+            Dialect dialect,
+            Supplier<PoolSettings> liveSettings,
+            @Nullable CredentialsProvider provider) {
         this.source = source;
         this.dialect = dialect;
-        this.settings = settings;
+        this.liveSettings = liveSettings;
         this.provider = provider;
     }
 
@@ -34,6 +38,7 @@ public final class Connector {
 
     /** The login for a connect made now. */
     public Credentials credentials() throws SQLException {
+        PoolSettings settings = liveSettings.get();
         if (provider == null) {
             return new Credentials(settings.username(), settings.password());
         }
@@ -53,6 +58,7 @@ public final class Connector {
     public PhysicalConnection open(Credentials credentials, SocketCapture socket, Runnable loggedIn) throws Exception {
         Connection connection = socket.during(() -> source.connect(credentials));
         loggedIn.run();
+        PoolSettings settings = liveSettings.get();
         try {
             if (!connection.getAutoCommit()) {
                 connection.setAutoCommit(true);

@@ -4,6 +4,7 @@ import dev.pulsepool.BorrowListener;
 import dev.pulsepool.ConnectionValidator;
 import dev.pulsepool.CredentialsProvider;
 import dev.pulsepool.PoolListener;
+import dev.pulsepool.StatementInterceptor;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import javax.sql.DataSource;
@@ -15,6 +16,8 @@ public final class Extensions {
     public final List<PoolListener> listeners = new CopyOnWriteArrayList<>();
     public final List<BorrowListener> borrowListeners = new CopyOnWriteArrayList<>();
 
+    public final List<StatementInterceptor> interceptors = new CopyOnWriteArrayList<>();
+
     public @Nullable DataSource dataSource;
     public @Nullable CredentialsProvider credentials;
     public @Nullable ConnectionValidator validator;
@@ -23,6 +26,7 @@ public final class Extensions {
         Extensions copy = new Extensions();
         copy.listeners.addAll(listeners);
         copy.borrowListeners.addAll(borrowListeners);
+        copy.interceptors.addAll(interceptors);
         copy.dataSource = dataSource;
         copy.credentials = credentials;
         copy.validator = validator;

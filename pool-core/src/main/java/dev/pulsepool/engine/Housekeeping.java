@@ -2,68 +2,51 @@ package dev.pulsepool.engine;
 
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.heartbeat.Heartbeat;
-import dev.pulsepool.settings.PoolSettings;
-import dev.pulsepool.upkeep.PoolContext;
-import dev.pulsepool.upkeep.Upkeep;
-import java.util.concurrent.TimeUnit;
+import java.util.ArrayList;
+import java.util.List;
 
-/** The housekeeper's round: it advances the coarse clock, and lets upkeep and the heartbeat do what is due. */
+/** The housekeeper's round over every section and the heartbeat. */
 final class Housekeeping {
 
-    private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(50);
-    private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
-    private static final long HINT_LIFETIME = TimeUnit.SECONDS.toNanos(1);
-
-    private final PoolContext context;
-    private final Upkeep upkeep;
+    private final Section host;
+    private final Guests guests;
     private final Heartbeat heartbeat;
 
-    private long hintsForgottenAt;
-    private boolean wary;
-
-    Housekeeping(PoolContext context, Upkeep upkeep, Heartbeat heartbeat) {
-        this.context = context;
-        this.upkeep = upkeep;
+    Housekeeping(Section host, Guests guests, Heartbeat heartbeat) {
+        this.host = host;
+        this.guests = guests;
         this.heartbeat = heartbeat;
     }
 
     @SuppressWarnings("FutureReturnValueIgnored")
     void tick() {
         // First, so that no failure below can stop the rounds.
-        context.scheduler.schedule(this::tick, tickLength(context.settings()));
-        long now = context.now();
-        if (now - hintsForgottenAt >= HINT_LIFETIME) {
-            hintsForgottenAt = now;
-            context.lender.forgetHints();
+        host.context.scheduler.schedule(this::tick, host.tickLength());
+        long now = host.context.now();
+        boolean serverIsOk = heartbeat.health().state() == HeartbeatState.OK;
+        host.tick(now, serverIsOk);
+        for (Guests.Guest guest : guests.all()) {
+            guest.section.tick(now, serverIsOk);
         }
-        upkeep.tick(now, heartbeat.health().state() == HeartbeatState.OK);
+        guests.tick();
         review();
     }
 
     void review() {
-        long now = context.now();
-        boolean wasWary = wary;
-        wary = context.isWary(now);
-        if (wasWary && !wary) {
-            context.suspect("more may have been closed after their check");
+        long now = host.context.now();
+        if (guests.all().isEmpty()) {
+            host.context.places.keepFor(null);
+        } else {
+            reviewGuests(now);
         }
-        context.lender.setTime(now, readySince(now));
-        upkeep.review(now);
+        host.review(now);
         heartbeat.review(now);
     }
 
-    private static long tickLength(PoolSettings settings) {
-        long interval = settings.validationInterval().toNanos();
-        return interval == 0 ? LONGEST_TICK : Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, interval / 4));
-    }
-
-    /** It has to hold until the next tick, so a connection is checked a little early rather than late. */
-    private long readySince(long now) {
-        PoolSettings settings = context.settings();
-        if (wary || settings.testOnBorrow()) {
-            return Long.MAX_VALUE;
-        }
-        long interval = settings.validationInterval().toNanos();
-        return interval == 0 ? Long.MIN_VALUE : Math.min(now, now + tickLength(settings) - interval);
+    private void reviewGuests(long now) {
+        List<Section> sharing = new ArrayList<>(List.of(host));
+        guests.all().stream().filter(guest -> guest.login != null).forEach(guest -> sharing.add(guest.section));
+        FairShare.review(host.context.places, sharing);
+        guests.all().forEach(guest -> guest.section.review(now));
     }
 }

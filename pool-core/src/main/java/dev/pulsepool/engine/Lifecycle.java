@@ -17,24 +17,31 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Starts and closes a pool, on the caller's thread. The phase changes under this object's monitor. */
+/** Starts, suspends and closes a pool, on the caller's thread. */
 final class Lifecycle {
 
     private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
+    private final Section host;
+    private final Guests guests;
+    private final Object control;
     private final PoolContext context;
     private final Upkeep upkeep;
     private final Heartbeat heartbeat;
     // Set by the one close that does the work, when it has finished.
     private volatile boolean closeEnded;
 
-    Lifecycle(PoolContext context, Upkeep upkeep, Heartbeat heartbeat) {
-        this.context = context;
-        this.upkeep = upkeep;
+    Lifecycle(Section host, Guests guests, Heartbeat heartbeat, Object control) {
+        this.host = host;
+        this.guests = guests;
+        this.control = control;
+        this.context = host.context;
+        this.upkeep = host.upkeep;
         this.heartbeat = heartbeat;
     }
 
@@ -118,60 +125,88 @@ final class Lifecycle {
     }
 
     private void drain() {
-        context.lender.refuseWaiters();
-        // A round that began before the close may yet start a dial, which the counts do not show until it has.
-        AtomicBoolean roundEnded = new AtomicBoolean();
-        context.scheduler.post(() -> roundEnded.set(true));
         PoolSettings settings = context.settings();
         if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
             endRemaining();
         }
         // A close gets one deadline, and the abort that follows a hung one another.
-        await(
-                () -> roundEnded.get() && isDrained(),
-                2 * settings.validationTimeout().toNanos() + POLL_NANOS);
+        awaitDrained(2 * settings.validationTimeout().toNanos() + POLL_NANOS, () -> true);
         context.scheduler.shutdown();
         LOG.info("Pool \"{}\" is closed", context.name);
         context.events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
         context.events.close();
     }
 
-    private synchronized boolean enter(Phase next) {
-        if (context.phase() == Phase.CLOSED || context.phase() == next) {
-            return false;
+    /** Stops lending and closes every connection as it comes back. Returns whether none was left within the time. */
+    boolean suspend(long waitNanos) {
+        if (enter(Phase.SUSPENDED)) {
+            LOG.info("Pool \"{}\" is suspended", context.name);
+            context.events.publish(PoolEvent.Type.SUSPENDED, "The pool is suspended");
         }
-        context.setPhase(next);
-        // Nothing passes a check outside the running phase, so this is all it takes to stop lending.
-        context.lender.raiseEpoch();
-        context.wake();
-        return true;
+        // A call that was given up may still have its socket.
+        return awaitDrained(waitNanos, () -> context.calls.abandoned() == 0);
+    }
+
+    void resume() {
+        if (enter(Phase.RUNNING)) {
+            context.scheduler.post(() -> upkeep.settingsChanged(false));
+            LOG.info("Pool \"{}\" is resumed", context.name);
+            context.events.publish(PoolEvent.Type.RESUMED, "The pool is resumed");
+        }
+    }
+
+    private boolean enter(Phase next) {
+        synchronized (control) {
+            if (context.phase() == Phase.CLOSED || context.phase() == next) {
+                return false;
+            }
+            sections()
+                    .filter(section -> section.context.phase() != Phase.CLOSED)
+                    .forEach(section -> section.enter(next));
+            return true;
+        }
+    }
+
+    private Stream<Section> sections() {
+        return Stream.concat(Stream.of(host), guests.all().stream().map(guest -> guest.section));
     }
 
     private void endRemaining() {
-        int ended = 0;
-        for (PooledConnection pooled : context.lender.slots()) {
-            if (upkeep.closer.revoke(pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
-                ended++;
-            } else {
-                pooled.tryHold();
-                upkeep.closer.discard(pooled, CloseReason.SHUTDOWN);
-            }
-        }
+        int ended = sections().mapToInt(Lifecycle::endRemaining).sum();
         if (ended > 0) {
             LOG.warn("Pool \"{}\": ended {} connections still in use after shutdown-timeout", context.name, ended);
         }
     }
 
-    private boolean hasNoSlots() {
-        return context.lender.slots().isEmpty();
+    private static int endRemaining(Section section) {
+        int lent = 0;
+        for (PooledConnection pooled : section.context.lender.slots()) {
+            if (section.upkeep.closer.revoke(
+                    pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
+                lent++;
+            } else {
+                pooled.tryHold();
+                section.upkeep.closer.discard(pooled, CloseReason.SHUTDOWN);
+            }
+        }
+        return lent;
     }
 
-    // In the order in which a connection passes through them, so that none slips between two readings.
-    private boolean isDrained() {
-        return upkeep.dialer.dialling() == 0
+    private boolean hasNoSlots() {
+        return sections().allMatch(section -> section.context.lender.slots().isEmpty());
+    }
+
+    /** Waits until no connection is open. False if the time ran out, or the pool was resumed meanwhile. */
+    private boolean awaitDrained(long limitNanos, BooleanSupplier also) {
+        // A round that began before the change of phase may yet start a dial, which no count shows until it has.
+        AtomicBoolean roundEnded = new AtomicBoolean();
+        context.scheduler.post(() -> roundEnded.set(true));
+        BooleanSupplier drained = () -> (roundEnded.get() || closeEnded)
+                && upkeep.dialer.dialling() == 0
                 && !heartbeat.hasConnection()
-                && context.capacity.taken() == 0
-                && upkeep.closer.closing() == 0;
+                && sections().allMatch(Section::isDrained)
+                && also.getAsBoolean();
+        return await(() -> context.isRunning() || drained.getAsBoolean(), limitNanos) && !context.isRunning();
     }
 
     /** Polls, because what it waits for is spread over many threads that should not pay for a signal. */

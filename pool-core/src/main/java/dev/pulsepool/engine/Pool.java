@@ -1,41 +1,57 @@
 package dev.pulsepool.engine;
 
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.ConnectionInfo;
+import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
-import dev.pulsepool.connect.Connector;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.heartbeat.Heartbeat;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.Desk;
-import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.threads.Scheduler;
-import dev.pulsepool.upkeep.Borrowing;
+import dev.pulsepool.upkeep.Failures;
 import dev.pulsepool.upkeep.Phase;
 import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.PooledConnection;
-import dev.pulsepool.upkeep.Upkeep;
+import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** One running pool: its parts put together, and the borrow. */
+/** One running pool: its parts put together, the borrow, and the operations on all of it. */
 public final class Pool {
 
     /** In place of a timeout: use {@code connection-timeout}. */
     public static final long CONFIGURED_TIMEOUT = -1;
 
+    private static final Logger LOG = LoggerFactory.getLogger(Pool.class);
+
+    // The control lock: it orders changes of phase, settings and sections. Nothing waits while holding it.
+    private final Object control = new Object();
+
     private final Extensions extensions;
+    private final Section host;
     private final PoolContext context;
     private final Lender<PooledConnection> lender;
-    private final Upkeep upkeep;
+    private final Desk desk;
+    private final Guests guests;
     private final Heartbeat heartbeat;
     private final Housekeeping housekeeping;
     private final Lifecycle lifecycle;
-    private final Borrowing borrowing;
-    private final Desk desk;
 
-    // Null while nobody listens, which keeps the precise clock out of the borrow.
+    // Both written under the control lock. While nothing watches, a borrow pays one read for all that could.
+    private volatile boolean watched;
     private volatile @Nullable BorrowTiming timing;
 
     /** Puts the pool together, with no thread and no connection yet. */
@@ -43,28 +59,18 @@ public final class Pool {
         this.extensions = extensions;
         Sources sources = Sources.of(settings, extensions);
         EventBus events = new EventBus(name, extensions.listeners);
-        context = new PoolContext(name, settings, sources.dialect(), scheduler, events, new Demand(), this::review);
+        host = new Section(
+                demand -> PoolContext.host(name, settings, sources.dialect(), scheduler, events, demand, this::review),
+                sources,
+                extensions);
+        context = host.context;
         lender = context.lender;
-        Connector connector = new Connector(sources.source(), sources.dialect(), settings, extensions.credentials);
-        upkeep = new Upkeep(context, connector, extensions.validator);
-        heartbeat = new Heartbeat(context, upkeep);
-        housekeeping = new Housekeeping(context, upkeep, heartbeat);
-        lifecycle = new Lifecycle(context, upkeep, heartbeat);
-        borrowing = new Borrowing(context, upkeep);
-        desk = new Desk(context, upkeep, borrowing);
-        borrowListenersChanged();
-    }
-
-    private final class Demand implements Lender.Demand {
-        @Override
-        public void waiting() {
-            upkeep.noteWaiter();
-        }
-
-        @Override
-        public boolean refusing() {
-            return context.phase() == Phase.CLOSED || upkeep.isFailingFast();
-        }
+        desk = host.desk;
+        guests = new Guests(context, sources, extensions, control);
+        heartbeat = new Heartbeat(context, host.upkeep);
+        housekeeping = new Housekeeping(host, guests, heartbeat);
+        lifecycle = new Lifecycle(host, guests, heartbeat, control);
+        watchersChanged();
     }
 
     private void review() {
@@ -82,35 +88,100 @@ public final class Pool {
     }
 
     public ConnectionHandle borrow(long timeoutNanos) throws SQLException {
-        BorrowTiming timed = timing;
-        if (timed != null) {
-            return borrowTimed(timed, timeoutNanos);
+        if (watched) {
+            return host.borrowWatched(timing, timeoutNanos);
         }
         PooledConnection pooled = lender.tryBorrow();
-        return new ConnectionHandle(desk, pooled != null ? pooled : await(timeoutNanos));
+        return new ConnectionHandle(desk, pooled != null ? pooled : host.await(timeoutNanos));
     }
 
-    private ConnectionHandle borrowTimed(BorrowTiming timed, long timeoutNanos) throws SQLException {
-        PooledConnection pooled = lender.tryBorrow();
-        // One reading serves a borrow that did not wait: reading the clock takes longer than that borrow.
-        long start = System.nanoTime();
-        long lentAt = start;
-        if (pooled == null) {
-            pooled = await(timeoutNanos);
-            lentAt = System.nanoTime();
+    public Connection borrowAs(@Nullable String username, @Nullable String password) throws SQLException {
+        PoolSettings settings = settings();
+        if (!settings.alternateUsersEnabled()) {
+            throw new SQLFeatureNotSupportedException("Pool \"" + name() + "\" lends only its own user's connections."
+                    + " Set alternate-users.enabled to allow getConnection(user, password).");
         }
-        return new WatchedHandle(desk, pooled, timed.borrowed(lentAt - start, lentAt));
+        if (username == null || username.isEmpty()) {
+            // The driver would fall back to the URL's user.
+            throw new SQLException("getConnection(user, password) needs a user name", "28000");
+        }
+        boolean own = extensions.credentials == null
+                && username.equals(settings.username())
+                && Objects.equals(password, settings.password());
+        return own ? borrow(CONFIGURED_TIMEOUT) : guests.borrowAs(new Credentials(username, password), timing);
     }
 
-    private PooledConnection await(long timeoutNanos) throws SQLException {
-        return borrowing.await(timeoutNanos == CONFIGURED_TIMEOUT ? borrowing.timeoutNanos() : timeoutNanos);
+    public Connection borrowOneOff() throws SQLException {
+        return guests.borrowOneOff();
     }
 
-    /** Takes over the present list of borrow listeners. */
-    public synchronized void borrowListenersChanged() {
-        timing = extensions.borrowListeners.isEmpty()
-                ? null
-                : new BorrowTiming(context.name, extensions.borrowListeners);
+    /** Takes over the present borrow listeners and leak settings. */
+    public void watchersChanged() {
+        synchronized (control) {
+            timing = extensions.borrowListeners.isEmpty()
+                    ? null
+                    : new BorrowTiming(context.name, extensions.borrowListeners);
+            watched = timing != null || host.leaks.isOn();
+        }
+    }
+
+    public void reconfigure(Map<String, ?> changes) {
+        synchronized (control) {
+            PoolSettings former = settings();
+            PoolSettings changed = LiveSettings.change(former, changes);
+            context.setSettings(changed);
+            guests.settingsChanged();
+            watchersChanged();
+            context.scheduler.limitWorkers(context.workerLimit());
+            if (!changed.networkTimeout().equals(former.networkTimeout())) {
+                retireAll();
+            }
+            boolean newLogin = !Objects.equals(changed.username(), former.username())
+                    || !Objects.equals(changed.password(), former.password());
+            context.scheduler.post(() -> host.upkeep.settingsChanged(newLogin));
+            Map<String, String> news = new TreeMap<>(changed.describe());
+            news.entrySet().removeAll(former.describe().entrySet());
+            LOG.info("Pool \"{}\" is reconfigured: {}", name(), Failures.oneLine(news.toString()));
+        }
+    }
+
+    public boolean suspend(long waitNanos) {
+        return lifecycle.suspend(waitNanos);
+    }
+
+    public void resume() {
+        lifecycle.resume();
+    }
+
+    public boolean suspended() {
+        return context.phase() == Phase.SUSPENDED;
+    }
+
+    public void retireAll() {
+        evictWhere(pooled -> true);
+    }
+
+    public boolean evict(long id) {
+        return evictWhere(pooled -> pooled.id() == id);
+    }
+
+    public boolean evict(Connection connection) throws SQLException {
+        // Frameworks hand out proxies.
+        if (!(connection instanceof ConnectionHandle) && !connection.isWrapperFor(ConnectionHandle.class)) {
+            return false;
+        }
+        PooledConnection held = connection.unwrap(ConnectionHandle.class).held();
+        return evictWhere(pooled -> pooled == held);
+    }
+
+    private boolean evictWhere(Predicate<PooledConnection> chosen) {
+        List<PooledConnection> evicted = context.sections().stream()
+                .flatMap(section -> section.lender.slots().stream())
+                .filter(chosen)
+                .toList();
+        evicted.forEach(pooled -> pooled.doom(CloseReason.EVICTED));
+        context.wake();
+        return !evicted.isEmpty();
     }
 
     public String name() {
@@ -122,7 +193,19 @@ public final class Pool {
     }
 
     public PoolStatistics statistics() {
-        return Statistics.of(context, upkeep.grower.opening());
+        return Statistics.of(host, guests.all());
+    }
+
+    public List<ConnectionInfo> connections() {
+        List<ConnectionInfo> all = new ArrayList<>();
+        lender.slots().forEach(pooled -> all.add(ConnectionSnapshot.of(pooled, host, null, false)));
+        for (Guests.Guest guest : guests.all()) {
+            String user = guest.login == null ? null : guest.login.username();
+            for (PooledConnection pooled : guest.section.context.lender.slots()) {
+                all.add(ConnectionSnapshot.of(pooled, guest.section, user, guest.login == null));
+            }
+        }
+        return List.copyOf(all);
     }
 
     public HeartbeatStatus heartbeat() {

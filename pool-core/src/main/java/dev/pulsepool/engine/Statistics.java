@@ -5,7 +5,9 @@ import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.PooledConnection;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 
 /** A snapshot of the counts. They are derived here, so that borrowers need not keep them. */
@@ -28,17 +30,30 @@ public record Statistics(
         return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0);
     }
 
-    static Statistics of(PoolContext context, int opening) {
-        int idle = 0;
-        int active = 0;
-        for (PooledConnection pooled : context.lender.slots()) {
-            Slot.State state = pooled.state();
-            if (state == Slot.State.LENT) {
-                active++;
-            } else if (state != Slot.State.RETIRED) {
-                idle++;
+    static Statistics of(Section host, List<Guests.Guest> guests) {
+        List<Section> pooledSections = new ArrayList<>(List.of(host));
+        int oneOff = 0;
+        for (Guests.Guest guest : guests) {
+            if (guest.login == null) {
+                oneOff += guest.section.context.lender.count(Slot.State.LENT);
+            } else {
+                pooledSections.add(guest.section);
             }
         }
+        int idle = 0;
+        int active = 0;
+        int waiting = 0;
+        int opening = 0;
+        for (Section section : pooledSections) {
+            for (PooledConnection pooled : section.context.lender.slots()) {
+                Slot.State state = pooled.state();
+                active += state == Slot.State.LENT ? 1 : 0;
+                idle += state == Slot.State.IDLE || state == Slot.State.HELD ? 1 : 0;
+            }
+            waiting += section.context.lender.waiting();
+            opening += section.upkeep.grower.opening();
+        }
+        PoolContext context = host.context;
         Map<CloseReason, Long> closed = new EnumMap<>(CloseReason.class);
         for (CloseReason reason : CloseReason.values()) {
             closed.put(reason, context.counters.closed(reason));
@@ -46,7 +61,7 @@ public record Statistics(
         return new Statistics(
                 idle,
                 active,
-                context.lender.waiting(),
+                waiting,
                 opening,
                 context.settings().maxSize(),
                 context.settings().minIdle(),
@@ -54,7 +69,7 @@ public record Statistics(
                 closed,
                 context.counters.timeouts.get(),
                 context.counters.leaks.get(),
-                0);
+                oneOff);
     }
 
     @Override

@@ -92,6 +92,9 @@ public final class Heartbeat {
             reviewDial(outage, now);
         } else if (own != null && activity != Activity.BEATING && mustGiveUpPlace(outage)) {
             yieldPlace();
+        } else if (own != null && activity != Activity.BEATING && outage == null && upkeep.awaitsLoginProof()) {
+            drop(false);
+            startRound(null, now);
         } else if (activity == Activity.RESTING && (now >= nextBeatAt || serverIsBack(outage))) {
             retriesLeft = context.settings().heartbeatErrorRetryCount();
             startRound(outage, now);
@@ -101,7 +104,10 @@ public final class Heartbeat {
     private boolean isWanted() {
         PoolSettings settings = context.settings();
         // With nothing pooled and nothing to keep, a serverless database must be left to sleep.
-        boolean asleep = settings.minIdle() == 0 && context.lender.slots().isEmpty() && dialer.outage() == null;
+        boolean asleep = settings.minIdle() == 0
+                && context.sections().size() == 1
+                && context.lender.slots().isEmpty()
+                && dialer.outage() == null;
         return context.isRunning()
                 && settings.heartbeatEnabled()
                 && !context.traits.inMemory()

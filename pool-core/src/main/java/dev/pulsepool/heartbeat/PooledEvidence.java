@@ -29,8 +29,10 @@ final class PooledEvidence {
     /** When a pooled connection last got an answer, or -1. */
     long lastAnswerAt() {
         long last = -1;
-        for (PooledConnection pooled : context.lender.slots()) {
-            last = Math.max(last, pooled.answeredAt());
+        for (PoolContext section : context.sections()) {
+            for (PooledConnection pooled : section.lender.slots()) {
+                last = Math.max(last, pooled.answeredAt());
+            }
         }
         return last;
     }

@@ -62,9 +62,9 @@ final class SilenceWatch {
 
     private void abortLoans(String why) {
         int freed = 0;
-        for (PooledConnection pooled : context.lender.slots()) {
-            if (upkeep.closer.revoke(pooled, pooled.lease(), CloseReason.SILENT, why, null)) {
-                freed++;
+        for (PoolContext section : context.sections()) {
+            for (PooledConnection pooled : section.lender.slots()) {
+                freed += section.closer.revoke(pooled, pooled.lease(), CloseReason.SILENT, why, null) ? 1 : 0;
             }
         }
         if (freed > 0) {

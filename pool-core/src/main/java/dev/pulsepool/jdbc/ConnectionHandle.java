@@ -1,6 +1,5 @@
 package dev.pulsepool.jdbc;
 
-import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.session.RareState;
 import dev.pulsepool.session.Session;
@@ -261,7 +260,14 @@ public class ConnectionHandle extends Loan {
 
     /** Lets SQL in, before any of it can reach the server, and returns its {@link Effects}. */
     final int admit(@Nullable String sql, boolean prepared) throws SQLException {
-        return sql == null ? Effects.NONE : desk.dialect.scan(sql, prepared);
+        if (sql == null) {
+            return Effects.NONE;
+        }
+        if (desk.interceptors != null) {
+            checkOpen();
+            desk.interceptors.beforeSend(sql);
+        }
+        return desk.dialect.scan(sql, prepared);
     }
 
     private <S extends StatementHandle<?>> S adopt(S statement) throws SQLException {
@@ -436,14 +442,10 @@ public class ConnectionHandle extends Loan {
         return Unwrapping.isWrapperFor(this, this, () -> session().connection(), type);
     }
 
-    /** Has the physical connection retired when the loan ends. False if the loan is over, or is another pool's. */
-    public final boolean evictFrom(Desk owner) {
-        PooledConnection evicted = pooled;
-        boolean mine = desk == owner && evicted.isLentUnder(lease);
-        if (mine) {
-            evicted.doom(CloseReason.EVICTED);
-        }
-        return mine;
+    /** The connection that this handle holds, or null if it is closed. */
+    public final @Nullable PooledConnection held() {
+        PooledConnection held = pooled;
+        return held.isLentUnder(lease) ? held : null;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
+import dev.pulsepool.StatementInterceptor;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.settings.PoolSettings;
@@ -11,6 +12,8 @@ import dev.pulsepool.upkeep.PooledConnection;
 import dev.pulsepool.upkeep.Returning;
 import dev.pulsepool.upkeep.Upkeep;
 import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The pool as its handles see it. One for each pool, so that a handle needs a single reference to all of it. */
 public final class Desk {
@@ -21,8 +24,10 @@ public final class Desk {
     final Borrowing borrowing;
     final Returning returning;
     final Upkeep upkeep;
+    final @Nullable Interceptors interceptors;
 
-    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing) {
+    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing, List<StatementInterceptor> interceptors) {
+        this.interceptors = interceptors.isEmpty() ? null : new Interceptors(context.name, interceptors);
         this.context = context;
         this.lender = context.lender;
         this.dialect = context.dialect;

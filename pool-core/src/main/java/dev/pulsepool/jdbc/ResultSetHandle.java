@@ -75,7 +75,11 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     public boolean next() throws SQLException {
         connection.calling();
         try {
-            return super.next();
+            boolean toRow = super.next();
+            if (statement != null && statement.trace != null) {
+                statement.trace.moved(toRow);
+            }
+            return toRow;
         } finally {
             connection.called();
         }

@@ -24,6 +24,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     /** The {@link Effects} of the prepared SQL, and of all that was added to a batch. */
     int effects;
 
+    /** Null unless the pool has interceptors. */
+    final @Nullable StatementTrace trace;
+
     private @Nullable ResultSetHandle result;
     private boolean closesOnCompletion;
 
@@ -35,6 +38,8 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         this.delegate = delegate;
         this.sql = sql;
         this.effects = effects;
+        Interceptors interceptors = connection.desk.interceptors;
+        this.trace = interceptors == null ? null : new StatementTrace(interceptors);
     }
 
     /** One of the driver's execute methods. */
@@ -58,19 +63,19 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     /** Runs the prepared SQL or the batch. */
     final <T> T run(Execution<S, T> execution) throws SQLException {
-        return run(effects, execution);
+        return run(sql, effects, execution);
     }
 
     private <T> T runText(String text, Execution<S, T> execution) throws SQLException {
-        return run(connection.admit(text, false), execution);
+        return run(text, connection.admit(text, false), execution);
     }
 
-    private <T> T run(int expected, Execution<S, T> execution) throws SQLException {
+    private <T> T run(@Nullable String text, int expected, Execution<S, T> execution) throws SQLException {
         S statement = open();
         connection.beforeExecution(expected);
         connection.calling();
         try {
-            T outcome = execution.on(statement);
+            T outcome = trace == null ? execution.on(statement) : trace.run(text, statement, execution);
             connection.answered();
             return outcome;
         } catch (SQLException e) {
@@ -150,6 +155,17 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         int more = connection.admit(text, false);
         super.addBatch(text);
         effects |= more;
+        if (trace != null) {
+            trace.batched(text);
+        }
+    }
+
+    @Override
+    public void clearBatch() throws SQLException {
+        super.clearBatch();
+        if (trace != null) {
+            trace.batchCleared();
+        }
     }
 
     @Override
@@ -162,11 +178,21 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return run(Statement::executeLargeBatch);
     }
 
-    boolean recordsParameters() {
-        return false;
+    final boolean recordsParameters() {
+        return trace != null && trace.recordsParameters();
     }
 
-    void bound(Object key, @Nullable Object value) {}
+    final void bound(Object key, @Nullable Object value) {
+        if (trace != null) {
+            trace.bound(key, value);
+        }
+    }
+
+    private void finishTrace() {
+        if (trace != null) {
+            trace.finishReading();
+        }
+    }
 
     @Override
     final @Nullable ResultSet wrap(@Nullable ResultSet rows) {
@@ -210,6 +236,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     final void resultClosed() throws SQLException {
+        finishTrace();
         if (closesOnCompletion && delegate.isClosed()) {
             close();
         }
@@ -226,6 +253,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
             return;
         }
         closed = true;
+        finishTrace();
         try {
             // The driver's objects went with a connection that the pool ended, and closing them might block.
             if (!connection.wasRevoked()) {

@@ -66,7 +66,8 @@ public final class ThreadScheduler implements Scheduler {
 
     @Override
     public void limitWorkers(int limit) {
-        workers.setMaximumPoolSize(limit);
+        // Never lowered: the calls of a pool that has shrunk may still be running.
+        workers.setMaximumPoolSize(Math.max(limit, workers.getMaximumPoolSize()));
     }
 
     @Override

@@ -107,7 +107,7 @@ public final class Borrowing {
             text.append(", longest held ")
                     .append(Failures.duration(context.now() - longest.lentAt()))
                     .append(" by thread ")
-                    .append(Failures.oneLine(holder.getName().isEmpty() ? holder.toString() : holder.getName()));
+                    .append(Failures.nameOf(holder));
         }
         return text.toString();
     }
@@ -127,7 +127,10 @@ public final class Borrowing {
             return "Connects have failed for " + Failures.duration(context.now() - outage.since()) + ": "
                     + (failure == null ? "the server does not answer" : Failures.describe(failure));
         }
-        if (lender.count(Slot.State.LENT) >= context.settings().maxSize()) {
+        if (!context.capacity.isBelowOwnLimits()) {
+            return "This user has all the connections that alternate-users.max-size-per-user allows.";
+        }
+        if (context.percentLent() >= 100) {
             return "Look for a slow or unclosed connection before raising max-size.";
         }
         return "The server or the network is slow to answer.";

@@ -252,6 +252,10 @@ public final class Dialer {
         pace.placeFreed(context.now());
     }
 
+    void loginChanged() {
+        pace.dialAtOnce();
+    }
+
     /** Whether a login has succeeded since the last sign of trouble, so that many may be tried at once. */
     boolean isProven() {
         return lastSuccessEpoch == context.lender.epoch();

@@ -7,10 +7,13 @@ import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 
 /** Retires connections that are old, idle or too many, and keeps the rest alive. Housekeeper only. */
 final class Evictor {
+
+    private static final long RECENT_LOGIN = TimeUnit.SECONDS.toNanos(1);
 
     private final PoolContext context;
     private final Lender<PooledConnection> lender;
@@ -20,6 +23,7 @@ final class Evictor {
     private final Closer closer;
 
     private long lastRunAt;
+    private boolean awaitsLoginProof;
 
     Evictor(PoolContext context, Dialer dialer, Grower grower, Checker checker, Closer closer) {
         this.context = context;
@@ -49,12 +53,12 @@ final class Evictor {
         List<PooledConnection> all = lender.slots();
         if (all.size() > settings.maxSize()) {
             List<PooledConnection> staying =
-                    all.stream().filter(pooled -> pooled.doom() == null).toList();
+                    all.stream().filter(pooled -> !pooled.isDoomed()).toList();
             int surplus = staying.size() - settings.maxSize();
             // Idle ones first. A lent one goes when it comes back.
             for (Slot.State state : List.of(Slot.State.IDLE, Slot.State.HELD, Slot.State.LENT)) {
                 for (PooledConnection pooled : staying) {
-                    if (surplus > 0 && pooled.state() == state && pooled.doom() == null) {
+                    if (surplus > 0 && pooled.state() == state && !pooled.isDoomed()) {
                         pooled.doom(CloseReason.SURPLUS);
                         surplus--;
                     }
@@ -81,17 +85,28 @@ final class Evictor {
     /** Retires a few at a time, and only while logins work: the first replacement shows whether they still do. */
     private void endLifetimes(PoolSettings settings, long now) {
         long lifetime = settings.maxLifetime().toNanos();
+        awaitsLoginProof = false;
         if (lifetime == 0 || dialer.outage() != null || grower.opening() > 0 || closer.closing() > 0) {
             return;
         }
         List<PooledConnection> all = lender.slots();
+        if (all.size() == 1 && settings.heartbeatEnabled() && now - dialer.lastSuccessAt() > RECENT_LOGIN) {
+            // The last connection is no stake for that test, so the heartbeat's is renewed first.
+            awaitsLoginProof =
+                    all.get(0).hasOutlived(lifetime, now) && !all.get(0).isDoomed();
+            return;
+        }
         int allowed = 1 + all.size() / 20;
         for (PooledConnection pooled : all) {
-            if (allowed > 0 && pooled.doom() == null && pooled.hasOutlived(lifetime, now)) {
+            if (allowed > 0 && !pooled.isDoomed() && pooled.hasOutlived(lifetime, now)) {
                 pooled.doom(CloseReason.LIFETIME);
                 allowed--;
             }
         }
+    }
+
+    boolean awaitsLoginProof() {
+        return awaitsLoginProof;
     }
 
     private void evictionRun(PoolSettings settings, long now) {
@@ -132,7 +147,7 @@ final class Evictor {
 
     private List<PooledConnection> longestIdleFirst() {
         return sortedBy(PooledConnection::returnedAt).stream()
-                .filter(pooled -> pooled.state() != Slot.State.LENT && pooled.doom() == null)
+                .filter(pooled -> pooled.state() != Slot.State.LENT && !pooled.isDoomed())
                 .toList();
     }
 

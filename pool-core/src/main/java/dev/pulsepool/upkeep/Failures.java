@@ -35,6 +35,11 @@ public final class Failures {
         return line.length() > LONGEST_MESSAGE ? line.substring(0, LONGEST_MESSAGE) + "..." : line;
     }
 
+    /** A thread's name as one line. Virtual threads have none by default. */
+    public static String nameOf(Thread thread) {
+        return oneLine(thread.getName().isEmpty() ? "#" + thread.getId() : thread.getName());
+    }
+
     public static String duration(long nanos) {
         long millis = TimeUnit.NANOSECONDS.toMillis(nanos);
         return millis < 10_000 ? millis + " ms" : millis / 1000 + " s";

@@ -158,9 +158,9 @@ public final class Grower {
     }
 
     private void admit(PhysicalConnection physical, int epoch, long nanos) {
-        PooledConnection pooled =
-                new PooledConnection(context.counters.opened.incrementAndGet(), physical, lender.now());
+        PooledConnection pooled = new PooledConnection(context.nextConnectionId(), physical, lender.now());
         lender.add(pooled);
+        context.counters.opened.incrementAndGet();
         context.events.publish(PoolEvent.Type.CONNECTION_OPENED, nanos, "Connection " + pooled.id() + " is open", null);
         checker.putBackProven(pooled, epoch);
     }

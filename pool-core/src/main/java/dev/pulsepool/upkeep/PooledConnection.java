@@ -97,6 +97,10 @@ public final class PooledConnection extends Slot {
         return doom;
     }
 
+    public boolean isDoomed() {
+        return doom != null;
+    }
+
     boolean tryRevoke(long lease, Revocation why) {
         if (!isLentUnder(lease)) {
             return false;

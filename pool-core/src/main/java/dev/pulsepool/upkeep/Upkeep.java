@@ -24,7 +24,7 @@ public final class Upkeep {
 
     public Upkeep(PoolContext context, Connector connector, @Nullable ConnectionValidator validator) {
         this.context = context;
-        closer = new Closer(context);
+        closer = context.closer;
         role = new RoleWatch(context);
         checker = new Checker(context, closer, role, validator);
         dialer = new Dialer(context, connector, closer, checker, role);
@@ -60,10 +60,24 @@ public final class Upkeep {
         }
     }
 
+    /** Takes up new settings, or the work after a suspension. Housekeeper only. */
+    public void settingsChanged(boolean newLogin) {
+        if (newLogin) {
+            dialer.loginChanged();
+        }
+        grower.refill();
+        context.wake();
+    }
+
+    /** Whether the pool's last connection is due to be replaced, as soon as a login is seen to work. */
+    public boolean awaitsLoginProof() {
+        return evictor.awaitsLoginProof();
+    }
+
     /** A borrower is about to wait. For any thread. */
     public void noteWaiter() {
         checker.checkForWaiters();
-        if (context.capacity.hasRoom()) {
+        if (context.capacity.hasRoom() || context.sections().size() > 1) {
             context.wake();
         }
     }

@@ -161,7 +161,7 @@ class ReportingTest {
         assertThat(heard).containsExactlyInAnyOrder("borrowed", "returned", "waited", "returned");
 
         pool.extensions.borrowListeners.clear();
-        pool.engine().borrowListenersChanged();
+        pool.engine().watchersChanged();
         pool.borrow().close();
         assertThat(heard).hasSize(4);
     }

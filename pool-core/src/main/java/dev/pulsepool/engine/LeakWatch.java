@@ -1,0 +1,152 @@
+package dev.pulsepool.engine;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.PoolEvent;
+import dev.pulsepool.jdbc.WatchedHandle;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.upkeep.Closer;
+import dev.pulsepool.upkeep.Failures;
+import dev.pulsepool.upkeep.PoolContext;
+import dev.pulsepool.upkeep.PooledConnection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reports connections that are held too long, and takes back those that are abandoned. */
+final class LeakWatch {
+
+    private static final Logger LOG = LoggerFactory.getLogger(LeakWatch.class);
+
+    private final PoolContext context;
+    private final Closer closer;
+
+    // The present loan of each lent connection. Ticks drop those that ended without a close.
+    private final Map<PooledConnection, Trace> traces = new ConcurrentHashMap<>();
+
+    LeakWatch(PoolContext context, Closer closer) {
+        this.context = context;
+        this.closer = closer;
+    }
+
+    boolean isOn() {
+        PoolSettings settings = context.settings();
+        return !settings.leakSuspectTimeout().isZero()
+                || !settings.leakAbandonTimeout().isZero();
+    }
+
+    /** Starts to follow a loan, on the borrower's thread. */
+    WatchedHandle.Watcher follow(PooledConnection pooled) {
+        return new Trace(pooled);
+    }
+
+    List<StackTraceElement> stackOf(PooledConnection pooled) {
+        Trace trace = traces.get(pooled);
+        return trace != null && pooled.isLentUnder(trace.lease) ? List.of(trace.stack.getStackTrace()) : List.of();
+    }
+
+    /** Housekeeper only. */
+    void tick(long now) {
+        traces.forEach((pooled, trace) -> {
+            long lease = trace.lease;
+            if (pooled.isLentUnder(lease)) {
+                suspectIfDue(pooled, trace, now);
+                abandonIfDue(pooled, lease, trace, now);
+            } else {
+                traces.remove(pooled, trace);
+            }
+        });
+    }
+
+    private void suspectIfDue(PooledConnection pooled, Trace trace, long now) {
+        long limit = context.settings().leakSuspectTimeout().toNanos();
+        if (limit > 0 && !trace.suspected && now - trace.lentAt >= limit) {
+            trace.suspected = true;
+            context.counters.leaks.incrementAndGet();
+            report(PoolEvent.Type.LEAK_SUSPECTED, pooled, trace, now, "may have leaked");
+        }
+    }
+
+    private void abandonIfDue(PooledConnection pooled, long lease, Trace trace, long now) {
+        long limit = context.settings().leakAbandonTimeout().toNanos();
+        // In this order: a call's end writes the time before it clears the flag.
+        if (limit == 0 || trace.inCall || now - trace.activeAt < limit || !isFullEnough()) {
+            return;
+        }
+        String why = "it was abandoned: it ran nothing for " + Failures.duration(now - trace.activeAt)
+                + " (leak.abandon-timeout)";
+        if (closer.revoke(pooled, lease, CloseReason.ABANDONED, why, trace.stack)) {
+            if (!trace.suspected) {
+                context.counters.leaks.incrementAndGet();
+            }
+            trace.suspected = false;
+            report(PoolEvent.Type.LEAK_ABANDONED, pooled, trace, now, "is taken back, and its transaction rolled back");
+        }
+    }
+
+    private boolean isFullEnough() {
+        return context.percentLent() >= context.settings().leakAbandonWhenPercentFull();
+    }
+
+    private void report(PoolEvent.Type type, PooledConnection pooled, Trace trace, long now, String verdict) {
+        long held = now - trace.lentAt;
+        String message = "Connection " + pooled.id() + ", held for " + Failures.duration(held) + " by thread "
+                + trace.thread + ", " + verdict;
+        LOG.warn("Pool \"{}\": {}", context.name, message, trace.stack);
+        context.events.publish(type, held, message, trace.stack);
+    }
+
+    private final class Trace implements WatchedHandle.Watcher {
+        final String thread = Failures.nameOf(Thread.currentThread());
+        final Exception stack = new Exception("The connection was borrowed here");
+        final long lentAt = context.now();
+
+        // Written by the borrower, and read by the housekeeper.
+        volatile PooledConnection pooled;
+        volatile long lease;
+        volatile boolean inCall;
+        volatile long activeAt = lentAt;
+
+        // Written by the housekeeper.
+        volatile boolean suspected;
+
+        Trace(PooledConnection first) {
+            pooled = first;
+            lease = first.lease();
+            traces.put(first, this);
+        }
+
+        @Override
+        public void moved(PooledConnection to) {
+            pooled = to;
+            lease = to.lease();
+            activeAt = context.now();
+            traces.put(to, this);
+        }
+
+        @Override
+        public void calling() {
+            inCall = true;
+        }
+
+        @Override
+        public void called() {
+            activeAt = context.now();
+            inCall = false;
+        }
+
+        @Override
+        public void closed() {
+            traces.remove(pooled, this);
+            if (suspected) {
+                LOG.info(
+                        "Pool \"{}\": connection {} came back from thread {} after {}, so it had not leaked",
+                        context.name,
+                        pooled.id(),
+                        thread,
+                        Failures.duration(context.now() - lentAt));
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+package dev.pulsepool.engine;
+
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Setting;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Which settings can change while a pool runs: those that it reads anew at each use. */
+final class LiveSettings {
+
+    private static final Set<Setting> LIVE = EnumSet.of(
+            Setting.USERNAME,
+            Setting.PASSWORD,
+            Setting.MAX_SIZE,
+            Setting.MIN_IDLE,
+            Setting.MAX_IDLE,
+            Setting.ACQUIRE_INCREMENT,
+            Setting.GROW_AHEAD_THRESHOLD,
+            Setting.CONNECTION_TIMEOUT,
+            Setting.CONNECT_TIMEOUT,
+            Setting.FAIL_FAST_AFTER,
+            Setting.MAX_WAITERS,
+            Setting.VALIDATION_TIMEOUT,
+            Setting.VALIDATION_INTERVAL,
+            Setting.EVICTION_INTERVAL,
+            Setting.IDLE_TIMEOUT,
+            Setting.MAX_LIFETIME,
+            Setting.KEEPALIVE_TIME,
+            Setting.SHUTDOWN_TIMEOUT,
+            Setting.QUERY_TIMEOUT,
+            Setting.NETWORK_TIMEOUT,
+            Setting.HEARTBEAT_PERIOD,
+            Setting.HEARTBEAT_TIMEOUT,
+            Setting.HEARTBEAT_ABORT_AFTER,
+            Setting.LEAK_SUSPECT_TIMEOUT,
+            Setting.LEAK_ABANDON_TIMEOUT,
+            Setting.LEAK_ABANDON_WHEN_PERCENT_FULL,
+            Setting.ALTERNATE_USERS_MAX_SIZE_PER_USER);
+
+    private LiveSettings() {}
+
+    /** Returns the settings with these changes, or throws with none applied. */
+    static PoolSettings change(PoolSettings present, Map<String, ?> changes) {
+        Map<String, @Nullable Object> all = new HashMap<>(changes);
+        // It has done its work, and must not stand in the way of a smaller max-size.
+        all.putIfAbsent(Setting.INITIAL_SIZE.key(), null);
+        PoolSettings changed = present.with(all);
+        if (!changed.warnings().isEmpty()) {
+            throw new PoolConfigurationException(changed.warnings());
+        }
+        for (Setting setting : Setting.values()) {
+            boolean spent = setting == Setting.INITIAL_SIZE && !changed.isExplicit(setting);
+            if (!LIVE.contains(setting) && !spent && !Objects.equals(present.get(setting), changed.get(setting))) {
+                throw new PoolConfigurationException(setting.key() + " cannot change while the pool runs. These can: "
+                        + LIVE.stream().map(Setting::key).collect(Collectors.joining(", ")) + ".");
+            }
+        }
+        return changed;
+    }
+}

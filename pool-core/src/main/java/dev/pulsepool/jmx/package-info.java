@@ -1,0 +1,5 @@
+/** A pool in JMX. Loaded only when that is switched on. */
+@NullMarked
+package dev.pulsepool.jmx;
+
+import org.jspecify.annotations.NullMarked;
