@@ -60,7 +60,7 @@ class StartTest {
             assertThat(database.dials()).isZero();
 
             assertThat(query(pool, "SELECT 1")).isEqualTo("1");
-            assertThatThrownBy(() -> pool.setUrl("jdbc:other:")).hasMessageContaining("has started");
+            assertThatThrownBy(() -> pool.setUrl("jdbc:other:")).hasMessageContaining("url cannot change");
         }
     }
 
