@@ -16,12 +16,14 @@ record MySqlIdentity(
         String role,
         @Nullable String database,
         @Nullable String clientCharset,
+        @Nullable String connectionCharset,
         Syntax syntax,
         boolean autoCommit) {
 
     // The role comes only from servers that have roles: as a list in SQL from MySQL 8, as a bare name from MariaDB.
     private static final String QUERY = "SELECT CURRENT_USER(), DATABASE(), @@character_set_client, @@sql_mode,"
-            + " @@autocommit, CONCAT('' /*!80000 , CURRENT_ROLE() */), CONCAT('' /*M!100005 , CURRENT_ROLE() */)";
+            + " @@autocommit, CONCAT('' /*!80000 , CURRENT_ROLE() */), CONCAT('' /*M!100005 , CURRENT_ROLE() */),"
+            + " @@character_set_connection";
 
     static MySqlIdentity read(Connection connection) throws SQLException {
         return Queries.firstRow(
@@ -32,6 +34,7 @@ record MySqlIdentity(
                         roleOf(row.getString(6), row.getString(7)),
                         row.getString(2),
                         row.getString(3),
+                        row.getString(8),
                         MySqlVariables.syntaxOf(row.getString(4)),
                         !"0".equals(row.getString(5))));
     }

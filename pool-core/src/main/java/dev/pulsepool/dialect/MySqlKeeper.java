@@ -3,7 +3,9 @@ package dev.pulsepool.dialect;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -86,7 +88,7 @@ final class MySqlKeeper extends SessionKeeper {
         afterSetUp = now;
         now.checkDriverCanFollow(atConnect, driver.escapesByModeAtConnect());
         shared.scanner().learn(now.syntax());
-        // Connector/J does not notice what init-sql does to these, and the pool's record comes from the driver's.
+        // The drivers may not notice what init-sql does to these, and the pool's record comes from the driver's.
         if (!now.autoCommit()) {
             Queries.execute(connection, "SET autocommit = 1");
         }
@@ -94,8 +96,17 @@ final class MySqlKeeper extends SessionKeeper {
             if (now.database() != null) {
                 connection.setCatalog(now.database());
             }
-            connection.setReadOnly(connection.isReadOnly());
+            connection.setReadOnly(connection.isReadOnly() || isReadOnlySession());
             connection.getTransactionIsolation();
+        }
+    }
+
+    private boolean isReadOnlySession() throws SQLException {
+        // Servers have one of these names or both.
+        String sql = "SHOW SESSION VARIABLES WHERE Variable_name IN ('transaction_read_only', 'tx_read_only')";
+        try (Statement statement = connection.createStatement();
+                ResultSet rows = statement.executeQuery(sql)) {
+            return rows.next() && "ON".equals(rows.getString(2));
         }
     }
 
@@ -183,11 +194,15 @@ final class MySqlKeeper extends SessionKeeper {
         if (name.startsWith("session_track_")) {
             throw refused(name, "the driver relies on it");
         }
+        if (name.equals("character_set_server") || name.equals("character_set_database")) {
+            throw refused(name, "it changes a collation too. Ask for " + name.replace("character_set", "collation"));
+        }
         String charset = afterSetUp == null ? null : afterSetUp.clientCharset();
         String lower = value.toLowerCase(Locale.ROOT);
         boolean encodingChanges = switch (name) {
-            case MySqlVariables.CLIENT_CHARSET, MySqlVariables.RESULT_CHARSET, "character_set_connection" ->
-                !lower.equals(charset);
+            case MySqlVariables.CLIENT_CHARSET, MySqlVariables.RESULT_CHARSET -> !lower.equals(charset);
+            case MySqlVariables.CONNECTION_CHARSET ->
+                afterSetUp == null || !lower.equals(afterSetUp.connectionCharset());
             case "collation_connection" -> !lower.startsWith(charset + "_");
             default -> false;
         };
@@ -214,7 +229,11 @@ final class MySqlKeeper extends SessionKeeper {
         Map<String, String> literals = new LinkedHashMap<>();
         restored.forEach(name -> literals.put(name, Objects.requireNonNull(originals.get(name))));
         literals.putAll(literalsFor(values));
-        Queries.execute(connection, MySqlVariables.set(literals));
+        // Only its present value can be asked for, and setting even that would change the collation.
+        literals.remove(MySqlVariables.CONNECTION_CHARSET);
+        if (!literals.isEmpty()) {
+            Queries.execute(connection, MySqlVariables.set(literals));
+        }
         originals.putAll(before);
     }
 
@@ -225,7 +244,7 @@ final class MySqlKeeper extends SessionKeeper {
         if (fresh.isEmpty()) {
             return Map.of();
         }
-        if (baseline == null || shared.hasInitSql() || fresh.contains("character_set_connection")) {
+        if (baseline == null || shared.hasInitSql()) {
             return MySqlBaseline.read(connection, fresh);
         }
         Map<String, String> known = new HashMap<>(baseline);

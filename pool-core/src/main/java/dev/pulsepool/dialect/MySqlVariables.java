@@ -22,6 +22,7 @@ final class MySqlVariables {
 
     static final String SQL_MODE = "sql_mode";
     static final String CLIENT_CHARSET = "character_set_client";
+    static final String CONNECTION_CHARSET = "character_set_connection";
     static final String RESULT_CHARSET = "character_set_results";
 
     /** These have JDBC methods, and the handle's record of them has to stay true. */

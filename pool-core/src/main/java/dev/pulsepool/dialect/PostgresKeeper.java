@@ -3,6 +3,7 @@ package dev.pulsepool.dialect;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.settings.PoolSettings;
+import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -30,11 +31,14 @@ final class PostgresKeeper extends SessionKeeper {
 
     // What the variables that borrows have in place were before; null for the server's default.
     private final Map<String, @Nullable String> originals = new HashMap<>();
+    private final @Nullable Method transactionState;
+    private boolean oddPathChange;
 
     PostgresKeeper(Connection connection, PoolSettings settings, Scanner scanner) throws SQLException {
         super(connection);
         this.settings = settings;
         readOnlyAtConnect = connection.isReadOnly();
+        transactionState = transactionStateOf(connection);
         String sql = "SELECT lower(name), setting, source = 'session' FROM pg_catalog.pg_settings"
                 + " WHERE source = 'session' OR name = '" + STANDARD_STRINGS + "'";
         try (Statement statement = connection.createStatement();
@@ -48,6 +52,25 @@ final class PostgresKeeper extends SessionKeeper {
                     baseline.put(rows.getString(1), rows.getString(2));
                 }
             }
+        }
+    }
+
+    private static @Nullable Method transactionStateOf(Connection connection) {
+        try {
+            return connection.getClass().getMethod("getTransactionState");
+        } catch (NoSuchMethodException anotherDriver) {
+            return null;
+        }
+    }
+
+    @Override
+    public boolean driverReportsTransaction() {
+        try {
+            return transactionState != null
+                    && transactionState.invoke(connection) instanceof Enum<?> state
+                    && !state.name().equals("IDLE");
+        } catch (ReflectiveOperationException cannotTell) {
+            return true;
         }
     }
 
@@ -68,7 +91,8 @@ final class PostgresKeeper extends SessionKeeper {
             return;
         }
         String calls = String.join(", ", Collections.nCopies(variables.size(), "pg_catalog.set_config(?, ?, false)"));
-        try (PreparedStatement statement = connection.prepareStatement("SELECT " + calls)) {
+        String sql = (variables.containsKey(SEARCH_PATH) ? announcePathChange() : "") + "SELECT " + calls;
+        try (PreparedStatement statement = connection.prepareStatement(sql)) {
             int index = 0;
             for (Map.Entry<String, @Nullable String> variable : variables.entrySet()) {
                 statement.setString(++index, variable.getKey());
@@ -76,6 +100,15 @@ final class PostgresKeeper extends SessionKeeper {
             }
             statement.execute();
         }
+    }
+
+    /**
+     * A statement prepared under one search path fails under another whose table has other columns. Before PostgreSQL
+     * 18 the driver prepares anew only when it sees a SET of the path whose text differs from the last one.
+     */
+    private String announcePathChange() {
+        oddPathChange = !oddPathChange;
+        return "SET search_path " + (oddPathChange ? "TO" : "=") + " DEFAULT; ";
     }
 
     @Override
@@ -92,7 +125,10 @@ final class PostgresKeeper extends SessionKeeper {
         connection.setAutoCommit(true);
         connection.setReadOnly(readOnlyAtConnect);
         Queries.execute(connection, "DISCARD ALL");
-        set(baseline);
+        Map<String, @Nullable String> lost = new LinkedHashMap<>(baseline);
+        // So that the driver notices if the next borrower sets the path that the last one had.
+        lost.putIfAbsent(SEARCH_PATH, null);
+        set(lost);
         originals.clear();
         return true;
     }

@@ -28,6 +28,11 @@ public class SessionKeeper {
     /** Tells the driver whether it may answer from its own record of the session, which SQL can make wrong. */
     public void trustDriversRecord(boolean trusted) {}
 
+    /** Whether the driver knows of an open transaction. False where it cannot tell for free. */
+    public boolean driverReportsTransaction() {
+        return false;
+    }
+
     /** Ends whatever transaction is open, also one that SQL began in auto-commit mode. */
     public void endAnyTransaction(boolean commit) throws SQLException {
         if (connection.getAutoCommit()) {

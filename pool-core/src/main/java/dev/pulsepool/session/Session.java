@@ -211,6 +211,13 @@ public final class Session {
         }
     }
 
+    /** Notes a transaction that the driver began by itself for an open statement, as for a stream parameter. */
+    public void noticeHiddenWork() {
+        if (!inTransaction && !actual.autoCommit && keeper.driverReportsTransaction()) {
+            inTransaction = true;
+        }
+    }
+
     public void transactionEnded() {
         inTransaction = false;
     }
@@ -220,7 +227,7 @@ public final class Session {
         if ((effects | more) != effects) {
             effects |= more;
             pristine = false;
-            if (Effects.needReset(more)) {
+            if (Effects.bypassAutoCommit(more)) {
                 keeper.trustDriversRecord(false);
             }
         }
@@ -258,8 +265,9 @@ public final class Session {
         changed();
     }
 
+    /** With auto-commit off the driver has to be asked, since its query may begin a transaction or fail in one. */
     public boolean knowsSchema() {
-        return initialSchemaKnown && hasInitialSchema();
+        return initialSchemaKnown && wanted.autoCommit && hasInitialSchema();
     }
 
     private boolean hasInitialSchema() {

@@ -69,6 +69,7 @@ public final class SessionCleaner {
 
     /** Rolls back what is still open. This comes first: restoring auto-commit would commit it. */
     public void rollBack(Session session) throws SQLException {
+        session.noticeHiddenWork();
         if (Effects.bypassAutoCommit(session.effects) || alwaysResets) {
             session.keeper().endAnyTransaction(false);
         } else if (session.mayHaveWork()) {
@@ -84,6 +85,7 @@ public final class SessionCleaner {
         }
         if (!alwaysResets && !Effects.needReset(session.effects)) {
             undoRareState(session);
+            session.keeper().trustDriversRecord(traits.defers());
         } else if (!traits.resets()) {
             forceModes(session);
         } else if (!reset(session)) {

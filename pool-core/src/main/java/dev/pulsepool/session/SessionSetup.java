@@ -27,6 +27,10 @@ final class SessionSetup {
                 throw new SQLException("init-sql failed: " + e.getMessage(), e.getSQLState(), e.getErrorCode(), e);
             }
         }
+        if (!settings.initSql().isEmpty()) {
+            // A transaction left open here would swallow the writes of borrowers who rely on auto-commit.
+            keeper.endAnyTransaction(true);
+        }
         Integer isolation = settings.isolation();
         if (isolation != null) {
             connection.setTransactionIsolation(isolation);
