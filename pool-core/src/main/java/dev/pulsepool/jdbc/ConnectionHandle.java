@@ -97,7 +97,8 @@ public class ConnectionHandle extends Loan {
     @Override
     public int getTransactionIsolation() throws SQLException {
         Session session = session();
-        return session.isRecorded() ? session.isolation() : ask(Connection::getTransactionIsolation);
+        // In a failed transaction PostgreSQL's driver throws.
+        return session.canDefer() ? session.isolation() : ask(Connection::getTransactionIsolation);
     }
 
     @Override

@@ -259,6 +259,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
             if (!connection.wasRevoked()) {
                 delegate.close();
             }
+            if (!connection.isClosed()) {
+                connection.pooled.session().noticeHiddenWork();
+            }
         } catch (SQLException e) {
             throw failed(e);
         } finally {
