@@ -90,7 +90,7 @@ class CleanSessionTest {
             c.setSchema("information_schema");
         });
         misdeeds.put("unwrapped", c -> {
-            Connection inner = (Connection) c.unwrap(driversInterface());
+            Connection inner = (Connection) c.unwrap(Sessions.driversType(flavor));
             inner.setTransactionIsolation(Connection.TRANSACTION_READ_UNCOMMITTED);
             inner.setAutoCommit(false);
             execute(inner, "INSERT INTO t VALUES ('unwrapped')");
@@ -142,14 +142,6 @@ class CleanSessionTest {
 
     private static void sql(Map<String, Misdeed> misdeeds, String... statements) {
         misdeeds.put(statements[0], connection -> execute(connection, statements));
-    }
-
-    private Class<?> driversInterface() {
-        return switch (flavor) {
-            case MARIADB -> org.mariadb.jdbc.Connection.class;
-            case POSTGRESQL -> org.postgresql.PGConnection.class;
-            default -> com.mysql.cj.jdbc.JdbcConnection.class;
-        };
     }
 
     private void assertNothingLeaks(PulseDataSource.Builder builder, Map<String, Misdeed> misdeeds) throws Exception {

@@ -2,6 +2,7 @@ package dev.pulsepool.sessions;
 
 import dev.pulsepool.Databases;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -28,6 +29,21 @@ final class Sessions {
             "error_count");
 
     private Sessions() {}
+
+    static Class<?> driversType(JdbcFlavor flavor) {
+        return switch (flavor) {
+            case MARIADB -> org.mariadb.jdbc.Connection.class;
+            case POSTGRESQL -> org.postgresql.PGConnection.class;
+            default -> com.mysql.cj.jdbc.JdbcConnection.class;
+        };
+    }
+
+    /** Another MySQL database, which the first one's user may use too. */
+    static TestDatabase secondDatabase(TestDatabase first) {
+        TestDatabase second = first.server().createDatabase();
+        first.server().execute("GRANT ALL ON " + second.name() + ".* TO " + first.user());
+        return second;
+    }
 
     static String id(DataSource pool, JdbcFlavor flavor) throws SQLException {
         return Databases.query(

@@ -1,0 +1,65 @@
+package dev.pulsepool.sessions;
+
+import static dev.pulsepool.Databases.execute;
+import static dev.pulsepool.Databases.poolOn;
+import static dev.pulsepool.Databases.query;
+import static dev.pulsepool.testkit.JdbcFlavor.POSTGRESQL;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.TestDatabase;
+import java.io.ByteArrayInputStream;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class PostgresSessionTest {
+
+    @Test
+    void transactionThatTheDriverBeganForAStreamEndsWithTheBorrow() throws Exception {
+        try (TestDatabase database = POSTGRESQL.server().createDatabase();
+                PulseDataSource pool = poolOn(database, POSTGRESQL).maxSize(1).build()) {
+            for (boolean closesStatement : new boolean[] {true, false}) {
+                try (Connection connection = pool.getConnection()) {
+                    connection.setAutoCommit(false);
+                    PreparedStatement statement = connection.prepareStatement("SELECT ?");
+                    connection.commit();
+                    statement.setBlob(1, new ByteArrayInputStream(new byte[1]));
+                    if (closesStatement) {
+                        statement.close();
+                    }
+                }
+                assertThat(query(pool, "SELECT COUNT(*) FROM pg_largeobject_metadata"))
+                        .isEqualTo("0");
+            }
+        }
+    }
+
+    @Test
+    void anotherIdentityEndsWithTheBorrow() throws Exception {
+        try (TestDatabase database = POSTGRESQL.server().createDatabase()) {
+            database.server().execute("ALTER ROLE " + database.user() + " SUPERUSER");
+            try (PulseDataSource pool = poolOn(database, POSTGRESQL).maxSize(1).build()) {
+                String id = Sessions.id(pool, POSTGRESQL);
+                Map<String, String> fresh = Sessions.state(pool, POSTGRESQL);
+                for (String sql : List.of(
+                        "set Session Authorization pg_monitor",
+                        "SELECT set_config('session_authorization', 'pg_monitor', false)",
+                        "SELECT pg_catalog.set_config('role', 'pg_monitor', false)")) {
+                    try (Connection connection = pool.getConnection()) {
+                        execute(connection, sql);
+                        assertThat(query(connection, "SELECT current_user")).isEqualTo("pg_monitor");
+                    }
+                    assertThat(Sessions.state(pool, POSTGRESQL)).as(sql).isEqualTo(fresh);
+                }
+                try (Connection connection = pool.getConnectionFor(null, Map.of("role", "pg_monitor"))) {
+                    assertThat(query(connection, "SELECT current_user")).isEqualTo("pg_monitor");
+                }
+                assertThat(Sessions.state(pool, POSTGRESQL)).isEqualTo(fresh);
+                assertThat(Sessions.id(pool, POSTGRESQL)).isEqualTo(id);
+            }
+        }
+    }
+}
