@@ -120,6 +120,10 @@ public final class Session {
     /** Sends what differs. */
     public void flush() throws SQLException {
         if (pending) {
+            if (!actual.autoCommit && keeper.driverReportsTransaction()) {
+                // Only a closed result's metadata can have begun it, and the driver would refuse every change in it.
+                connection.rollback();
+            }
             flushPlace();
             flushTransactionModes();
         }

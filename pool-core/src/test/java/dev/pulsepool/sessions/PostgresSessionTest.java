@@ -11,6 +11,7 @@ import dev.pulsepool.testkit.TestDatabase;
 import java.io.ByteArrayInputStream;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.ResultSetMetaData;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -34,6 +35,26 @@ class PostgresSessionTest {
                 assertThat(query(pool, "SELECT COUNT(*) FROM pg_largeobject_metadata"))
                         .isEqualTo("0");
             }
+        }
+    }
+
+    @Test
+    void metadataReadAfterTheCommitDoesNotTrapTheNextBorrower() throws Exception {
+        try (TestDatabase database = POSTGRESQL.server().createDatabase();
+                PulseDataSource pool = poolOn(database, POSTGRESQL).maxSize(1).build()) {
+            execute(pool, "CREATE TABLE t (v INT)");
+            try (Connection connection = pool.getConnection()) {
+                connection.setAutoCommit(false);
+                connection.setReadOnly(true);
+                ResultSetMetaData columns;
+                try (PreparedStatement select = connection.prepareStatement("SELECT v FROM t")) {
+                    columns = select.executeQuery().getMetaData();
+                }
+                connection.commit();
+                columns.isNullable(1);
+            }
+            execute(pool, "INSERT INTO t VALUES (1)");
+            assertThat(query(pool, "SELECT v FROM t")).isEqualTo("1");
         }
     }
 

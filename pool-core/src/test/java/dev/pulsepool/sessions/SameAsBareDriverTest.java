@@ -10,6 +10,7 @@ import dev.pulsepool.sessions.Programs.Step;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,7 @@ class SameAsBareDriverTest {
 
     private static final int PROGRAMS = Integer.getInteger("sessions.programs", 25);
     private static final long FIRST_SEED = Long.getLong("sessions.seed", 1);
+    private static final String SERVER_PREPARED = "&useServerPrepStmts=true&cachePrepStmts=true&prepareThreshold=1";
 
     private final JdbcFlavor flavor;
     private final boolean postgres;
@@ -78,9 +80,12 @@ class SameAsBareDriverTest {
         List<Step> program = programs.generate(random);
         boolean autoCommit = random.nextInt(4) != 0;
         boolean defer = random.nextInt(8) != 0;
+        String reset = random.nextInt(8) != 0 ? "auto" : "always";
+        String options = random.nextInt(4) != 0 ? "" : SERVER_PREPARED;
+        String url = database.url(flavor) + options;
 
         List<Outcome> expected = run(program, () -> {
-            Connection bare = database.connect(flavor);
+            Connection bare = DriverManager.getConnection(url, database.user(), database.password());
             // PostgreSQL's driver answers the first such call with a query, which begins a transaction or fails in one.
             bare.getCatalog();
             if (!autoCommit) {
@@ -90,6 +95,8 @@ class SameAsBareDriverTest {
         });
         List<Outcome> actual;
         try (PulseDataSource pool = poolOn(database, flavor)
+                .url(url)
+                .sessionReset(reset)
                 .maxSize(1)
                 .heartbeatEnabled(false)
                 .autoCommit(autoCommit)
@@ -107,8 +114,8 @@ class SameAsBareDriverTest {
                     .append(expected.get(i).result());
             if (!expected.get(i).equals(actual.get(i))) {
                 fail(
-                        "%s differs with -Dsessions.seed=%d (auto-commit %s, session.defer %s):%s%ndriver: %s%npool:   %s",
-                        flavor, seed, autoCommit, defer, listing, expected.get(i), actual.get(i));
+                        "%s differs with -Dsessions.seed=%d (auto-commit %s, session.defer %s, session.reset %s%s):%s%ndriver: %s%npool:   %s",
+                        flavor, seed, autoCommit, defer, reset, options, listing, expected.get(i), actual.get(i));
             }
         }
     }
