@@ -141,6 +141,10 @@ class RoundTripsTest {
         factory.setDataSource(pool);
         factory.setJpaVendorAdapter(new HibernateJpaVendorAdapter());
         factory.setManagedTypes(PersistenceManagedTypes.of(Counter.class.getName()));
+        if (flavor == JdbcFlavor.CONNECTOR_J) {
+            // Hibernate cannot detect it: Connector/J's query for keywords fails on MariaDB.
+            factory.getJpaPropertyMap().put("hibernate.dialect", "org.hibernate.dialect.MariaDBDialect");
+        }
         factory.afterPropertiesSet();
         try {
             EntityManager entities = SharedEntityManagerCreator.createSharedEntityManager(factory.getObject());
