@@ -4,11 +4,14 @@ module dev.pulsepool {
     requires transitive java.sql;
     requires java.management;
     requires org.slf4j;
+    requires static transitive java.naming;
     requires static org.jspecify;
     requires static mysql.connector.j;
 
     exports dev.pulsepool;
     exports dev.pulsepool.settings to
+            dev.pulsepool.spring.boot;
+    exports dev.pulsepool.settings.foreign to
             dev.pulsepool.spring.boot;
     exports dev.pulsepool.dialect.socket to
             mysql.connector.j,

@@ -1,5 +1,7 @@
 package dev.pulsepool;
 
+import java.nio.file.Path;
+import dev.pulsepool.settings.file.PropertiesInput;
 import dev.pulsepool.engine.Extensions;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
@@ -72,12 +74,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     /**
      * Creates and starts a pool.
      *
-     * @param properties the settings by key
+     * @param properties the settings by key, with or without {@code pool.} in front, or those of another pool
      * @throws PoolConfigurationException if a setting is not valid
      * @throws PoolStartException if no connection can be made
      */
     public PulseDataSource(Properties properties) {
-        this(new SettingValues().putAll(properties), new Extensions());
+        this(PropertiesInput.read(properties, new SettingValues()), new Extensions());
     }
 
     private PulseDataSource(SettingValues values, Extensions extensions) {
@@ -453,6 +455,32 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
 
         @Override
         Builder self() {
+            return this;
+        }
+
+        /** Opens connections with a vendor's data source, in place of {@code url}. The pool does not change it. */
+        public Builder dataSource(DataSource dataSource) {
+            extensions.dataSource = Objects.requireNonNull(dataSource);
+            return this;
+        }
+
+        /**
+         * Takes the settings among the properties: this pool's, with or without {@code pool.} in front, or another's.
+         *
+         * @throws PoolConfigurationException if another pool's value cannot be read
+         */
+        public Builder properties(Properties properties) {
+            PropertiesInput.read(properties, values);
+            return this;
+        }
+
+        /**
+         * Reads a .properties file in UTF-8, UTF-16 or Latin-1, and takes its settings as {@link #properties} does.
+         *
+         * @throws PoolConfigurationException if the file cannot be read, or could be misread
+         */
+        public Builder load(Path file) {
+            PropertiesInput.load(file, values);
             return this;
         }
 

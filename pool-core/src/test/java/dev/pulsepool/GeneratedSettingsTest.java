@@ -109,7 +109,7 @@ class GeneratedSettingsTest {
     private static Object unlikeTheDefault(Setting setting) {
         return switch (setting.type()) {
             case TEXT -> "text";
-            case CHOICE -> setting == Setting.DIALECT ? "generic" : "never";
+            case CHOICE -> setting == Setting.DIALECT ? "generic" : setting == Setting.SQL_LOG ? "info" : "never";
             case BOOLEAN -> !(boolean) setting.defaultValue();
             case INTEGER -> 7;
             case DURATION -> Duration.ofMillis(77);

@@ -1,22 +1,45 @@
 package dev.pulsepool.engine;
 
-import dev.pulsepool.PoolConfigurationException;
-import dev.pulsepool.connect.ConnectionSource;
-import dev.pulsepool.connect.DriverSource;
+import java.util.ArrayList;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Dialects;
+import java.util.List;
+import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.connect.VendorSource;
+import dev.pulsepool.connect.ConnectionSource;
+import dev.pulsepool.connect.DriverSource;
 
 /** Where a pool's connections come from, and the dialect that goes with that. */
 record Sources(ConnectionSource source, Dialect dialect) {
 
     static Sources of(PoolSettings settings, Extensions extensions) {
+        String className = settings.dataSourceClassName();
+        String jndiName = settings.dataSourceJndiName();
         String url = settings.url();
+        if (extensions.dataSource != null) {
+            if (className != null || jndiName != null || url != null) {
+                throw new PoolConfigurationException("a DataSource was given, so url, data-source-class-name and data-source-jndi-name must not be set");
+            }
+            return of(VendorSource.of(extensions.dataSource, settings));
+        }
+        if (className != null) {
+            return of(VendorSource.ofClass(className, settings));
+        }
+        if (jndiName != null) {
+            return of(VendorSource.ofJndi(jndiName, settings));
+        }
         if (url == null) {
-            throw new PoolConfigurationException(
-                    "url is not set. Give a JDBC URL, such as jdbc:mysql://localhost/shop.");
+            List<String> problems = new ArrayList<>(List.of("url is not set. Give a JDBC URL, such as jdbc:mysql://localhost/shop."));
+            // One of them may be about the key that was meant to be the URL.
+            problems.addAll(settings.warnings());
+            throw new PoolConfigurationException(problems);
         }
         Dialect dialect = Dialects.of(settings, null);
         return new Sources(new DriverSource(url, settings, dialect), dialect);
+    }
+
+    private static Sources of(VendorSource source) {
+        return new Sources(source, source.dialect());
     }
 }

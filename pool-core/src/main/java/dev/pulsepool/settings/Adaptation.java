@@ -8,13 +8,13 @@ import java.util.Objects;
 
 /** How settings bear on each other: defaults give way to explicit values, and only explicit values can contradict. */
 final class Adaptation {
-    private static final List<Setting> WITHIN_MAX_SIZE = List.of(
+    static final List<Setting> WITHIN_MAX_SIZE = List.of(
             Setting.MIN_IDLE,
             Setting.INITIAL_SIZE,
             Setting.MAX_IDLE,
             Setting.ACQUIRE_INCREMENT,
             Setting.GROW_AHEAD_THRESHOLD);
-    private static final List<Setting> SOURCES =
+    static final List<Setting> SOURCES =
             List.of(Setting.URL, Setting.DATA_SOURCE_CLASS_NAME, Setting.DATA_SOURCE_JNDI_NAME);
 
     private final Map<Setting, Object> explicit;

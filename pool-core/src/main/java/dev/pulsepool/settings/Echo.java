@@ -4,12 +4,12 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Repeats a user's input in a message: on one line, of bounded length and without secrets. */
-final class Echo {
+public final class Echo {
     private static final int LONGEST = 200;
 
     private Echo() {}
 
-    static String key(String spelling) {
+    public static String key(String spelling) {
         return text(Secrets.maskUrl(spelling));
     }
 
@@ -18,7 +18,7 @@ final class Echo {
         return '"' + text(Secrets.mask(key, text)) + '"';
     }
 
-    static String text(String text) {
+    public static String text(String text) {
         StringBuilder safe = new StringBuilder();
         text.codePoints().limit(LONGEST).forEach(c -> safe.append(escape(c)));
         return text.codePointCount(0, text.length()) > LONGEST ? safe + "..." : safe.toString();

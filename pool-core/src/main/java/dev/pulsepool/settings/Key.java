@@ -9,16 +9,16 @@ import org.jspecify.annotations.Nullable;
  *
  * @param part the name of a map entry or the index of a list element; null for the whole setting
  */
-record Key(Setting setting, @Nullable String part) {
+public record Key(Setting setting, @Nullable String part) {
     private static final Pattern SEPARATORS = Pattern.compile("[-_.]");
     private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
 
     /** The form in which all spellings of a key are equal. */
-    static String bare(String spelling) {
+    public static String bare(String spelling) {
         return SEPARATORS.matcher(spelling.strip()).replaceAll("").toLowerCase(Locale.ROOT);
     }
 
-    static @Nullable Key parse(String spelling) {
+    public static @Nullable Key parse(String spelling) {
         String key = spelling.strip();
         Setting whole = Setting.find(key);
         if (whole != null) {

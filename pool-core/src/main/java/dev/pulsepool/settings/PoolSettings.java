@@ -1,5 +1,8 @@
 package dev.pulsepool.settings;
 
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -9,14 +12,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Valid settings with the defaults filled in. Immutable; each typed accessor reads one final field. */
 public final class PoolSettings extends SettingAccessors {
-    private final Map<Setting, Object> explicit;
+    private final Map<Setting, Object> own;
+    private final Inherited inherited;
+    private final Set<Setting> explicit;
     private final Map<Setting, Object> effective;
     private final List<String> warnings;
 
-    /** Takes ownership of both maps. */
-    PoolSettings(Map<Setting, Object> explicit, Map<Setting, Object> effective, List<String> warnings) {
+    /** Takes ownership of the collections. */
+    PoolSettings(Map<Setting, Object> own, Inherited inherited, Set<Setting> explicit, Map<Setting, Object> effective, List<String> warnings) {
         super(effective);
-        this.explicit = explicit;
+        this.own = own;
+this.inherited = new Inherited(inherited.origin(), inherited.values(), inherited.defaults(), List.of());
+this.explicit = explicit;
         this.effective = effective;
         this.warnings = List.copyOf(warnings);
     }
@@ -28,12 +35,26 @@ public final class PoolSettings extends SettingAccessors {
 
     /** Whether the user gave the value, even if it equals the default. */
     public boolean isExplicit(Setting setting) {
-        return explicit.containsKey(setting);
+        return explicit.contains(setting);
     }
 
-    /** One line for each key of the input that is neither a setting nor close to one. */
+    /** One line for each finding about the input, such as a key that is neither a setting nor close to one. */
     public List<String> warnings() {
         return warnings;
+    }
+
+    /** The settings taken over from another pool as this pool's, for the log; null if there are none. */
+    public @Nullable String equivalents() {
+        Set<Setting> taken = Stream.concat(inherited.values().keySet().stream(), inherited.defaults().keySet().stream())
+                .map(key -> Objects.requireNonNull(Key.parse(key)).setting())
+                .collect(Collectors.toSet());
+        if (inherited.origin().isEmpty() || taken.isEmpty()) {
+            return null;
+        }
+        return describe().entrySet().stream()
+                .filter(row -> taken.contains(Objects.requireNonNull(Key.parse(row.getKey())).setting()))
+                .map(row -> "\n  pool." + Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
+                .collect(Collectors.joining("", "took over the settings of " + inherited.origin() + ". These are equivalent:", ""));
     }
 
     /**
@@ -44,7 +65,8 @@ public final class PoolSettings extends SettingAccessors {
      */
     public PoolSettings with(Map<String, ?> changes) {
         SettingValues values = new SettingValues();
-        explicit.forEach(values::put);
+        values.put(Inherited.KEY, inherited);
+own.forEach(values::put);
         changes.forEach(values::put);
         return values.resolve();
     }

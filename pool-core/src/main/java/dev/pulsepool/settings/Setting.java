@@ -290,7 +290,12 @@ public enum Setting {
             "jmx.enabled",
             Rule.flag(),
             Default.of(false),
-            "Whether the pool registers with the platform MBean server.");
+            "Whether the pool registers with the platform MBean server."),
+    SQL_STATISTICS_ENABLED("sql.statistics.enabled", Rule.flag(), Default.of(false), "Whether the pool keeps counts and times for each kind of statement."),
+    SQL_SLOW_THRESHOLD("sql.slow-threshold", Rule.zeroOrPositive(Rule.LONGEST), Default.zero(), "A statement that takes longer than this is logged as slow. 0 switches that off."),
+    SQL_LOG("sql.log", Rule.oneOf("off", "debug", "info"), Default.of("off"), "The level at which every statement is logged."),
+    SQL_LOG_VALUES("sql.log-values", Rule.flag(), Default.of(false), "Whether logged statements show their values."),
+    SQL_GUARD_ENABLED("sql.guard.enabled", Rule.flag(), Default.of(false), "Whether dangerous statements are refused before they reach the server.");
 
     private static final Map<String, Setting> BY_BARE_KEY =
             Arrays.stream(values()).collect(Collectors.toUnmodifiableMap(s -> Key.bare(s.key), s -> s));
@@ -355,7 +360,13 @@ public enum Setting {
         return this == ISOLATION && value instanceof Integer level ? Isolations.name(level) : value.toString();
     }
 
-    boolean accepts(Object typed) {
+    /** One value in this setting's type, or null if it does not convert. The range is not checked. */
+    public @Nullable Object convert(Object raw) {
+        return Conversions.single(this, raw);
+    }
+
+    /** Whether a value of this setting's type is within its range. */
+    public boolean accepts(Object typed) {
         return rule.accepts().test(typed);
     }
 }

@@ -31,12 +31,23 @@ public final class SettingValues {
 
     private final List<Input> inputs = new ArrayList<>();
     private final Set<String> unknownKeys = new LinkedHashSet<>();
+    private final Set<String> findings = new LinkedHashSet<>();
+    private Inherited inherited = Inherited.NONE;
 
     /**
      * Sets a value under any spelling of its key, replacing one from code or one under the same spelling. Null unsets.
      * A map entry is {@code driver-properties.NAME}, a list element {@code init-sql[0]}.
      */
     public SettingValues put(String spelling, @Nullable Object value) {
+        if (value instanceof Inherited beneath && Inherited.KEY.equals(spelling)) {
+            inherited = beneath;
+            findings.addAll(beneath.findings());
+            return this;
+        }
+        if (value instanceof Findings more && Findings.KEY.equals(spelling)) {
+            findings.addAll(more.lines());
+            return this;
+        }
         Key key = Key.parse(Objects.requireNonNull(spelling, "key"));
         if (key == null) {
             unknownKeys.add(spelling);
@@ -62,29 +73,46 @@ public final class SettingValues {
 
     /** Puts every property, including values that are not text and defaults that no spelling overrides. */
     public SettingValues putAll(Properties properties) {
+        entriesOf(properties).forEach(this::put);
+        return this;
+    }
+
+    /** What {@link #putAll} takes from the properties. */
+    public static Map<String, Object> entriesOf(Properties properties) {
+        Map<String, Object> entries = new LinkedHashMap<>();
         Set<@Nullable Key> own = new LinkedHashSet<>();
         properties.keySet().forEach(name -> own.add(Key.parse(name.toString())));
         flatten(properties).forEach((name, value) -> {
             Key key = Key.parse(name);
             if (key == null || properties.containsKey(name) || !own.contains(key)) {
-                put(name, value);
+                entries.put(name, value);
             }
         });
-        return this;
+        return entries;
     }
 
     public SettingValues copy() {
         SettingValues copy = new SettingValues();
         copy.inputs.addAll(inputs);
         copy.unknownKeys.addAll(unknownKeys);
+        copy.findings.addAll(findings);
+        copy.inherited = inherited;
         return copy;
     }
 
     /** The typed explicit value, or else the adapted default. Never throws; input that does not convert is skipped. */
     public @Nullable Object peek(Setting setting) {
-        return new Adaptation(InputReader.read(inputs, new ArrayList<>()))
-                .effective()
-                .get(setting);
+        List<String> ignored = new ArrayList<>();
+        Map<Setting, Object> explicit = over(InputReader.read(inputs, ignored), inherited.values(), ignored);
+        return new Adaptation(over(explicit, inherited.defaults(), ignored)).effective().get(setting);
+    }
+
+    private static Map<Setting, Object> over(Map<Setting, Object> upper, Map<String, Object> lower, List<String> problems) {
+        SettingValues beneath = new SettingValues();
+        lower.forEach(beneath::put);
+        // A value that is overridden cannot be a problem.
+        beneath.inputs.removeIf(input -> upper.containsKey(input.key().setting()) && input.key().setting().type() != SettingType.MAP);
+        return Layers.stack(upper, InputReader.read(beneath.inputs, problems));
     }
 
     /**
@@ -94,15 +122,17 @@ public final class SettingValues {
      */
     public PoolSettings resolve() {
         List<String> problems = new ArrayList<>();
-        List<String> warnings = new ArrayList<>();
+        List<String> warnings = new ArrayList<>(findings);
         unknownKeys.forEach(key -> UnknownKeys.report(key, problems, warnings));
-        Map<Setting, Object> explicit = InputReader.read(inputs, problems);
-        Adaptation adaptation = new Adaptation(explicit);
+        Map<Setting, Object> own = InputReader.read(inputs, problems);
+        Map<Setting, Object> explicit = over(own, inherited.values(), problems);
+        Map<Setting, Object> stated = over(explicit, inherited.defaults(), problems);
+        Adaptation adaptation = new Adaptation(stated);
         adaptation.findContradictions(problems);
         if (!problems.isEmpty()) {
             throw new PoolConfigurationException(problems);
         }
-        return new PoolSettings(explicit, adaptation.effective(), warnings);
+        return new PoolSettings(own, inherited, explicit.keySet(), adaptation.effective(), warnings);
     }
 
     /** Sorted, because Properties has no order of its own and the result should not vary. */

@@ -1,0 +1,98 @@
+package dev.pulsepool.connect;
+
+import java.util.Comparator;
+import java.sql.Connection;
+import dev.pulsepool.CredentialsProvider.Credentials;
+import javax.sql.DataSource;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.Dialects;
+import org.jspecify.annotations.Nullable;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.PoolStartException;
+import java.util.Properties;
+import java.sql.SQLException;
+/** Connections from a vendor's data source. */
+public final class VendorSource implements ConnectionSource {
+
+    private final DataSource dataSource;
+    private final Dialect dialect;
+    private final Credentials itsOwn;
+    private final boolean clearNetworkTimeout;
+
+    /** Only a data source that the pool created is set up; any other may have more users. */
+    private VendorSource(DataSource dataSource, PoolSettings settings, boolean created) {
+        this.dataSource = dataSource;
+        BeanProperties bean = new BeanProperties(dataSource);
+        if (created) {
+            // The URL first, since some vendors let it overwrite the rest.
+            settings.driverProperties().entrySet().stream()
+                    .sorted(Comparator.comparing(entry -> !entry.getKey().equalsIgnoreCase("url")))
+                    .forEach(entry -> bean.set(entry.getKey(), entry.getValue()));
+        }
+        itsOwn = new Credentials(bean.get("user"), created ? settings.driverProperties().get("password") : null);
+        dialect = Dialects.ofVendor(settings, dataSource.getClass(), bean::get);
+        clearNetworkTimeout = created && addPoolProperties(bean);
+    }
+
+    public static VendorSource of(DataSource dataSource, PoolSettings settings) {
+        return new VendorSource(dataSource, settings, false);
+    }
+
+    public static VendorSource ofClass(String className, PoolSettings settings) {
+        return new VendorSource(Classes.instantiate("data-source-class-name", className, DataSource.class), settings, true);
+    }
+
+    public static VendorSource ofJndi(String name, PoolSettings settings) {
+        if (ModuleLayer.boot().findModule("java.naming").isEmpty()) {
+            throw new PoolStartException(PoolStartException.Reason.DRIVER, "data-source-jndi-name needs the module java.naming. Start Java with --add-modules java.naming.", null);
+        }
+        return of(Jndi.lookUp(name), settings);
+    }
+
+    /** Gives the data source what a driver would get with a URL: through its setters, or else in its own URL. */
+    private boolean addPoolProperties(BeanProperties bean) {
+        Properties wanted = new Properties();
+        boolean boundsHandshake = dialect.addConnectProperties(wanted, dataSource.getClass().getClassLoader());
+        for (String name : wanted.stringPropertyNames()) {
+            String url = bean.get("url");
+            if (bean.has(name)) {
+                bean.set(name, wanted.getProperty(name));
+            } else if (url != null && bean.has("url")) {
+                bean.set("url", url + (url.contains("?") ? "&" : "?") + name + "=" + wanted.getProperty(name));
+            }
+        }
+        return boundsHandshake;
+    }
+
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    @Override
+    public Connection connect(Credentials credentials) throws SQLException {
+        Connection connection = logIn(credentials);
+        if (connection == null) {
+            throw new SQLException(dataSource.getClass().getName() + " returned null for a connection", "HY000");
+        }
+        if (clearNetworkTimeout) {
+            try {
+                connection.setNetworkTimeout(Runnable::run, 0);
+            } catch (SQLException | RuntimeException e) {
+                connection.close();
+                throw e;
+            }
+        }
+        return connection;
+    }
+
+    private @Nullable Connection logIn(Credentials given) throws SQLException {
+        if (given.username() == null && given.password() == null) {
+            return dataSource.getConnection();
+        }
+        String user = given.username() != null ? given.username() : itsOwn.username();
+        if (user == null) {
+            throw new SQLException("There is a password but no user to go with it. Set username.", "28000");
+        }
+        return dataSource.getConnection(user, given.password() != null ? given.password() : itsOwn.password());
+    }
+}

@@ -1,0 +1,50 @@
+package dev.pulsepool.settings;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+/**
+ * Settings that lie beneath the user's own and give way wherever they would contradict them. Hand one to {@link
+ * SettingValues#put(String, Object)}, or to the builder's {@code set}, under {@link #KEY}; it replaces an earlier one.
+ *
+ * @param origin the pool that they were written for, or empty if there is none
+ * @param values what the user set there, by this pool's keys
+ * @param defaults what that pool did where the user set nothing, by this pool's keys
+ * @param findings one line for each key that has no effect or was corrected
+ */
+public record Inherited(String origin, Map<String, Object> values, Map<String, Object> defaults, List<String> findings) {
+    /** The reserved key. No text can stand in for the value, so no configuration file can use it. */
+    public static final String KEY = "internal.inherited";
+
+    public static final Inherited NONE = new Inherited("", Map.of(), Map.of(), List.of());
+
+    public Inherited {
+        values = Collections.unmodifiableMap(new LinkedHashMap<>(values));
+        defaults = Collections.unmodifiableMap(new LinkedHashMap<>(defaults));
+        findings = List.copyOf(findings);
+    }
+
+    /** For an application that has moved to this pool's own defaults. */
+    public Inherited withoutDefaults() {
+        return new Inherited(origin, values, Map.of(), findings);
+    }
+
+    /** Adds values, by their keys as the manual spells them, wherever this has none. */
+    public Inherited orElse(Map<String, ?> fallback) {
+        Map<String, Object> merged = new LinkedHashMap<>(fallback);
+        if (values.containsKey(Setting.DATA_SOURCE_CLASS_NAME.key())
+                || values.containsKey(Setting.DATA_SOURCE_JNDI_NAME.key())) {
+            merged.remove(Setting.URL.key());
+            merged.remove(Setting.DRIVER_CLASS_NAME.key());
+        }
+        merged.putAll(values);
+        return new Inherited(origin, merged, defaults, findings);
+    }
+
+    /** Safe to log, unlike a record's own. */
+    @Override
+    public String toString() {
+        return "Inherited[" + origin + " " + values.keySet() + "]";
+    }
+}

@@ -1,0 +1,5 @@
+/** Reads settings from properties and from their files, in this pool's keys or another's. */
+@NullMarked
+package dev.pulsepool.settings.file;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,153 @@
+package dev.pulsepool.settings.foreign;
+
+import java.time.Duration;
+import dev.pulsepool.settings.Echo;
+import java.util.List;
+import java.util.Locale;
+import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
+import static dev.pulsepool.settings.Setting.CONNECT_TIMEOUT;
+import static dev.pulsepool.settings.Setting.DRIVER_PROPERTIES;
+import static dev.pulsepool.settings.Setting.EVICTION_INTERVAL;
+import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
+import static dev.pulsepool.settings.Setting.FAIR_QUEUE;
+import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
+import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
+import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
+import static dev.pulsepool.settings.Setting.INIT_SQL;
+import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
+import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
+import static dev.pulsepool.settings.Setting.MAX_SIZE;
+import static dev.pulsepool.settings.Setting.MAX_WAITERS;
+import static dev.pulsepool.settings.Setting.MIN_IDLE;
+import static dev.pulsepool.settings.Setting.NAME;
+import static dev.pulsepool.settings.Setting.NETWORK_TIMEOUT;
+import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
+import static dev.pulsepool.settings.Setting.SQL_GUARD_ENABLED;
+import static dev.pulsepool.settings.Setting.SQL_LOG;
+import static dev.pulsepool.settings.Setting.SQL_SLOW_THRESHOLD;
+import static dev.pulsepool.settings.Setting.SQL_STATISTICS_ENABLED;
+import static dev.pulsepool.settings.Setting.STATEMENT_CACHE_SIZE;
+import static dev.pulsepool.settings.Setting.TEST_WHILE_IDLE;
+import static dev.pulsepool.settings.Setting.URL;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+/** Druid and its Spring Boot starter, as of 1.2. */
+final class DruidTable extends Table {
+    private static final String CACHE_SIZE = "maxPoolPreparedStatementPerConnectionSize";
+
+    DruidTable() {
+        byDefault(MAX_SIZE, 8);
+        byDefault(MIN_IDLE, 0);
+        byDefault(INITIAL_SIZE, 0);
+        byDefault(CONNECTION_TIMEOUT, Duration.ZERO);
+        byDefault(EVICTION_INTERVAL, Duration.ofMinutes(1));
+        byDefault(IDLE_TIMEOUT, Duration.ofMinutes(30));
+        byDefault(MAX_LIFETIME, Duration.ZERO);
+        byDefault(TEST_WHILE_IDLE, true);
+
+        same("url", URL);
+        dbcpFamily();
+        same("name", NAME);
+        same("connectionInitSqls.* initConnectionSqls.*", INIT_SQL);
+        same("maxActive", MAX_SIZE);
+        time("maxWait", CONNECTION_TIMEOUT, MILLISECONDS);
+        row("maxWaitThreadCount", MAX_WAITERS, "0 or less is no limit", (key, to) -> to.set(MAX_WAITERS, Math.max(0, key.number())));
+        positiveTime("timeBetweenEvictionRunsMillis", EVICTION_INTERVAL, MILLISECONDS);
+        time("minEvictableIdleTimeMillis", IDLE_TIMEOUT, MILLISECONDS);
+        time("phyTimeoutMillis", MAX_LIFETIME, MILLISECONDS);
+        row("keepAlive", KEEPALIVE_TIME, "False switches it off; it is on otherwise", (key, to) -> {
+            if (!key.flag()) {
+                to.set(KEEPALIVE_TIME, Duration.ZERO);
+            }
+        });
+        row("keepAliveBetweenTimeMillis", KEEPALIVE_TIME, "Milliseconds; only with keepAlive", (key, to) -> {
+            if (to.isOn("keepAlive")) {
+                to.set(KEEPALIVE_TIME, key.time(MILLISECONDS));
+            } else {
+                to.note(key, "has no effect while keepAlive is off; switch that on or remove it");
+            }
+        });
+        positiveTime("connectTimeout", CONNECT_TIMEOUT, MILLISECONDS);
+        time("socketTimeout", NETWORK_TIMEOUT, MILLISECONDS);
+        time("queryTimeout", QUERY_TIMEOUT, SECONDS);
+        row("failFast", FAIL_FAST_AFTER, "True is 1ms", (key, to) -> to.set(FAIL_FAST_AFTER, Duration.ofMillis(key.flag() ? 1 : 0)));
+        row("initExceptionThrow", INITIALIZATION_TIMEOUT, "True tries once; false starts without the database", (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? 0 : -1)));
+        row("useUnfairLock", FAIR_QUEUE, "The opposite", (key, to) -> to.set(FAIR_QUEUE, !key.flag()));
+        abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout removeAbandonedTimeoutMillis", 300);
+        row("poolPreparedStatements", STATEMENT_CACHE_SIZE, "False is 0; true is 10 unless a size is given", (key, to) -> to.set(STATEMENT_CACHE_SIZE, key.flag() ? 10 : 0));
+        row(CACHE_SIZE + " maxOpenPreparedStatements", STATEMENT_CACHE_SIZE, "0 or less is no cache", (key, to) -> {
+            if (to.given("poolPreparedStatements").map(Given::flag).orElse(true)) {
+                to.set(STATEMENT_CACHE_SIZE, Math.max(0, key.number()));
+            } else if (key.number() > 0) {
+                to.noEffect(key, "poolPreparedStatements is false");
+            }
+        });
+        monitoring();
+        none("maxIdle numTestsPerEvictionRun", "Druid does not use it either");
+        none("maxEvictableIdleTimeMillis", "connections within min-idle are kept alive, and replaced at max-lifetime");
+        none("useGlobalDataSourceStat", "there is no equivalent, as each pool keeps its own statistics");
+        none("dbType", "the dialect follows from the url");
+        none("connectionErrorRetryAttempts breakAfterAcquireFailure timeBetweenConnectErrorMillis notFullTimeoutRetryCount", RETRIES);
+        none("validConnectionChecker validConnectionCheckerClassName usePingMethod", OWN_VALIDATOR);
+        none("exceptionSorter exceptionSorterClassName", "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
+        none("passwordCallback passwordCallbackClassName userCallback", OWN_CREDENTIALS);
+        none("driver driverClassLoader", OWN_DRIVER);
+        none("transactionQueryTimeout", "query-timeout holds inside transactions too");
+        none("asyncInit asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
+                + " dupCloseLogEnable initVariants initGlobalVariants keepConnectionUnderlyingTransactionIsolation"
+                + " killWhenSocketReadTimeout logDifferentThread maxCreateTaskCount onFatalErrorMaxActive phyMaxUseCount"
+                + " sharePreparedStatements useLocalSessionState useOracleImplicitCache", INTERNAL);
+    }
+
+    private void monitoring() {
+        row("filters", List.of(SQL_STATISTICS_ENABLED, SQL_GUARD_ENABLED, SQL_LOG), "stat and mergeStat; wall; slf4j, log4j, log4j2 and commonLogging, at debug level", DruidTable::filters);
+        row("connectionProperties connectProperties.*", List.of(DRIVER_PROPERTIES, SQL_SLOW_THRESHOLD), "druid.stat.slowSqlMillis is the threshold; no druid.* entry reaches the driver", DruidTable::properties);
+        same("filter.stat.enabled", SQL_STATISTICS_ENABLED);
+        time("filter.stat.slowSqlMillis stat.slowSqlMillis", SQL_SLOW_THRESHOLD, MILLISECONDS);
+        fixed("filter.stat.mergeSql stat.mergeSql", true, "statistics always group statements that differ only in their values");
+        fixed("filter.stat.logSlowSql stat.logSlowSql", true, "statements above sql.slow-threshold are always logged");
+        same("filter.wall.enabled", SQL_GUARD_ENABLED);
+        for (String logger : List.of("slf4j", "log4j", "log4j2", "commonsLog")) {
+            row("filter." + logger + ".enabled", SQL_LOG, "True is debug", (key, to) -> {
+                if (key.flag()) {
+                    to.set(SQL_LOG, "debug");
+                }
+            });
+        }
+        none("filter.* stat.* wall.* proxyFilters", "the sql.* settings take the place of Druid's filter options");
+        none("statViewServlet.* webStatFilter.* aopPatterns.* resetStatEnable statLogger statLoggerClassName timeBetweenLogStatsMillis transactionThresholdMillis", "the pool reports through its meters, JMX and sql.statistics.enabled");
+    }
+
+    private static void filters(Given key, Translation to) {
+        for (String filter : key.text().split("[\\s,!\\[\\]]+", -1)) {
+            switch (filter.toLowerCase(Locale.ROOT)) {
+                case "" -> {}
+                case "stat", "mergestat", "default", "counter" -> to.set(SQL_STATISTICS_ENABLED, true);
+                case "wall" -> to.set(SQL_GUARD_ENABLED, true);
+                case "slf4j", "log4j", "log4j2", "commonlogging" -> to.set(SQL_LOG, "debug");
+                default -> to.note(key, "names the filter " + Echo.text(filter) + ", which has no equivalent; remove it");
+            }
+        }
+    }
+
+    private static void properties(Given key, Translation to) {
+        entries(key).forEach((name, value) -> {
+            Given entry = new Given(Echo.key(name) + " in " + key, name, null, value);
+            if (name.equalsIgnoreCase("druid.stat.slowSqlMillis")) {
+                to.set(SQL_SLOW_THRESHOLD, entry.time(MILLISECONDS));
+            } else if (name.equals("config.decrypt") && entry.flag()) {
+                throw entry.invalid("false, as the pool does not decrypt passwords; " + OWN_CREDENTIALS);
+            } else if (!name.startsWith("druid.") && !name.startsWith("config.")) {
+                to.setPart(DRIVER_PROPERTIES, name, value);
+            } else if (!name.matches("(?i)druid\\.stat\\.(mergeSql|logSlowSql)") || !entry.flag()) {
+                to.noEffect(entry, "it is an option of a Druid filter, and is not passed to the driver");
+            }
+        });
+    }
+
+    @Override
+    void correct(Translation to) {
+        // Druid corrects nothing: it refuses sizes that contradict each other, and so does this pool.
+    }
+}

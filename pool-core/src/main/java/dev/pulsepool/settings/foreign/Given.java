@@ -1,0 +1,77 @@
+package dev.pulsepool.settings.foreign;
+
+import java.time.Duration;
+import dev.pulsepool.settings.Echo;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import java.util.regex.Pattern;
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Secrets;
+import dev.pulsepool.settings.Setting;
+import java.util.concurrent.TimeUnit;
+/**
+ * One of another pool's keys with its value. The readers throw if the value is not of their kind.
+ *
+ * @param spelling the whole key as written, safe to log
+ * @param name the name in the table that it matched
+ * @param part what follows a name that ends in {@code .*}, or null
+ */
+record Given(String spelling, String name, @Nullable String part, Object value) {
+    private static final Pattern WHOLE_NUMBER = Pattern.compile("[+-]?\\d{1,19}");
+
+    String text() {
+        return value.toString().strip();
+    }
+
+    boolean flag() {
+        // Spring Boot binds all of these to another pool's boolean.
+        return switch (text().toLowerCase(Locale.ROOT)) {
+            case "true", "on", "yes", "1" -> true;
+            case "false", "off", "no", "0" -> false;
+            default -> throw invalid("true or false");
+        };
+    }
+
+    int number() {
+        try {
+            return Integer.parseInt(text());
+        } catch (NumberFormatException e) {
+            throw invalid("a whole number");
+        }
+    }
+
+    /** A bare number counts in the given unit. Negative times become zero, and "practically never" a year. */
+    Duration time(TimeUnit unit) {
+        Duration time = signedTime(unit);
+        Duration longest = Duration.ofDays(365);
+        if (time.isNegative()) {
+            return Duration.ZERO;
+        }
+        return time.compareTo(longest) > 0 ? longest : time;
+    }
+
+    Duration signedTime(TimeUnit unit) {
+        try {
+            if (WHOLE_NUMBER.matcher(text()).matches()) {
+                return Duration.ofMillis(unit.toMillis(Long.parseLong(text())));
+            }
+        } catch (NumberFormatException e) {
+            throw invalid("a smaller number");
+        }
+        if (Setting.IDLE_TIMEOUT.convert(value) instanceof Duration time) {
+            return time;
+        }
+        throw invalid("a whole number of " + unit.name().toLowerCase(Locale.ROOT));
+    }
+
+    PoolConfigurationException invalid(String allowed) {
+        String shown = Secrets.looksSecret(spelling) ? Secrets.MASK : Echo.key(text());
+        return new PoolConfigurationException(spelling + " is \"" + shown + "\"; allowed: " + allowed);
+    }
+
+    /** Safe to log, unlike a record's own. */
+    @Override
+    public String toString() {
+        return spelling;
+    }
+}

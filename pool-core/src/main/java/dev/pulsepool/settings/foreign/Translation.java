@@ -1,0 +1,181 @@
+package dev.pulsepool.settings.foreign;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.time.Duration;
+import dev.pulsepool.settings.Echo;
+import java.util.EnumMap;
+import dev.pulsepool.settings.Inherited;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Optional;
+import dev.pulsepool.PoolConfigurationException;
+import java.util.Set;
+import dev.pulsepool.settings.Setting;
+import java.util.TreeMap;
+import dev.pulsepool.settings.UnknownKeys;
+/** One run of a pool's table over a user's keys. */
+final class Translation {
+    private final ForeignPool pool;
+    private final String prefix;
+    private final Map<Row, List<Given>> given = new LinkedHashMap<>();
+    private final Map<Setting, Object> values = new EnumMap<>(Setting.class);
+    private final Map<Setting, Object> defaults = new EnumMap<>(Setting.class);
+    private final Map<String, Object> parts = new LinkedHashMap<>();
+    private final List<String> findings = new ArrayList<>();
+    private final Set<String> problems = new LinkedHashSet<>();
+
+    Translation(ForeignPool pool, String prefix, Map<String, ?> keys) {
+        this.pool = pool;
+        this.prefix = prefix;
+        pool.table().rows().forEach(row -> given.put(row, new ArrayList<>()));
+        defaults.putAll(pool.table().defaults());
+        new TreeMap<>(keys).forEach(this::take);
+    }
+
+    private void take(String key, @Nullable Object value) {
+        String spelling = Echo.key(prefix + key);
+        Table.Match match = pool.table().find(key);
+        if (match == null) {
+            findings.add(spelling + unknown(key));
+            return;
+        }
+        boolean blankCounts = match.part() != null || match.row().targets().contains(Setting.PASSWORD);
+        if (value == null || (value.toString().isBlank() && !blankCounts)) {
+            return;
+        }
+        Given next = new Given(spelling, match.name(), match.part(), value);
+        List<Given> earlier = Objects.requireNonNull(given.get(match.row()));
+        for (Given other : earlier) {
+            if (!match.row().targets().isEmpty() && Objects.equals(other.part(), next.part()) && !other.text().equalsIgnoreCase(next.text())) {
+                problems.add(other + " and " + next + " are one setting with two values; give only one");
+            }
+        }
+        earlier.add(next);
+    }
+
+    private String unknown(String key) {
+        for (ForeignPool other : ForeignPool.values()) {
+            Table.Match match = other.table().find(key);
+            if (match != null) {
+                String fix = pool.table().rows().stream()
+                        .filter(row -> !Collections.disjoint(row.targets(), match.row().targets()))
+                        .map(row -> "use " + prefix + row.names().get(0) + " or remove it")
+                        .findFirst()
+                        .orElse("remove it");
+                return " is " + other.label() + "'s name and does nothing in " + pool.label() + ", so its value is not applied; " + fix + ".";
+            }
+        }
+        String fix = pool.table().rows().stream()
+                .flatMap(row -> row.names().stream())
+                .filter(name -> UnknownKeys.resembles(key, name))
+                .map(name -> "did you mean " + name + "?")
+                .findFirst()
+                .orElse("remove it.");
+        return " is not a " + pool.label() + " setting and has no effect; " + fix;
+    }
+
+    Inherited run() {
+        given.forEach((row, keys) -> keys.forEach(key -> {
+            try {
+                row.action().accept(key, this);
+            } catch (PoolConfigurationException e) {
+                problems.addAll(e.problems());
+            }
+        }));
+        if (!problems.isEmpty()) {
+            throw new PoolConfigurationException(List.copyOf(problems));
+        }
+        pool.table().correct(this);
+        Map<String, Object> all = byKey(values);
+        all.putAll(parts);
+        return new Inherited(pool.label(), all, byKey(defaults), findings);
+    }
+
+    private static Map<String, Object> byKey(Map<Setting, Object> bySetting) {
+        Map<String, Object> byKey = new LinkedHashMap<>();
+        bySetting.forEach((setting, value) -> byKey.put(setting.key(), value));
+        return byKey;
+    }
+
+    /** What the user gave for the row that has this name. */
+    Optional<Given> given(String name) {
+        Table.Match match = Objects.requireNonNull(pool.table().find(name), name);
+        return given.getOrDefault(match.row(), List.of()).stream().findFirst();
+    }
+
+    boolean isOn(String name) {
+        return given(name).map(Given::flag).orElse(false);
+    }
+
+    boolean has(Setting setting) {
+        return values.containsKey(setting);
+    }
+
+    /** The user's value, or else the other pool's default, or else this pool's. */
+    private Object get(Setting setting) {
+        Object value = values.getOrDefault(setting, defaults.get(setting));
+        return value != null ? value : Objects.requireNonNull(setting.defaultValue());
+    }
+
+    int size(Setting setting) {
+        return (int) get(setting);
+    }
+
+    long millis(Setting setting) {
+        return ((Duration) get(setting)).toMillis();
+    }
+
+    void set(Setting setting, Object value) {
+        values.put(setting, value);
+    }
+
+    void setDefault(Setting setting, Object value) {
+        defaults.put(setting, value);
+    }
+
+    void unset(Setting setting) {
+        values.remove(setting);
+    }
+
+    void setPart(Setting setting, String part, Object value) {
+        parts.put(setting.key() + (setting.type().isList() ? "[" + part + "]" : "." + part), value);
+    }
+
+    void note(Given key, String rest) {
+        findings.add(key + " " + rest + ".");
+    }
+
+    void noEffect(Given key, String why) {
+        note(key, "has no effect: " + why + "; remove it");
+    }
+
+    /** Replaces a value that the user gave, as the other pool did, and says so. Defaults give way by themselves. */
+    void correct(Setting setting, boolean wrong, String fault, Object replacement) {
+        if (!wrong || !has(setting)) {
+            return;
+        }
+        set(setting, replacement);
+        given.forEach((row, keys) -> {
+            if (row.targets().contains(setting) && !keys.isEmpty()) {
+                note(keys.get(0), "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement)
+                        + ", as in " + pool.label() + "; correct the value or remove it");
+            }
+        });
+    }
+
+    void correctAbove(Setting setting, Setting limit) {
+        correct(setting, size(setting) > size(limit), "above the " + limit.key() + " of " + size(limit), size(limit));
+    }
+
+    /** For a value that the other pool kept but could never reach. */
+    void cap(Setting setting, Setting limit) {
+        if (has(setting) && size(setting) > size(limit)) {
+            set(setting, size(limit));
+        }
+    }
+}
