@@ -1,5 +1,6 @@
 package dev.pulsepool.benchmarks;
 
+import dev.pulsepool.benchmarks.chaos.ChaosCommand;
 import dev.pulsepool.benchmarks.cost.CostSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
@@ -18,7 +19,8 @@ import picocli.CommandLine.ScopeType;
             TripSuite.class,
             WaitingSuite.class,
             IdleSuite.class,
-            HttpSuite.class
+            HttpSuite.class,
+            ChaosCommand.class
         })
 public final class Benchmarks {
     @Option(

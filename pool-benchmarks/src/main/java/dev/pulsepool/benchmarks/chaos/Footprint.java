@@ -1,0 +1,37 @@
+package dev.pulsepool.benchmarks.chaos;
+
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.function.BooleanSupplier;
+
+/** What a run holds of the JVM. */
+final class Footprint {
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+    private Footprint() {}
+
+    static long heapBytes() {
+        System.gc();
+        System.gc();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    }
+
+    /** The threads of a pool, and those that its driver may have started for it. */
+    static long threadsOf(String poolName) {
+        return Thread.getAllStackTraces().keySet().stream()
+                .map(Thread::getName)
+                .filter(name -> name.startsWith(poolName + "-") || name.contains("Statement Cancellation"))
+                .count();
+    }
+
+    static boolean eventually(BooleanSupplier condition) throws InterruptedException {
+        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        while (!condition.getAsBoolean()) {
+            if (System.nanoTime() - deadline > 0) {
+                return false;
+            }
+            Thread.sleep(50);
+        }
+        return true;
+    }
+}
