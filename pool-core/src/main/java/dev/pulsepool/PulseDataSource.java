@@ -188,6 +188,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     }
 
     @Override
+    public List<StatementStatistics> statements() {
+        Pool running = pool;
+        return running != null ? running.statements() : List.of();
+    }
+
+    @Override
     public void reconfigure(Map<String, ?> changes) {
         lock.lock();
         try {

@@ -77,6 +77,9 @@ public interface PulsePool {
     /** The counts at this moment. */
     PoolStatistics statistics();
 
+    /** The statistics for each shape of statement, costliest first by total time. Empty while they are off. */
+    List<StatementStatistics> statements();
+
     /** What the pool last learned about the server. */
     HeartbeatStatus heartbeat();
 

@@ -109,12 +109,12 @@ class GeneratedSettingsTest {
     private static Object unlikeTheDefault(Setting setting) {
         return switch (setting.type()) {
             case TEXT -> "text";
-            case CHOICE -> setting == Setting.DIALECT ? "generic" : setting == Setting.SQL_LOG ? "info" : "never";
+            case CHOICE -> setting.allowed().substring(setting.allowed().lastIndexOf(' ') + 1);
             case BOOLEAN -> !(boolean) setting.defaultValue();
-            case INTEGER -> 7;
+            case INTEGER -> setting == Setting.SQL_STATISTICS_MAX_BYTES ? 777_777 : 7;
             case DURATION -> Duration.ofMillis(77);
             case ISOLATION -> Connection.TRANSACTION_SERIALIZABLE;
-            case STATEMENTS, SQL_STATES -> List.of("AB");
+            case STATEMENTS, SQL_STATES, NAMES -> List.of("AB");
             case INTEGERS -> List.of(7);
             case MAP -> Map.of("a", "b");
         };

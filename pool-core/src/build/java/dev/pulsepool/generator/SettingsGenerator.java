@@ -145,7 +145,7 @@ public final class SettingsGenerator {
     private static void addBuilderMethods(SourceFile file, Property p) {
         switch (p.setting().type()) {
             case MAP -> addEntryMethods(file, p);
-            case STATEMENTS, SQL_STATES -> {
+            case STATEMENTS, SQL_STATES, NAMES -> {
                 addBuilderMethod(file, p, "String...", "the elements, each taken whole");
                 addBuilderMethod(file, p, p.type(), "the elements, each taken whole");
             }

@@ -5,6 +5,7 @@ import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.heartbeat.Heartbeat;
 import dev.pulsepool.jdbc.ConnectionHandle;
@@ -206,6 +207,10 @@ public final class Pool {
             }
         }
         return List.copyOf(all);
+    }
+
+    public List<StatementStatistics> statements() {
+        return List.of();
     }
 
     public HeartbeatStatus heartbeat() {

@@ -25,8 +25,9 @@ final class Conversions {
         }
         String text = exact.strip();
         return switch (setting.type()) {
-            case TEXT, STATEMENTS, MAP -> setting.secret() ? exact : text;
-            case CHOICE -> text.toLowerCase(Locale.ROOT);
+            case TEXT, STATEMENTS, NAMES, MAP -> setting.secret() ? exact : text;
+            // YAML reads a bare off as false.
+            case CHOICE -> text.equals("false") && setting.accepts("off") ? "off" : text.toLowerCase(Locale.ROOT);
             case SQL_STATES -> text.toUpperCase(Locale.ROOT);
             case BOOLEAN -> flag(text);
             case INTEGER, INTEGERS -> integer(setting, text);

@@ -106,6 +106,15 @@ record Rule(SettingType type, String allowed, Predicate<Object> accepts) {
                                         SQL_STATE.matcher((String) state).matches()));
     }
 
+    static Rule names(int mostParts) {
+        Pattern name = Pattern.compile("[^.`\"']+(?:\\.[^.`\"']+){0," + (mostParts - 1) + "}");
+        return new Rule(
+                SettingType.NAMES,
+                "a list of names without quotes" + (mostParts == 1 ? " or dots" : ""),
+                value -> ((List<?>) value)
+                        .stream().allMatch(each -> name.matcher((String) each).matches()));
+    }
+
     static Rule integers() {
         return any(SettingType.INTEGERS, "a list of whole numbers");
     }

@@ -286,16 +286,96 @@ public enum Setting {
             Rule.connections(1),
             Default.of(10, "max-size"),
             "The most connections for each of those accounts."),
+    SQL_STATISTICS_ENABLED(
+            "sql.statistics.enabled",
+            Rule.flag(),
+            Default.of(false),
+            "Whether the pool keeps counts and times for each shape of statement."),
+    SQL_STATISTICS_MAX_ENTRIES(
+            "sql.statistics.max-entries",
+            Rule.between(1, 100_000),
+            Default.of(1000),
+            "The most shapes that the statistics keep. The cheapest make room for new ones."),
+    SQL_STATISTICS_MAX_BYTES(
+            "sql.statistics.max-bytes",
+            Rule.between(262_144, 1_073_741_824),
+            Default.of(8_388_608),
+            "The most memory that the statistics keep, in bytes."),
+    SQL_SLOW_THRESHOLD(
+            "sql.slow-threshold",
+            Rule.zeroOrPositive(Rule.LONGEST),
+            Default.zero(),
+            "A statement that takes this long or longer is logged as a warning. 0 switches that off."),
+    SQL_LOG(
+            "sql.log",
+            Rule.oneOf("off", "debug", "info"),
+            Default.of("off"),
+            "The level at which every statement is logged."),
+    SQL_LOG_VALUES(
+            "sql.log-values",
+            Rule.flag(),
+            Default.of(false),
+            "Whether the slow log and the statement log show literals and parameters."),
+    SQL_GUARD_ENABLED(
+            "sql.guard.enabled",
+            Rule.flag(),
+            Default.of(false),
+            "Whether SQL is checked against the guard's rules before it is sent. Needs JSqlParser."),
+    SQL_GUARD_MULTIPLE_STATEMENTS(
+            "sql.guard.multiple-statements",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("block"),
+            "What the guard does with several statements in one string."),
+    SQL_GUARD_NO_WHERE(
+            "sql.guard.no-where",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("report"),
+            "What the guard does with an UPDATE or DELETE that has no WHERE."),
+    SQL_GUARD_DDL(
+            "sql.guard.ddl",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("report"),
+            "What the guard does with CREATE, ALTER, DROP and other DDL."),
+    SQL_GUARD_ALWAYS_TRUE(
+            "sql.guard.always-true",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("block"),
+            "What the guard does with an OR that has an always-true condition."),
+    SQL_GUARD_FILE_ACCESS(
+            "sql.guard.file-access",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("block"),
+            "What the guard does with SQL that reads or writes the server's files."),
+    SQL_GUARD_SLEEP(
+            "sql.guard.sleep",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("block"),
+            "What the guard does with calls of sleep functions."),
+    SQL_GUARD_DENIED(
+            "sql.guard.denied",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("block"),
+            "What the guard does with SQL that names a denied table or schema."),
+    SQL_GUARD_UNPARSABLE(
+            "sql.guard.unparsable",
+            Rule.oneOf("block", "report", "off"),
+            Default.of("report"),
+            "What the guard does with SQL that it cannot parse within its limits."),
+    SQL_GUARD_DENIED_TABLES(
+            "sql.guard.denied-tables",
+            Rule.names(2),
+            Default.emptyList(),
+            "Tables that SQL must not name, each as table or schema.table."),
+    SQL_GUARD_DENIED_SCHEMAS(
+            "sql.guard.denied-schemas",
+            Rule.names(1),
+            Default.emptyList(),
+            "Schemas (in MySQL, databases) that SQL must not name."),
     JMX_ENABLED(
             "jmx.enabled",
             Rule.flag(),
             Default.of(false),
-            "Whether the pool registers with the platform MBean server."),
-    SQL_STATISTICS_ENABLED("sql.statistics.enabled", Rule.flag(), Default.of(false), "Whether the pool keeps counts and times for each kind of statement."),
-    SQL_SLOW_THRESHOLD("sql.slow-threshold", Rule.zeroOrPositive(Rule.LONGEST), Default.zero(), "A statement that takes longer than this is logged as slow. 0 switches that off."),
-    SQL_LOG("sql.log", Rule.oneOf("off", "debug", "info"), Default.of("off"), "The level at which every statement is logged."),
-    SQL_LOG_VALUES("sql.log-values", Rule.flag(), Default.of(false), "Whether logged statements show their values."),
-    SQL_GUARD_ENABLED("sql.guard.enabled", Rule.flag(), Default.of(false), "Whether dangerous statements are refused before they reach the server.");
+            "Whether the pool registers with the platform MBean server.");
 
     private static final Map<String, Setting> BY_BARE_KEY =
             Arrays.stream(values()).collect(Collectors.toUnmodifiableMap(s -> Key.bare(s.key), s -> s));

@@ -16,6 +16,8 @@ public enum SettingType {
     SQL_STATES("java.util.List<java.lang.String>"),
     /** Whole numbers; a single string is split at commas. */
     INTEGERS("java.util.List<java.lang.Integer>"),
+    /** Names of tables or schemas; a single string is split at commas. */
+    NAMES("java.util.List<java.lang.String>"),
     MAP("java.util.Map<java.lang.String,java.lang.String>");
 
     private final String javaType;
@@ -30,6 +32,6 @@ public enum SettingType {
     }
 
     public boolean isList() {
-        return this == STATEMENTS || this == SQL_STATES || this == INTEGERS;
+        return this == STATEMENTS || this == SQL_STATES || this == INTEGERS || this == NAMES;
     }
 }
