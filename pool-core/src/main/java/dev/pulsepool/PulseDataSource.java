@@ -1,7 +1,5 @@
 package dev.pulsepool;
 
-import java.nio.file.Path;
-import dev.pulsepool.settings.file.PropertiesInput;
 import dev.pulsepool.engine.Extensions;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
@@ -11,9 +9,11 @@ import dev.pulsepool.jmx.JmxRegistration;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
+import dev.pulsepool.settings.file.PropertiesInput;
 import dev.pulsepool.threads.ThreadScheduler;
 import dev.pulsepool.upkeep.Borrowing;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
@@ -29,8 +29,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A pool of JDBC connections.
@@ -46,7 +44,6 @@ import org.slf4j.LoggerFactory;
  */
 public class PulseDataSource extends SettingProperties implements DataSource, PulsePool, AutoCloseable {
 
-    private static final Logger LOG = LoggerFactory.getLogger(PulseDataSource.class);
     private static final AtomicInteger UNNAMED = new AtomicInteger();
 
     private final Extensions extensions;
@@ -105,7 +102,6 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             if (pool == null && !closed) {
                 PoolSettings settings = values.resolve();
                 String name = nameFrom(settings.name());
-                settings.warnings().forEach(warning -> LOG.warn("Pool \"{}\": {}", name, warning));
                 Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name));
                 if (startsSuspended) {
                     created.suspend(0);
@@ -328,6 +324,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         } finally {
             lock.unlock();
         }
+    }
+
+    @Override
+    public List<String> findings() {
+        Pool running = pool;
+        return running != null ? running.findings() : List.of();
     }
 
     @Override

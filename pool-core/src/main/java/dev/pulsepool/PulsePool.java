@@ -86,6 +86,12 @@ public interface PulsePool {
     /** The settings in effect, by key, with secrets masked. */
     Map<String, String> settings();
 
+    /**
+     * What is wrong with the configuration, one line each with its fix; empty for a good one, and before the start.
+     * Findings about the server are added at the first connect.
+     */
+    List<String> findings();
+
     /** Adds a listener for life-cycle events. */
     void addListener(PoolListener listener);
 

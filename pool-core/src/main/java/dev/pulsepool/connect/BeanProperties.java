@@ -1,21 +1,31 @@
 package dev.pulsepool.connect;
 
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Echo;
+import dev.pulsepool.settings.Key;
+import dev.pulsepool.settings.Secrets;
+import dev.pulsepool.settings.UnknownKeys;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.Comparator;
-import dev.pulsepool.settings.Echo;
-import java.lang.reflect.InvocationTargetException;
-import dev.pulsepool.settings.Key;
 import java.util.List;
-import java.lang.reflect.Method;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import dev.pulsepool.PoolConfigurationException;
-import dev.pulsepool.settings.Secrets;
 import java.util.stream.Stream;
-import dev.pulsepool.settings.UnknownKeys;
+import org.jspecify.annotations.Nullable;
+
 /** Reads and writes the bean properties of a vendor's data source. Messages never repeat a secret. */
 final class BeanProperties {
-    private static final List<Class<?>> TYPES = List.of(String.class, int.class, Integer.class, long.class, Long.class, boolean.class, Boolean.class, String[].class, int[].class);
+    private static final List<Class<?>> TYPES = List.of(
+            String.class,
+            int.class,
+            Integer.class,
+            long.class,
+            Long.class,
+            boolean.class,
+            Boolean.class,
+            String[].class,
+            int[].class);
 
     private final Object bean;
 
@@ -24,7 +34,8 @@ final class BeanProperties {
     }
 
     /** The value as text, or null if there is no such property or it has no value. */
-    @Nullable String get(String name) {
+    @Nullable
+    String get(String name) {
         for (Method method : bean.getClass().getMethods()) {
             if (method.getParameterCount() == 0 && method.getName().equalsIgnoreCase("get" + name)) {
                 try {
@@ -44,18 +55,22 @@ final class BeanProperties {
 
     private Stream<Method> setters() {
         return Arrays.stream(bean.getClass().getMethods())
-                .filter(method -> method.getName().startsWith("set") && method.getParameterCount() == 1 && TYPES.contains(method.getParameterTypes()[0]));
+                .filter(method -> method.getName().startsWith("set")
+                        && method.getParameterCount() == 1
+                        && TYPES.contains(method.getParameterTypes()[0]));
     }
 
     private Optional<Method> setter(String name) {
-        return setters().filter(method -> Key.bare(method.getName()).equals("set" + Key.bare(name)))
+        return setters()
+                .filter(method -> Key.bare(method.getName()).equals("set" + Key.bare(name)))
                 .min(Comparator.comparing(method -> TYPES.indexOf(method.getParameterTypes()[0])));
     }
 
     void set(String name, String text) {
         String key = "driver-properties." + Echo.key(name);
         String owner = bean.getClass().getName();
-        Method setter = setter(name).orElseThrow(() -> new PoolConfigurationException(key + " is not a property of " + owner + hint(name)));
+        Method setter = setter(name)
+                .orElseThrow(() -> new PoolConfigurationException(key + " is not a property of " + owner + hint(name)));
         String stated = key + " is \"" + (Secrets.looksSecret(name) ? Secrets.MASK : Echo.key(text)) + '"';
         try {
             setter.invoke(bean, convert(text, setter.getParameterTypes()[0], stated));
@@ -70,7 +85,9 @@ final class BeanProperties {
     }
 
     private String hint(String name) {
-        return setters().map(method -> Character.toLowerCase(method.getName().charAt(3)) + method.getName().substring(4))
+        return setters()
+                .map(method -> Character.toLowerCase(method.getName().charAt(3))
+                        + method.getName().substring(4))
                 .filter(real -> UnknownKeys.resembles(name, real))
                 .min(Comparator.naturalOrder())
                 .map(real -> "; did you mean " + real + "?")
@@ -90,14 +107,17 @@ final class BeanProperties {
         String[] elements = text.split("\\s*,\\s*", -1);
         try {
             if (type.isArray()) {
-                return type == int[].class ? Arrays.stream(elements).mapToInt(Integer::parseInt).toArray() : elements;
+                return type == int[].class
+                        ? Arrays.stream(elements).mapToInt(Integer::parseInt).toArray()
+                        : elements;
             }
             if (type == long.class || type == Long.class) {
                 return Long.valueOf(text);
             }
             return Integer.valueOf(text);
         } catch (NumberFormatException e) {
-            throw new PoolConfigurationException(stated + "; allowed: " + (type.isArray() ? "whole numbers with commas between them" : "a whole number"));
+            throw new PoolConfigurationException(stated + "; allowed: "
+                    + (type.isArray() ? "whole numbers with commas between them" : "a whole number"));
         }
     }
 }

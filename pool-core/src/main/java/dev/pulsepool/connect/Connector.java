@@ -4,6 +4,7 @@ import dev.pulsepool.CredentialsProvider;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.socket.SocketCapture;
+import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
@@ -19,16 +20,19 @@ public final class Connector {
     private final Dialect dialect;
     private final Supplier<PoolSettings> liveSettings;
     private final @Nullable CredentialsProvider provider;
+    private final @Nullable Doctor doctor;
 
     public Connector(
             ConnectionSource source,
             Dialect dialect,
             Supplier<PoolSettings> liveSettings,
-            @Nullable CredentialsProvider provider) {
+            @Nullable CredentialsProvider provider,
+            @Nullable Doctor doctor) {
         this.source = source;
         this.dialect = dialect;
         this.liveSettings = liveSettings;
         this.provider = provider;
+        this.doctor = doctor;
     }
 
     /** Whether the login can change from one connect to the next. */
@@ -65,6 +69,12 @@ public final class Connector {
             }
             Session session = new Session(connection, dialect.adopt(connection), dialect.traits(), settings);
             PhysicalConnection opened = new PhysicalConnection(connection, socket, session, dialect);
+            if (doctor != null && doctor.examineOnce(settings, dialect, connection, opened.facts())) {
+                if (connection.isClosed()) {
+                    throw new SQLException("The connection ended right after the login", "08006");
+                }
+                session.endOwnWork();
+            }
             long networkMillis = Math.min(settings.networkTimeout().toMillis(), Integer.MAX_VALUE);
             if (networkMillis > 0) {
                 connection.setNetworkTimeout(Runnable::run, (int) networkMillis);

@@ -1,15 +1,17 @@
 package dev.pulsepool.connect;
 
-import javax.naming.Context;
-import javax.sql.DataSource;
+import dev.pulsepool.PoolStartException;
 import dev.pulsepool.settings.Echo;
+import javax.naming.Context;
 import javax.naming.InitialContext;
 import javax.naming.NamingException;
-import dev.pulsepool.PoolStartException;
+import javax.sql.DataSource;
+
 /** Looks a data source up. A class of its own, so that only this use needs the module java.naming. */
 final class Jndi {
     private Jndi() {}
 
+    @SuppressWarnings("BanJNDI") // The name comes from the operator's settings, never from a request.
     static DataSource lookUp(String name) {
         String stated = "data-source-jndi-name " + Echo.key(name);
         Object found;
@@ -27,6 +29,7 @@ final class Jndi {
             return dataSource;
         }
         String kind = found == null ? "null" : "a " + found.getClass().getName();
-        throw new PoolStartException(PoolStartException.Reason.DRIVER, stated + " is " + kind + ", not a javax.sql.DataSource.", null);
+        throw new PoolStartException(
+                PoolStartException.Reason.DRIVER, stated + " is " + kind + ", not a javax.sql.DataSource.", null);
     }
 }

@@ -1,16 +1,17 @@
 package dev.pulsepool.connect;
 
-import java.util.Comparator;
-import java.sql.Connection;
 import dev.pulsepool.CredentialsProvider.Credentials;
-import javax.sql.DataSource;
+import dev.pulsepool.PoolStartException;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Dialects;
-import org.jspecify.annotations.Nullable;
 import dev.pulsepool.settings.PoolSettings;
-import dev.pulsepool.PoolStartException;
-import java.util.Properties;
+import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Comparator;
+import java.util.Properties;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
 /** Connections from a vendor's data source. */
 public final class VendorSource implements ConnectionSource {
 
@@ -29,7 +30,9 @@ public final class VendorSource implements ConnectionSource {
                     .sorted(Comparator.comparing(entry -> !entry.getKey().equalsIgnoreCase("url")))
                     .forEach(entry -> bean.set(entry.getKey(), entry.getValue()));
         }
-        itsOwn = new Credentials(bean.get("user"), created ? settings.driverProperties().get("password") : null);
+        itsOwn = new Credentials(
+                settings.username() != null ? settings.username() : bean.get("user"),
+                created ? settings.driverProperties().get("password") : null);
         dialect = Dialects.ofVendor(settings, dataSource.getClass(), bean::get);
         clearNetworkTimeout = created && addPoolProperties(bean);
     }
@@ -39,12 +42,16 @@ public final class VendorSource implements ConnectionSource {
     }
 
     public static VendorSource ofClass(String className, PoolSettings settings) {
-        return new VendorSource(Classes.instantiate("data-source-class-name", className, DataSource.class), settings, true);
+        return new VendorSource(
+                Classes.instantiate("data-source-class-name", className, DataSource.class), settings, true);
     }
 
     public static VendorSource ofJndi(String name, PoolSettings settings) {
         if (ModuleLayer.boot().findModule("java.naming").isEmpty()) {
-            throw new PoolStartException(PoolStartException.Reason.DRIVER, "data-source-jndi-name needs the module java.naming. Start Java with --add-modules java.naming.", null);
+            throw new PoolStartException(
+                    PoolStartException.Reason.DRIVER,
+                    "data-source-jndi-name needs the module java.naming. Start Java with --add-modules java.naming.",
+                    null);
         }
         return of(Jndi.lookUp(name), settings);
     }
@@ -52,7 +59,8 @@ public final class VendorSource implements ConnectionSource {
     /** Gives the data source what a driver would get with a URL: through its setters, or else in its own URL. */
     private boolean addPoolProperties(BeanProperties bean) {
         Properties wanted = new Properties();
-        boolean boundsHandshake = dialect.addConnectProperties(wanted, dataSource.getClass().getClassLoader());
+        boolean boundsHandshake =
+                dialect.addConnectProperties(wanted, dataSource.getClass().getClassLoader());
         for (String name : wanted.stringPropertyNames()) {
             String url = bean.get("url");
             if (bean.has(name)) {
@@ -93,6 +101,7 @@ public final class VendorSource implements ConnectionSource {
         if (user == null) {
             throw new SQLException("There is a password but no user to go with it. Set username.", "28000");
         }
-        return dataSource.getConnection(user, given.password() != null ? given.password() : itsOwn.password());
+        boolean lacksOwnPassword = given.password() == null && user.equals(itsOwn.username());
+        return dataSource.getConnection(user, lacksOwnPassword ? itsOwn.password() : given.password());
     }
 }

@@ -1,11 +1,11 @@
 package dev.pulsepool.dialect;
 
-import java.util.function.Function;
+import dev.pulsepool.settings.PoolSettings;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import dev.pulsepool.settings.PoolSettings;
 import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Picks a pool's dialect. */
@@ -27,7 +27,8 @@ public final class Dialects {
      *
      * @param property reads a bean property of the data source as text
      */
-    public static Dialect ofVendor(PoolSettings settings, Class<?> vendor, Function<String, @Nullable String> property) {
+    public static Dialect ofVendor(
+            PoolSettings settings, Class<?> vendor, Function<String, @Nullable String> property) {
         Map<String, String> properties = new HashMap<>(settings.driverProperties());
         for (String name : List.of("autoReconnect", "autoReconnectForPools")) {
             if ("true".equals(property.apply(name))) {

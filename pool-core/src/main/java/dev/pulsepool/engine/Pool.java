@@ -6,6 +6,7 @@ import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.StatementStatistics;
+import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.heartbeat.Heartbeat;
 import dev.pulsepool.jdbc.ConnectionHandle;
@@ -42,6 +43,7 @@ public final class Pool {
     private final Object control = new Object();
 
     private final Extensions extensions;
+    private final Doctor doctor;
     private final Section host;
     private final PoolContext context;
     private final Lender<PooledConnection> lender;
@@ -59,10 +61,12 @@ public final class Pool {
     public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler) {
         this.extensions = extensions;
         Sources sources = Sources.of(settings, extensions);
+        doctor = new Doctor(name);
+        doctor.examine(settings, extensions.dataSource != null);
         EventBus events = new EventBus(name, extensions.listeners);
         host = new Section(
                 demand -> PoolContext.host(name, settings, sources.dialect(), scheduler, events, demand, this::review),
-                sources,
+                sources.examinedBy(doctor),
                 extensions);
         context = host.context;
         lender = context.lender;
@@ -187,6 +191,10 @@ public final class Pool {
 
     public String name() {
         return context.name;
+    }
+
+    public List<String> findings() {
+        return doctor.findings();
     }
 
     public PoolSettings settings() {

@@ -38,8 +38,8 @@ final class Section implements Lender.Demand {
 
     Section(Function<Lender.Demand, PoolContext> contextFor, Sources sources, Extensions extensions) {
         context = contextFor.apply(this);
-        Connector connector =
-                new Connector(sources.source(), sources.dialect(), context::settings, extensions.credentials);
+        Connector connector = new Connector(
+                sources.source(), sources.dialect(), context::settings, extensions.credentials, sources.doctor());
         upkeep = new Upkeep(context, connector, extensions.validator);
         borrowing = new Borrowing(context, upkeep);
         desk = new Desk(context, upkeep, borrowing, extensions.interceptors);

@@ -1,17 +1,24 @@
 package dev.pulsepool.engine;
 
-import java.util.ArrayList;
-import dev.pulsepool.dialect.Dialect;
-import dev.pulsepool.dialect.Dialects;
-import java.util.List;
 import dev.pulsepool.PoolConfigurationException;
-import dev.pulsepool.settings.PoolSettings;
-import dev.pulsepool.connect.VendorSource;
 import dev.pulsepool.connect.ConnectionSource;
 import dev.pulsepool.connect.DriverSource;
+import dev.pulsepool.connect.VendorSource;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.Dialects;
+import dev.pulsepool.doctor.Doctor;
+import dev.pulsepool.settings.PoolSettings;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** Where a pool's connections come from, and the dialect that goes with that. */
-record Sources(ConnectionSource source, Dialect dialect) {
+/** Where a pool's connections come from, the dialect that goes with that, and who examines the first of them. */
+record Sources(
+        ConnectionSource source, Dialect dialect, @Nullable Doctor doctor) {
+
+    Sources examinedBy(Doctor examiner) {
+        return new Sources(source, dialect, examiner);
+    }
 
     static Sources of(PoolSettings settings, Extensions extensions) {
         String className = settings.dataSourceClassName();
@@ -19,7 +26,8 @@ record Sources(ConnectionSource source, Dialect dialect) {
         String url = settings.url();
         if (extensions.dataSource != null) {
             if (className != null || jndiName != null || url != null) {
-                throw new PoolConfigurationException("a DataSource was given, so url, data-source-class-name and data-source-jndi-name must not be set");
+                throw new PoolConfigurationException(
+                        "a DataSource was given, so url, data-source-class-name and data-source-jndi-name must not be set");
             }
             return of(VendorSource.of(extensions.dataSource, settings));
         }
@@ -30,16 +38,17 @@ record Sources(ConnectionSource source, Dialect dialect) {
             return of(VendorSource.ofJndi(jndiName, settings));
         }
         if (url == null) {
-            List<String> problems = new ArrayList<>(List.of("url is not set. Give a JDBC URL, such as jdbc:mysql://localhost/shop."));
+            List<String> problems =
+                    new ArrayList<>(List.of("url is not set. Give a JDBC URL, such as jdbc:mysql://localhost/shop."));
             // One of them may be about the key that was meant to be the URL.
             problems.addAll(settings.warnings());
             throw new PoolConfigurationException(problems);
         }
         Dialect dialect = Dialects.of(settings, null);
-        return new Sources(new DriverSource(url, settings, dialect), dialect);
+        return new Sources(new DriverSource(url, settings, dialect), dialect, null);
     }
 
     private static Sources of(VendorSource source) {
-        return new Sources(source, source.dialect());
+        return new Sources(source, source.dialect(), null);
     }
 }

@@ -1,6 +1,7 @@
 package dev.pulsepool.settings;
 
 import java.util.List;
+
 /**
  * Lines for the pool to log and to list among its findings. Hand them to {@link SettingValues#put(String, Object)}, or
  * to the builder's {@code set}, under {@link #KEY}; they add to earlier ones.

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+
 /**
  * Settings that lie beneath the user's own and give way wherever they would contradict them. Hand one to {@link
  * SettingValues#put(String, Object)}, or to the builder's {@code set}, under {@link #KEY}; it replaces an earlier one.
@@ -13,7 +14,8 @@ import java.util.Map;
  * @param defaults what that pool did where the user set nothing, by this pool's keys
  * @param findings one line for each key that has no effect or was corrected
  */
-public record Inherited(String origin, Map<String, Object> values, Map<String, Object> defaults, List<String> findings) {
+public record Inherited(
+        String origin, Map<String, Object> values, Map<String, Object> defaults, List<String> findings) {
     /** The reserved key. No text can stand in for the value, so no configuration file can use it. */
     public static final String KEY = "internal.inherited";
 

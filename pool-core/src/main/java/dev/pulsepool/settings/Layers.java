@@ -1,10 +1,11 @@
 package dev.pulsepool.settings;
 
-import java.util.Collections;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+
 /** Puts one set of typed values on top of another. The lower give way, so that the two never contradict each other. */
 final class Layers {
     private Layers() {}
@@ -22,14 +23,16 @@ final class Layers {
             keepInOrder(size, Setting.MAX_SIZE, upper, all);
         }
         keepInOrder(Setting.MIN_IDLE, Setting.MAX_IDLE, upper, all);
-        if (!Duration.ZERO.equals(upper.getOrDefault(Setting.LEAK_ABANDON_TIMEOUT, all.getOrDefault(Setting.LEAK_ABANDON_TIMEOUT, Duration.ZERO)))) {
+        if (!Duration.ZERO.equals(upper.getOrDefault(
+                Setting.LEAK_ABANDON_TIMEOUT, all.getOrDefault(Setting.LEAK_ABANDON_TIMEOUT, Duration.ZERO)))) {
             keepInOrder(Setting.LEAK_SUSPECT_TIMEOUT, Setting.LEAK_ABANDON_TIMEOUT, upper, all);
         }
         upper.forEach((setting, value) -> all.merge(setting, value, Layers::over));
         return all;
     }
 
-    private static void keepInOrder(Setting less, Setting more, Map<Setting, Object> upper, Map<Setting, Object> lower) {
+    private static void keepInOrder(
+            Setting less, Setting more, Map<Setting, Object> upper, Map<Setting, Object> lower) {
         Object floor = upper.get(less);
         if (floor != null) {
             lower.computeIfPresent(more, (setting, value) -> exceeds(floor, value) ? floor : value);

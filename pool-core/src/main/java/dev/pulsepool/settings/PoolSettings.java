@@ -1,13 +1,13 @@
 package dev.pulsepool.settings;
 
-import java.util.Objects;
-import java.util.Set;
-import java.util.stream.Stream;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Valid settings with the defaults filled in. Immutable; each typed accessor reads one final field. */
@@ -19,11 +19,16 @@ public final class PoolSettings extends SettingAccessors {
     private final List<String> warnings;
 
     /** Takes ownership of the collections. */
-    PoolSettings(Map<Setting, Object> own, Inherited inherited, Set<Setting> explicit, Map<Setting, Object> effective, List<String> warnings) {
+    PoolSettings(
+            Map<Setting, Object> own,
+            Inherited inherited,
+            Set<Setting> explicit,
+            Map<Setting, Object> effective,
+            List<String> warnings) {
         super(effective);
         this.own = own;
-this.inherited = new Inherited(inherited.origin(), inherited.values(), inherited.defaults(), List.of());
-this.explicit = explicit;
+        this.inherited = inherited;
+        this.explicit = explicit;
         this.effective = effective;
         this.warnings = List.copyOf(warnings);
     }
@@ -52,9 +57,11 @@ this.explicit = explicit;
             return null;
         }
         return describe().entrySet().stream()
-                .filter(row -> taken.contains(Objects.requireNonNull(Key.parse(row.getKey())).setting()))
+                .filter(row -> taken.contains(
+                        Objects.requireNonNull(Key.parse(row.getKey())).setting()))
                 .map(row -> "\n  pool." + Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
-                .collect(Collectors.joining("", "took over the settings of " + inherited.origin() + ". These are equivalent:", ""));
+                .collect(Collectors.joining(
+                        "", "took over the settings of " + inherited.origin() + ". These are equivalent:", ""));
     }
 
     /**
@@ -65,8 +72,14 @@ this.explicit = explicit;
      */
     public PoolSettings with(Map<String, ?> changes) {
         SettingValues values = new SettingValues();
-        values.put(Inherited.KEY, inherited);
-own.forEach(values::put);
+        // What is unset must not show an inherited value, such as the pool's password under another user's name.
+        Map<String, Object> beneath = new LinkedHashMap<>(inherited.values());
+        changes.keySet().stream()
+                .map(Key::parse)
+                .filter(Objects::nonNull)
+                .forEach(key -> beneath.remove(key.canonical()));
+        values.put(Inherited.KEY, new Inherited(inherited.origin(), beneath, inherited.defaults(), List.of()));
+        own.forEach(values::put);
         changes.forEach(values::put);
         return values.resolve();
     }

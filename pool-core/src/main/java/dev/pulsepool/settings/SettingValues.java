@@ -104,14 +104,18 @@ public final class SettingValues {
     public @Nullable Object peek(Setting setting) {
         List<String> ignored = new ArrayList<>();
         Map<Setting, Object> explicit = over(InputReader.read(inputs, ignored), inherited.values(), ignored);
-        return new Adaptation(over(explicit, inherited.defaults(), ignored)).effective().get(setting);
+        return new Adaptation(over(explicit, inherited.defaults(), ignored))
+                .effective()
+                .get(setting);
     }
 
-    private static Map<Setting, Object> over(Map<Setting, Object> upper, Map<String, Object> lower, List<String> problems) {
+    private static Map<Setting, Object> over(
+            Map<Setting, Object> upper, Map<String, Object> lower, List<String> problems) {
         SettingValues beneath = new SettingValues();
         lower.forEach(beneath::put);
         // A value that is overridden cannot be a problem.
-        beneath.inputs.removeIf(input -> upper.containsKey(input.key().setting()) && input.key().setting().type() != SettingType.MAP);
+        beneath.inputs.removeIf(input -> upper.containsKey(input.key().setting())
+                && input.key().setting().type() != SettingType.MAP);
         return Layers.stack(upper, InputReader.read(beneath.inputs, problems));
     }
 

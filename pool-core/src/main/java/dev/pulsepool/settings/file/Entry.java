@@ -2,6 +2,7 @@ package dev.pulsepool.settings.file;
 
 import dev.pulsepool.settings.Echo;
 import java.util.List;
+
 /**
  * One property. Its flaws count only if the pool uses it, since a file may hold a whole application's keys.
  *

@@ -1,18 +1,19 @@
 package dev.pulsepool.settings.file;
 
-import java.util.ArrayList;
+import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.Echo;
-import java.util.HashMap;
+import dev.pulsepool.settings.Secrets;
 import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import dev.pulsepool.PoolConfigurationException;
 import java.util.Properties;
-import dev.pulsepool.settings.Secrets;
-import java.io.StringReader;
+import java.util.regex.Pattern;
+
 /** Parses a .properties file, and notes what {@link Properties#load} would misread without a word. */
 final class PropertiesFile {
     private static final Pattern OTHER_FORMAT = Pattern.compile("(?i).*\\.(ya?ml|xml|json|toml)");
@@ -33,9 +34,14 @@ final class PropertiesFile {
 
     static List<Entry> read(Path file) {
         List<String> lines = TextFile.lines(file);
-        String first = lines.stream().map(String::strip).filter(line -> !line.isEmpty()).findFirst().orElse("");
+        String first = lines.stream()
+                .map(String::strip)
+                .filter(line -> !line.isEmpty())
+                .findFirst()
+                .orElse("");
         if (OTHER_FORMAT.matcher(file.toString()).matches() || first.startsWith("<") || first.startsWith("{")) {
-            throw new PoolConfigurationException(file + " is not in the .properties format; write one key=value a line");
+            throw new PoolConfigurationException(
+                    file + " is not in the .properties format; write one key=value a line");
         }
         return new PropertiesFile(file).parse(lines);
     }
@@ -83,19 +89,30 @@ final class PropertiesFile {
         List<String> doubts = new ArrayList<>();
         String value = unescape(line.replaceFirst("^([^=:\\h]*)\\h*([=:])\\h*", "$1$2"), false);
         if (escapesWhatFollows(line, end) || hasStrayBackslash(line)) {
-            errors.add(where + " has a backslash that would be dropped; write \\\\ for one, and nothing after one that continues a line");
+            errors.add(
+                    where
+                            + " has a backslash that would be dropped; write \\\\ for one, and nothing after one that continues a line");
         }
         if (PLACEHOLDER.matcher(line).find()) {
-            errors.add(where + " has a ${...} placeholder, which the pool does not fill in; give the value, or write \\u0024 for a plain $");
+            errors.add(
+                    where
+                            + " has a ${...} placeholder, which the pool does not fill in; give the value, or write \\u0024 for a plain $");
+        }
+        if (line.indexOf(TextFile.UNDECODABLE) >= 0) {
+            errors.add(where + " is neither UTF-8 nor Latin-1 throughout; type it again and save the file as UTF-8");
         }
         if (laterDocument) {
             errors.add(where + " stands after #---, but the pool knows no profiles; give it a file of one document");
         }
         if (end < whole.length() && Secrets.looksSecret(key) && !value.isEmpty()) {
-            doubts.add(where + " ends in white space, which was left out; remove it, or write \\u0020 for a space that belongs to it.");
+            doubts.add(
+                    where
+                            + " ends in white space, which was left out; remove it, or write \\u0020 for a space that belongs to it.");
         }
         if (QUOTED.matcher(value).matches() || COMMENTED.matcher(value).matches()) {
-            doubts.add(where + " has quotes around it or a # comment after it, which count as part of the value; remove them unless they are.");
+            doubts.add(
+                    where
+                            + " has quotes around it or a # comment after it, which count as part of the value; remove them unless they are.");
         }
         Entry earlier = entries.get(key);
         if (earlier != null) {
@@ -109,9 +126,11 @@ final class PropertiesFile {
     }
 
     private static boolean hasStrayBackslash(String line) {
-        return ESCAPE.matcher(line).results().anyMatch(escape -> escape.group(1).equals("u")
-                ? !line.substring(escape.end()).matches("(?s)\\p{XDigit}{4}.*")
-                : !"tnrf\\ =:#!".contains(escape.group(1)));
+        return ESCAPE.matcher(line)
+                .results()
+                .anyMatch(escape -> escape.group(1).equals("u")
+                        ? !line.substring(escape.end()).matches("(?s)\\p{XDigit}{4}.*")
+                        : !"tnrf\\ =:#!".contains(escape.group(1)));
     }
 
     /** The key or the value of one logical line, as the JDK reads it. */
@@ -123,6 +142,7 @@ final class PropertiesFile {
             // Reported as a stray backslash, if the pool uses this key.
             return line;
         }
-        return (key ? one.keySet() : one.values()).stream().findFirst().orElse("").toString();
+        return (key ? one.keySet() : one.values())
+                .stream().findFirst().orElse("").toString();
     }
 }

@@ -1,32 +1,34 @@
 package dev.pulsepool.settings.file;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.Comparator;
+import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Findings;
-import dev.pulsepool.settings.foreign.ForeignPool;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Key;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
-import dev.pulsepool.PoolConfigurationException;
-import java.util.function.Predicate;
-import java.util.Properties;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.settings.UnknownKeys;
+import dev.pulsepool.settings.foreign.ForeignPool;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
 /** Works out whose keys a set of properties holds, and which of them are meant for the pool. */
 public final class PropertiesInput {
     private static final String OWN = "pool.";
     private static final String SPRING = "spring.datasource.";
     private static final List<String> PARENTS = List.of(SPRING, "hibernate.", "");
-    private static final List<Setting> SPRING_KEYS = List.of(Setting.URL, Setting.USERNAME, Setting.PASSWORD, Setting.DRIVER_CLASS_NAME);
+    private static final List<Setting> SPRING_KEYS =
+            List.of(Setting.URL, Setting.USERNAME, Setting.PASSWORD, Setting.DRIVER_CLASS_NAME);
 
     private final List<Entry> entries;
     private final Map<String, Object> own = new LinkedHashMap<>();
@@ -46,13 +48,18 @@ public final class PropertiesInput {
     public static SettingValues read(Properties properties, SettingValues values) {
         List<Entry> entries = new ArrayList<>();
         // Properties.load leaves a byte-order mark on the first key, as one character or as three.
-        SettingValues.entriesOf(properties).forEach((key, value) -> entries.add(new Entry(key.replaceFirst("^(\\x{FEFF}|\\xEF\\xBB\\xBF)", ""), value)));
+        SettingValues.entriesOf(properties)
+                .forEach((key, value) ->
+                        entries.add(new Entry(key.replaceFirst("^(\\x{FEFF}|\\xEF\\xBB\\xBF)", ""), value)));
         return new PropertiesInput(entries).into(values);
     }
 
     private SettingValues into(SettingValues values) {
-        boolean prefixed = entries.stream().anyMatch(entry -> startsWith(entry, SPRING) || foreignPrefix(entry) != null
-                || (startsWith(entry, OWN) && !isTomcatsInnerLevel(entry) && UnknownKeys.nearest(OWN + entry.key().substring(OWN.length())) != null));
+        boolean prefixed = entries.stream()
+                .anyMatch(entry -> startsWith(entry, SPRING)
+                        || foreignPrefix(entry) != null
+                        || (startsWith(entry, OWN)
+                                && UnknownKeys.nearest(OWN + entry.key().substring(OWN.length())) != null));
         Inherited inherited = prefixed ? readPrefixed() : readBare();
         if (!problems.isEmpty()) {
             throw new PoolConfigurationException(problems);
@@ -62,10 +69,6 @@ public final class PropertiesInput {
             values.put(Inherited.KEY, inherited);
         }
         return values.put(Findings.KEY, new Findings(findings));
-    }
-
-    private static boolean isTomcatsInnerLevel(Entry entry) {
-        return startsWith(entry, "pool.properties.");
     }
 
     private static boolean startsWith(Entry entry, String prefix) {
@@ -85,7 +88,8 @@ public final class PropertiesInput {
             for (ForeignPool pool : ForeignPool.values()) {
                 String text = parent + pool.prefix() + ".";
                 // Without a parent the word may be the application's own, as in tomcat.port.
-                if (startsWith(entry, text) && (!parent.isEmpty() || pool.knows(entry.key().substring(text.length())))) {
+                if (startsWith(entry, text)
+                        && (!parent.isEmpty() || pool.knows(entry.key().substring(text.length())))) {
                     return new Prefix(pool, text);
                 }
             }
@@ -111,18 +115,21 @@ public final class PropertiesInput {
             } else if (startsWith(entry, SPRING) && !key.equals(SPRING + "type")) {
                 findings.add(entry + " has no effect outside Spring Boot; use a pool.* key.");
             } else if (Key.parse(key) != null) {
-                findings.add(entry + " is not applied, as the pool's other keys have a prefix; write pool." + entry + " if it is meant for the pool.");
+                findings.add(entry + " is not applied, as the pool's other keys have a prefix; write pool." + entry
+                        + " if it is meant for the pool.");
             }
         }
         Inherited inherited = chosen != null ? chosen.pool().translate(chosen.text(), foreign) : Inherited.NONE;
         if (chosen == null && !spring.isEmpty()) {
-            inherited = Objects.requireNonNullElse(springType(), ForeignPool.HIKARI).defaults();
+            inherited =
+                    Objects.requireNonNullElse(springType(), ForeignPool.HIKARI).defaults();
         }
         inherited = inherited.orElse(spring);
         Object ownUrl = own.get(Setting.URL.key());
         Object otherUrl = inherited.values().get(Setting.URL.key());
         if (ownUrl != null && otherUrl != null && !ownUrl.equals(otherUrl)) {
-            problems.add("pool.url is " + Echo.key(ownUrl.toString()) + " but another key gives the url " + Echo.key(otherUrl.toString()) + "; keep one of them");
+            problems.add("pool.url is " + Echo.key(ownUrl.toString()) + " but another key gives the url "
+                    + Echo.key(otherUrl.toString()) + "; keep one of them");
         }
         return ownUrl != null ? inherited.withoutDefaults() : inherited;
     }
@@ -132,14 +139,16 @@ public final class PropertiesInput {
         return entries.stream()
                 .map(PropertiesInput::foreignPrefix)
                 .filter(Objects::nonNull)
-                .min(Comparator.comparing((Prefix prefix) -> prefix.pool() != named).thenComparing(Prefix::pool))
+                .min(Comparator.comparing((Prefix prefix) -> prefix.pool() != named)
+                        .thenComparing(Prefix::pool))
                 .orElse(null);
     }
 
     private @Nullable ForeignPool springType() {
         for (Entry entry : entries) {
             for (ForeignPool pool : ForeignPool.values()) {
-                if (entry.key().equals(SPRING + "type") && entry.value().toString().contains(pool.prefix())) {
+                if (entry.key().equals(SPRING + "type")
+                        && entry.value().toString().contains(pool.prefix())) {
                     return pool;
                 }
             }
@@ -149,17 +158,25 @@ public final class PropertiesInput {
 
     /** Bare keys are another pool's if it knows more of them than this pool does. */
     private Inherited readBare() {
-        long most = Arrays.stream(ForeignPool.values()).mapToLong(pool -> count(pool::knows)).max().orElse(0);
+        long most = Arrays.stream(ForeignPool.values())
+                .mapToLong(pool -> count(pool::knows))
+                .max()
+                .orElse(0);
         if (most <= count(key -> Key.parse(key) != null)) {
-            entries.forEach(entry -> own.put(startsWith(entry, OWN) ? entry.key().substring(OWN.length()) : entry.key(), use(entry)));
+            entries.forEach(entry ->
+                    own.put(startsWith(entry, OWN) ? entry.key().substring(OWN.length()) : entry.key(), use(entry)));
             return Inherited.NONE;
         }
-        List<ForeignPool> fitting = Arrays.stream(ForeignPool.values()).filter(pool -> count(pool::knows) == most).toList();
+        List<ForeignPool> fitting = Arrays.stream(ForeignPool.values())
+                .filter(pool -> count(pool::knows) == most)
+                .toList();
         ForeignPool pool = fitting.get(0);
         if (fitting.size() > 1) {
-            findings.add("The keys fit " + fitting.stream().map(ForeignPool::label).collect(Collectors.joining(" and "))
+            findings.add("The keys fit "
+                    + fitting.stream().map(ForeignPool::label).collect(Collectors.joining(" and "))
                     + " alike, and were read with the units and defaults of " + pool.label() + "; put "
-                    + fitting.stream().map(each -> '"' + each.prefix() + ".\"").collect(Collectors.joining(" or ")) + " before each key to say which.");
+                    + fitting.stream().map(each -> '"' + each.prefix() + ".\"").collect(Collectors.joining(" or "))
+                    + " before each key to say which.");
         }
         Map<String, Object> foreign = new LinkedHashMap<>();
         for (Entry entry : entries) {

@@ -1,21 +1,29 @@
 package dev.pulsepool.settings.file;
 
+import dev.pulsepool.PoolConfigurationException;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
-import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import dev.pulsepool.PoolConfigurationException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** Reads the lines of a file whose encoding nobody stated. */
 final class TextFile {
     private static final int LARGEST = 4 << 20;
     private static final Charset WESTERN = Charset.forName("windows-1252");
+
+    private static final Pattern UTF8_SEQUENCE =
+            Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xEF][\\x80-\\xBF]{2}");
+
+    /** Stands in a line for bytes that fit no encoding. */
+    static final char UNDECODABLE = 0xFFFD;
 
     private TextFile() {}
 
@@ -25,12 +33,20 @@ final class TextFile {
         List<String> lines;
         if (wide != null) {
             try {
-                lines = wide.newDecoder().decode(ByteBuffer.wrap(bytes)).toString().lines().toList();
+                lines = wide.newDecoder()
+                        .decode(ByteBuffer.wrap(bytes))
+                        .toString()
+                        .lines()
+                        .toList();
             } catch (CharacterCodingException e) {
-                throw new PoolConfigurationException(file + " starts as " + wide + " but is not that throughout; save it as UTF-8", e);
+                throw new PoolConfigurationException(
+                        file + " starts as " + wide + " but is not that throughout; save it as UTF-8", e);
             }
         } else {
-            lines = new String(bytes, StandardCharsets.ISO_8859_1).lines().map(TextFile::decode).toList();
+            lines = new String(bytes, StandardCharsets.ISO_8859_1)
+                    .lines()
+                    .map(TextFile::decode)
+                    .toList();
         }
         if (lines.stream().anyMatch(line -> line.indexOf(0) >= 0)) {
             throw new PoolConfigurationException(file + " is not text, or mixes encodings; save it as UTF-8");
@@ -76,8 +92,15 @@ final class TextFile {
     private static String decode(String latin1) {
         byte[] bytes = latin1.getBytes(StandardCharsets.ISO_8859_1);
         try {
-            return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+            return StandardCharsets.UTF_8
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(bytes))
+                    .toString();
         } catch (CharacterCodingException notUtf8) {
+            if (UTF8_SEQUENCE.matcher(latin1).find()) {
+                // Part of it is UTF-8, so Latin-1 would be a wrong guess.
+                return new String(bytes, StandardCharsets.UTF_8);
+            }
             // Latin-1, but with the euro sign and others where that has only control characters.
             return new String(bytes, WESTERN);
         }

@@ -1,7 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
-import java.util.List;
 import static dev.pulsepool.settings.Setting.ACQUIRE_INCREMENT;
 import static dev.pulsepool.settings.Setting.AUTO_COMMIT;
 import static dev.pulsepool.settings.Setting.CATALOG;
@@ -30,6 +28,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import java.time.Duration;
+import java.util.List;
+
 /** BoneCP 0.8. Its sizes count for each partition, and this pool has none. */
 final class BoneCpTable extends Table {
     private static final String PARTITIONS = "partitionCount";
@@ -57,8 +58,16 @@ final class BoneCpTable extends Table {
             to.setDefault(MAX_SIZE, inAllPartitions(2, to));
             to.setDefault(MIN_IDLE, inAllPartitions(1, to));
         });
-        row("maxConnectionsPerPartition", MAX_SIZE, "Times partitionCount", (key, to) -> to.set(MAX_SIZE, inAllPartitions(key.number(), to)));
-        row("minConnectionsPerPartition", MIN_IDLE, "Times partitionCount", (key, to) -> to.set(MIN_IDLE, inAllPartitions(key.number(), to)));
+        row(
+                "maxConnectionsPerPartition",
+                MAX_SIZE,
+                "Times partitionCount",
+                (key, to) -> to.set(MAX_SIZE, inAllPartitions(key.number(), to)));
+        row(
+                "minConnectionsPerPartition",
+                MIN_IDLE,
+                "Times partitionCount",
+                (key, to) -> to.set(MIN_IDLE, inAllPartitions(key.number(), to)));
         same("acquireIncrement", ACQUIRE_INCREMENT);
         row("poolAvailabilityThreshold", GROW_AHEAD_THRESHOLD, "A percentage of max-size", (key, to) -> {
             int percent = Math.min(100, key.number());
@@ -72,24 +81,41 @@ final class BoneCpTable extends Table {
         time("maxConnectionAgeInSeconds maxConnectionAge", MAX_LIFETIME, SECONDS);
         same("connectionTestStatement", VALIDATION_QUERY);
         same("statementsCacheSize statementCacheSize", STATEMENT_CACHE_SIZE);
-        row("serviceOrder", LIFO, "LIFO is true, anything else false", (key, to) -> to.set(LIFO, key.text().equalsIgnoreCase("LIFO")));
+        row(
+                "serviceOrder",
+                LIFO,
+                "LIFO is true, anything else false",
+                (key, to) -> to.set(LIFO, key.text().equalsIgnoreCase("LIFO")));
         row("disableJMX", JMX_ENABLED, "The opposite", (key, to) -> to.set(JMX_ENABLED, !key.flag()));
-        row("lazyInit", INITIALIZATION_TIMEOUT, "True starts without the database; false tries once", (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? -1 : 0)));
-        row("logStatementsEnabled", SQL_LOG, "True is debug", (key, to) -> to.set(SQL_LOG, key.flag() ? "debug" : "off"));
+        row(
+                "lazyInit",
+                INITIALIZATION_TIMEOUT,
+                "True starts without the database; false tries once",
+                (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? -1 : 0)));
+        row(
+                "logStatementsEnabled",
+                SQL_LOG,
+                "True is debug",
+                (key, to) -> to.set(SQL_LOG, key.flag() ? "debug" : "off"));
         time("queryExecuteTimeLimitInMs queryExecuteTimeLimit", SQL_SLOW_THRESHOLD, MILLISECONDS);
         fixed("resetConnectionOnClose", true, ROLLS_BACK);
         fixed("closeOpenStatements statisticsEnabled", true, BUILT_IN);
         fixed("transactionRecoveryEnabled", false, "the pool never repeats a statement");
         fixed("nullOnConnectionTimeout", false, "a timeout always throws");
-        none("closeConnectionWatch closeConnectionWatchTimeoutInMs", "leak.suspect-timeout reports connections that are not closed");
+        none(
+                "closeConnectionWatch closeConnectionWatchTimeoutInMs",
+                "leak.suspect-timeout reports connections that are not closed");
         none("acquireRetryAttempts acquireRetryDelay acquireRetryDelayInMs", RETRIES);
         none("connectionHook connectionHookClassName clientInfo.*", OWN_LISTENER);
-        none("configFile deregisterDriverOnClose detectUnclosedStatements detectUnresolvedTransactions disableConnectionTracking"
-                + " externalAuth poolStrategy releaseHelperThreads statementReleaseHelperThreads statementsCachedPerConnection", INTERNAL);
+        none(
+                "configFile deregisterDriverOnClose detectUnclosedStatements detectUnresolvedTransactions disableConnectionTracking"
+                        + " externalAuth poolStrategy releaseHelperThreads statementReleaseHelperThreads statementsCachedPerConnection",
+                INTERNAL);
     }
 
     private static int inAllPartitions(int each, Translation to) {
-        long all = (long) each * Math.max(1, to.given(PARTITIONS).map(Given::number).orElse(1));
+        long all = (long) each
+                * Math.max(1, to.given(PARTITIONS).map(Given::number).orElse(1));
         return (int) Math.max(-1, Math.min(Integer.MAX_VALUE, all));
     }
 

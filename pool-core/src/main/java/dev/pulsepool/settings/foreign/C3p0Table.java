@@ -1,6 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
 import static dev.pulsepool.settings.Setting.ACQUIRE_INCREMENT;
 import static dev.pulsepool.settings.Setting.COMMIT_ON_RETURN;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
@@ -24,6 +23,8 @@ import static dev.pulsepool.settings.Setting.VALIDATION_TIMEOUT;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import java.time.Duration;
+
 /** c3p0. */
 final class C3p0Table extends Table {
     C3p0Table() {
@@ -46,11 +47,15 @@ final class C3p0Table extends Table {
         same("acquireIncrement", ACQUIRE_INCREMENT);
         time("checkoutTimeout", CONNECTION_TIMEOUT, MILLISECONDS);
         time("maxIdleTime", IDLE_TIMEOUT, SECONDS);
-        row("maxIdleTimeExcessConnections", IDLE_TIMEOUT, "Seconds; if positive, it replaces maxIdleTime", (key, to) -> {
-            if (!key.time(SECONDS).isZero()) {
-                to.set(IDLE_TIMEOUT, key.time(SECONDS));
-            }
-        });
+        row(
+                "maxIdleTimeExcessConnections",
+                IDLE_TIMEOUT,
+                "Seconds; if positive, it replaces maxIdleTime",
+                (key, to) -> {
+                    if (!key.time(SECONDS).isZero()) {
+                        to.set(IDLE_TIMEOUT, key.time(SECONDS));
+                    }
+                });
         time("maxConnectionAge", MAX_LIFETIME, SECONDS);
         time("idleConnectionTestPeriod", KEEPALIVE_TIME, SECONDS);
         same("preferredTestQuery", VALIDATION_QUERY);
@@ -68,9 +73,11 @@ final class C3p0Table extends Table {
         none("connectionCustomizerClassName", OWN_LISTENER);
         none("overrideDefaultUser overrideDefaultPassword", "username and password are the pool's login");
         none("forceUseNamedDriverClass contextClassLoaderSource", OWN_DRIVER);
-        none("attemptResurrectOnCheckin factoryClassLocation forceSynchronousCheckins markSessionBoundaries"
-                + " maxAdministrativeTaskTime numHelperThreads privilegeSpawnedThreads propertyCycle"
-                + " statementCacheNumDeferredCloseThreads", INTERNAL);
+        none(
+                "attemptResurrectOnCheckin factoryClassLocation forceSynchronousCheckins markSessionBoundaries"
+                        + " maxAdministrativeTaskTime numHelperThreads privilegeSpawnedThreads propertyCycle"
+                        + " statementCacheNumDeferredCloseThreads",
+                INTERNAL);
     }
 
     @Override

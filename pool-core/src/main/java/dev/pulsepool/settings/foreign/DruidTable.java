@@ -1,9 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
-import dev.pulsepool.settings.Echo;
-import java.util.List;
-import java.util.Locale;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.CONNECT_TIMEOUT;
 import static dev.pulsepool.settings.Setting.DRIVER_PROPERTIES;
@@ -32,6 +28,11 @@ import static dev.pulsepool.settings.Setting.URL;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.pulsepool.settings.Echo;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+
 /** Druid and its Spring Boot starter, as of 1.2. */
 final class DruidTable extends Table {
     private static final String CACHE_SIZE = "maxPoolPreparedStatementPerConnectionSize";
@@ -52,7 +53,11 @@ final class DruidTable extends Table {
         same("connectionInitSqls.* initConnectionSqls.*", INIT_SQL);
         same("maxActive", MAX_SIZE);
         time("maxWait", CONNECTION_TIMEOUT, MILLISECONDS);
-        row("maxWaitThreadCount", MAX_WAITERS, "0 or less is no limit", (key, to) -> to.set(MAX_WAITERS, Math.max(0, key.number())));
+        row(
+                "maxWaitThreadCount",
+                MAX_WAITERS,
+                "0 or less is no limit",
+                (key, to) -> to.set(MAX_WAITERS, Math.max(0, key.number())));
         positiveTime("timeBetweenEvictionRunsMillis", EVICTION_INTERVAL, MILLISECONDS);
         time("minEvictableIdleTimeMillis", IDLE_TIMEOUT, MILLISECONDS);
         time("phyTimeoutMillis", MAX_LIFETIME, MILLISECONDS);
@@ -71,11 +76,23 @@ final class DruidTable extends Table {
         positiveTime("connectTimeout", CONNECT_TIMEOUT, MILLISECONDS);
         time("socketTimeout", NETWORK_TIMEOUT, MILLISECONDS);
         time("queryTimeout", QUERY_TIMEOUT, SECONDS);
-        row("failFast", FAIL_FAST_AFTER, "True is 1ms", (key, to) -> to.set(FAIL_FAST_AFTER, Duration.ofMillis(key.flag() ? 1 : 0)));
-        row("initExceptionThrow", INITIALIZATION_TIMEOUT, "True tries once; false starts without the database", (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? 0 : -1)));
+        row(
+                "failFast",
+                FAIL_FAST_AFTER,
+                "True is 1ms",
+                (key, to) -> to.set(FAIL_FAST_AFTER, Duration.ofMillis(key.flag() ? 1 : 0)));
+        row(
+                "initExceptionThrow",
+                INITIALIZATION_TIMEOUT,
+                "True tries once; false starts without the database",
+                (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? 0 : -1)));
         row("useUnfairLock", FAIR_QUEUE, "The opposite", (key, to) -> to.set(FAIR_QUEUE, !key.flag()));
         abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout removeAbandonedTimeoutMillis", 300);
-        row("poolPreparedStatements", STATEMENT_CACHE_SIZE, "False is 0; true is 10 unless a size is given", (key, to) -> to.set(STATEMENT_CACHE_SIZE, key.flag() ? 10 : 0));
+        row(
+                "poolPreparedStatements",
+                STATEMENT_CACHE_SIZE,
+                "False is 0; true is 10 unless a size is given",
+                (key, to) -> to.set(STATEMENT_CACHE_SIZE, key.flag() ? 10 : 0));
         row(CACHE_SIZE + " maxOpenPreparedStatements", STATEMENT_CACHE_SIZE, "0 or less is no cache", (key, to) -> {
             if (to.given("poolPreparedStatements").map(Given::flag).orElse(true)) {
                 to.set(STATEMENT_CACHE_SIZE, Math.max(0, key.number()));
@@ -88,24 +105,41 @@ final class DruidTable extends Table {
         none("maxEvictableIdleTimeMillis", "connections within min-idle are kept alive, and replaced at max-lifetime");
         none("useGlobalDataSourceStat", "there is no equivalent, as each pool keeps its own statistics");
         none("dbType", "the dialect follows from the url");
-        none("connectionErrorRetryAttempts breakAfterAcquireFailure timeBetweenConnectErrorMillis notFullTimeoutRetryCount", RETRIES);
+        none(
+                "connectionErrorRetryAttempts breakAfterAcquireFailure timeBetweenConnectErrorMillis notFullTimeoutRetryCount",
+                RETRIES);
         none("validConnectionChecker validConnectionCheckerClassName usePingMethod", OWN_VALIDATOR);
-        none("exceptionSorter exceptionSorterClassName", "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
+        none(
+                "exceptionSorter exceptionSorterClassName",
+                "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
         none("passwordCallback passwordCallbackClassName userCallback", OWN_CREDENTIALS);
         none("driver driverClassLoader", OWN_DRIVER);
         none("transactionQueryTimeout", "query-timeout holds inside transactions too");
-        none("asyncInit asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
-                + " dupCloseLogEnable initVariants initGlobalVariants keepConnectionUnderlyingTransactionIsolation"
-                + " killWhenSocketReadTimeout logDifferentThread maxCreateTaskCount onFatalErrorMaxActive phyMaxUseCount"
-                + " sharePreparedStatements useLocalSessionState useOracleImplicitCache", INTERNAL);
+        none(
+                "asyncInit asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
+                        + " dupCloseLogEnable initVariants initGlobalVariants keepConnectionUnderlyingTransactionIsolation"
+                        + " killWhenSocketReadTimeout logDifferentThread maxCreateTaskCount onFatalErrorMaxActive phyMaxUseCount"
+                        + " sharePreparedStatements useLocalSessionState useOracleImplicitCache",
+                INTERNAL);
     }
 
     private void monitoring() {
-        row("filters", List.of(SQL_STATISTICS_ENABLED, SQL_GUARD_ENABLED, SQL_LOG), "stat and mergeStat; wall; slf4j, log4j, log4j2 and commonLogging, at debug level", DruidTable::filters);
-        row("connectionProperties connectProperties.*", List.of(DRIVER_PROPERTIES, SQL_SLOW_THRESHOLD), "druid.stat.slowSqlMillis is the threshold; no druid.* entry reaches the driver", DruidTable::properties);
+        row(
+                "filters",
+                List.of(SQL_STATISTICS_ENABLED, SQL_GUARD_ENABLED, SQL_LOG),
+                "stat and mergeStat; wall; slf4j, log4j, log4j2 and commonLogging, at debug level",
+                DruidTable::filters);
+        row(
+                "connectionProperties connectProperties.*",
+                List.of(DRIVER_PROPERTIES, SQL_SLOW_THRESHOLD),
+                "druid.stat.slowSqlMillis is the threshold; no druid.* entry reaches the driver",
+                DruidTable::properties);
         same("filter.stat.enabled", SQL_STATISTICS_ENABLED);
         time("filter.stat.slowSqlMillis stat.slowSqlMillis", SQL_SLOW_THRESHOLD, MILLISECONDS);
-        fixed("filter.stat.mergeSql stat.mergeSql", true, "statistics always group statements that differ only in their values");
+        fixed(
+                "filter.stat.mergeSql stat.mergeSql",
+                true,
+                "statistics always group statements that differ only in their values");
         fixed("filter.stat.logSlowSql stat.logSlowSql", true, "statements above sql.slow-threshold are always logged");
         same("filter.wall.enabled", SQL_GUARD_ENABLED);
         for (String logger : List.of("slf4j", "log4j", "log4j2", "commonsLog")) {
@@ -116,7 +150,9 @@ final class DruidTable extends Table {
             });
         }
         none("filter.* stat.* wall.* proxyFilters", "the sql.* settings take the place of Druid's filter options");
-        none("statViewServlet.* webStatFilter.* aopPatterns.* resetStatEnable statLogger statLoggerClassName timeBetweenLogStatsMillis transactionThresholdMillis", "the pool reports through its meters, JMX and sql.statistics.enabled");
+        none(
+                "statViewServlet.* webStatFilter.* aopPatterns.* resetStatEnable statLogger statLoggerClassName timeBetweenLogStatsMillis transactionThresholdMillis",
+                "the pool reports through its meters, JMX and sql.statistics.enabled");
     }
 
     private static void filters(Given key, Translation to) {
@@ -126,7 +162,8 @@ final class DruidTable extends Table {
                 case "stat", "mergestat", "default", "counter" -> to.set(SQL_STATISTICS_ENABLED, true);
                 case "wall" -> to.set(SQL_GUARD_ENABLED, true);
                 case "slf4j", "log4j", "log4j2", "commonlogging" -> to.set(SQL_LOG, "debug");
-                default -> to.note(key, "names the filter " + Echo.text(filter) + ", which has no equivalent; remove it");
+                default ->
+                    to.note(key, "names the filter " + Echo.text(filter) + ", which has no equivalent; remove it");
             }
         }
     }

@@ -3,6 +3,7 @@ package dev.pulsepool.settings.foreign;
 import dev.pulsepool.settings.Inherited;
 import java.util.Locale;
 import java.util.Map;
+
 /** The pools whose settings can be translated. */
 @SuppressWarnings("ImmutableEnumChecker") // A table does not change once it is made.
 public enum ForeignPool {

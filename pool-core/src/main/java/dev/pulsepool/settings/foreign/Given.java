@@ -1,14 +1,15 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
-import dev.pulsepool.settings.Echo;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
 import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Secrets;
 import dev.pulsepool.settings.Setting;
+import java.time.Duration;
+import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * One of another pool's keys with its value. The readers throw if the value is not of their kind.
  *

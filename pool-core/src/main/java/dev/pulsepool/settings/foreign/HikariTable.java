@@ -1,6 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
 import static dev.pulsepool.settings.Setting.AUTO_COMMIT;
 import static dev.pulsepool.settings.Setting.CATALOG;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
@@ -25,6 +24,8 @@ import static dev.pulsepool.settings.Setting.USERNAME;
 import static dev.pulsepool.settings.Setting.VALIDATION_QUERY;
 import static dev.pulsepool.settings.Setting.VALIDATION_TIMEOUT;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import java.time.Duration;
 
 /** HikariCP, as of 7.1. */
 final class HikariTable extends Table {
@@ -55,16 +56,24 @@ final class HikariTable extends Table {
         time("maxLifetime", MAX_LIFETIME, MILLISECONDS);
         time("keepaliveTime", KEEPALIVE_TIME, MILLISECONDS);
         time("leakDetectionThreshold", LEAK_SUSPECT_TIMEOUT, MILLISECONDS);
-        row("initializationFailTimeout", INITIALIZATION_TIMEOUT, "Milliseconds; 1 tries once, and 0 or less starts without the database", (key, to) -> {
-            long millis = key.time(MILLISECONDS).toMillis();
-            to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(millis <= 1 ? millis - 1 : millis));
-        });
+        row(
+                "initializationFailTimeout",
+                INITIALIZATION_TIMEOUT,
+                "Milliseconds; 1 tries once, and 0 or less starts without the database",
+                (key, to) -> {
+                    long millis = key.time(MILLISECONDS).toMillis();
+                    to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(millis <= 1 ? millis - 1 : millis));
+                });
         same("registerMbeans", JMX_ENABLED);
         fixed("allowPoolSuspension", true, "the pool can always be suspended");
         fixed("isolateInternalQueries", true, "the pool's own queries never stay in a borrower's transaction");
-        none("exceptionOverride exceptionOverrideClassName", "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
+        none(
+                "exceptionOverride exceptionOverrideClassName",
+                "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
         none("credentials credentialsProvider credentialsProviderClassName", OWN_CREDENTIALS);
-        none("metricRegistry metricsTrackerFactory healthCheckRegistry healthCheckProperties.*", "the pool has its own meters and health check");
+        none(
+                "metricRegistry metricsTrackerFactory healthCheckRegistry healthCheckProperties.*",
+                "the pool has its own meters and health check");
         none("scheduledExecutor threadFactory", "the pool makes its own threads");
         none("loginTimeout", "connect-timeout limits a login");
     }
@@ -80,7 +89,11 @@ final class HikariTable extends Table {
         to.correct(KEEPALIVE_TIME, isUnder(to.millis(KEEPALIVE_TIME), 30_000), "under 30s", Duration.ZERO);
         to.correct(KEEPALIVE_TIME, to.millis(KEEPALIVE_TIME) >= lifetime, "not under maxLifetime", Duration.ZERO);
         long leak = to.millis(LEAK_SUSPECT_TIMEOUT);
-        to.correct(LEAK_SUSPECT_TIMEOUT, isUnder(leak, 2000) || leak > lifetime, "under 2s or above maxLifetime", Duration.ZERO);
+        to.correct(
+                LEAK_SUSPECT_TIMEOUT,
+                isUnder(leak, 2000) || leak > lifetime,
+                "under 2s or above maxLifetime",
+                Duration.ZERO);
         if (to.size(MIN_IDLE) < 0) {
             to.unset(MIN_IDLE);
         }
@@ -91,7 +104,11 @@ final class HikariTable extends Table {
             to.correct(IDLE_TIMEOUT, tooLong, "close to or above maxLifetime", Duration.ZERO);
             to.correct(IDLE_TIMEOUT, !tooLong && isUnder(idle, 10_000), "under 10s", Duration.ofMinutes(10));
         } else if (idle != 0 && idle != Duration.ofMinutes(10).toMillis()) {
-            to.given("idleTimeout").ifPresent(key -> to.note(key, "has no effect on a pool of fixed size; set minimumIdle below maximumPoolSize or remove it"));
+            to.given("idleTimeout")
+                    .ifPresent(
+                            key -> to.note(
+                                    key,
+                                    "has no effect on a pool of fixed size; set minimumIdle below maximumPoolSize or remove it"));
         }
     }
 

@@ -1,8 +1,9 @@
 package dev.pulsepool.settings.foreign;
 
-import java.util.function.BiConsumer;
-import java.util.List;
 import dev.pulsepool.settings.Setting;
+import java.util.List;
+import java.util.function.BiConsumer;
+
 /**
  * One line of a pool's table.
  *

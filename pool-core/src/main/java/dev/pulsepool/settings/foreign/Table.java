@@ -1,25 +1,27 @@
 package dev.pulsepool.settings.foreign;
 
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.pulsepool.settings.Key;
+import dev.pulsepool.settings.Setting;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
-import dev.pulsepool.settings.Key;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.pulsepool.settings.Setting;
 import java.util.concurrent.TimeUnit;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** One pool's keys, defaults and corrections. A subclass declares them in its constructor, in the order they apply. */
 abstract class Table {
     static final String BUILT_IN = "the pool always does this";
     static final String INTERNAL = "it tunes a part that this pool does not have";
     static final String RETRIES = "the pool paces its own connects and never gives up";
-    static final String ROLLS_BACK = "an open transaction is always rolled back on return, unless commit-on-return is set";
+    static final String ROLLS_BACK =
+            "an open transaction is always rolled back on return, unless commit-on-return is set";
     static final String OWN_VALIDATOR = "give the pool a ConnectionValidator instead";
     static final String OWN_LISTENER = "give the pool a PoolListener or init-sql instead";
     static final String OWN_CREDENTIALS = "give the pool a CredentialsProvider instead";
@@ -51,8 +53,13 @@ abstract class Table {
         return defaults;
     }
 
-    @Nullable Match find(String spelling) {
-        String key = spelling.strip();
+    /** The key without a level that the pool allows before any of its keys. */
+    String withoutLevel(String spelling) {
+        return spelling;
+    }
+
+    final @Nullable Match find(String spelling) {
+        String key = withoutLevel(spelling.strip());
         Match whole = byBareName.get(Key.bare(key));
         if (whole != null) {
             return whole;
@@ -98,17 +105,23 @@ abstract class Table {
                 to.setPart(target, key.part(), key.value());
                 return;
             }
-            to.set(target, switch (target.type()) {
-                case BOOLEAN -> key.flag();
-                case INTEGER -> key.number();
-                default -> key.value();
-            });
+            to.set(
+                    target,
+                    switch (target.type()) {
+                        case BOOLEAN -> key.flag();
+                        case INTEGER -> key.number();
+                        default -> key.value();
+                    });
         });
     }
 
     /** A time that zero or less switches off. */
     final void time(String names, Setting target, TimeUnit unit) {
-        row(names, target, name(unit) + "; 0 or less is no limit", (key, to) -> to.set(target, within(target, key.time(unit))));
+        row(
+                names,
+                target,
+                name(unit) + "; 0 or less is no limit",
+                (key, to) -> to.set(target, within(target, key.time(unit))));
     }
 
     /** A time that this pool cannot do without. */
@@ -143,7 +156,11 @@ abstract class Table {
 
     /** Driver properties as {@code a=1;b=2}, as a map, or as keys below the name. */
     final void driverProperties(String names) {
-        row(names, Setting.DRIVER_PROPERTIES, "", (key, to) -> entries(key).forEach((name, value) -> to.setPart(Setting.DRIVER_PROPERTIES, name, value)));
+        row(
+                names,
+                Setting.DRIVER_PROPERTIES,
+                "",
+                (key, to) -> entries(key).forEach((name, value) -> to.setPart(Setting.DRIVER_PROPERTIES, name, value)));
     }
 
     static Map<String, String> entries(Given key) {

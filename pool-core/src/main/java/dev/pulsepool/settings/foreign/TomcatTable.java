@@ -1,10 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-import java.time.Duration;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-import dev.pulsepool.settings.Setting;
 import static dev.pulsepool.settings.Setting.ALTERNATE_USERS_ENABLED;
 import static dev.pulsepool.settings.Setting.COMMIT_ON_RETURN;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
@@ -31,6 +26,11 @@ import static dev.pulsepool.settings.Setting.VALIDATION_INTERVAL;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.pulsepool.settings.Setting;
+import java.time.Duration;
+import java.util.List;
+import java.util.regex.Pattern;
+
 /** Tomcat JDBC, as of 11.0. */
 final class TomcatTable extends Table {
     private static final Pattern INNER_LEVEL = Pattern.compile("(?i)^pool[-_.]?properties[._]");
@@ -56,11 +56,15 @@ final class TomcatTable extends Table {
         time("maxWait", CONNECTION_TIMEOUT, MILLISECONDS);
         time("maxAge", MAX_LIFETIME, MILLISECONDS);
         time("minEvictableIdleTimeMillis", IDLE_TIMEOUT, MILLISECONDS);
-        row("timeBetweenEvictionRunsMillis", EVICTION_INTERVAL, "Milliseconds; 0 or less switches off idle-timeout and the leak timeouts", (key, to) -> {
-            if (!key.time(MILLISECONDS).isZero()) {
-                to.set(EVICTION_INTERVAL, key.time(MILLISECONDS));
-            }
-        });
+        row(
+                "timeBetweenEvictionRunsMillis",
+                EVICTION_INTERVAL,
+                "Milliseconds; 0 or less switches off idle-timeout and the leak timeouts",
+                (key, to) -> {
+                    if (!key.time(MILLISECONDS).isZero()) {
+                        to.set(EVICTION_INTERVAL, key.time(MILLISECONDS));
+                    }
+                });
         positiveTime("validationInterval", VALIDATION_INTERVAL, MILLISECONDS);
         same("testOnConnect", TEST_ON_CREATE);
         same("fairQueue", FAIR_QUEUE);
@@ -83,15 +87,17 @@ final class TomcatTable extends Table {
         });
         fixed("rollbackOnReturn", true, ROLLS_BACK);
         fixed("useDisposableConnectionFacade useStatementFacade propagateInterruptState", true, BUILT_IN);
-        none("jdbcInterceptors", "the pool restores state and closes statements itself; see query-timeout, statement-cache-size and sql.slow-threshold");
+        none(
+                "jdbcInterceptors",
+                "the pool restores state and closes statements itself; see query-timeout, statement-cache-size and sql.slow-threshold");
         none("validator validatorClassName", OWN_VALIDATOR);
         none("numTestsPerEvictionRun", "Tomcat JDBC does not use it either");
         none("useEquals useLock logValidationErrors", INTERNAL);
     }
 
     @Override
-    @Nullable Match find(String spelling) {
-        return super.find(INNER_LEVEL.matcher(spelling).replaceFirst(""));
+    String withoutLevel(String spelling) {
+        return INNER_LEVEL.matcher(spelling).replaceFirst("");
     }
 
     @Override
@@ -111,14 +117,23 @@ final class TomcatTable extends Table {
         int minIdle = Math.min(to.size(MIN_IDLE), to.size(MAX_SIZE));
         to.correct(MAX_IDLE, to.size(MAX_IDLE) < minIdle, "below the minIdle of " + minIdle, minIdle);
         long maxAge = to.millis(MAX_LIFETIME);
-        to.correct(EVICTION_INTERVAL, maxAge > 0 && to.millis(EVICTION_INTERVAL) > maxAge, "above maxAge", Duration.ofMillis(maxAge));
-        if (!to.has(EVICTION_INTERVAL) && to.given("timeBetweenEvictionRunsMillis").isPresent()) {
+        to.correct(
+                EVICTION_INTERVAL,
+                maxAge > 0 && to.millis(EVICTION_INTERVAL) > maxAge,
+                "above maxAge",
+                Duration.ofMillis(maxAge));
+        if (!to.has(EVICTION_INTERVAL)
+                && to.given("timeBetweenEvictionRunsMillis").isPresent()) {
             to.setDefault(IDLE_TIMEOUT, Duration.ZERO);
             for (Setting swept : List.of(IDLE_TIMEOUT, LEAK_ABANDON_TIMEOUT, LEAK_SUSPECT_TIMEOUT)) {
                 to.correct(swept, to.millis(swept) > 0, "unused without eviction runs", Duration.ZERO);
             }
         }
         long abandon = to.millis(LEAK_ABANDON_TIMEOUT);
-        to.correct(LEAK_SUSPECT_TIMEOUT, abandon > 0 && to.millis(LEAK_SUSPECT_TIMEOUT) > abandon, "above removeAbandonedTimeout", Duration.ZERO);
+        to.correct(
+                LEAK_SUSPECT_TIMEOUT,
+                abandon > 0 && to.millis(LEAK_SUSPECT_TIMEOUT) > abandon,
+                "above removeAbandonedTimeout",
+                Duration.ZERO);
     }
 }

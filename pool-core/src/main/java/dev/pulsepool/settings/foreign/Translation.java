@@ -1,23 +1,24 @@
 package dev.pulsepool.settings.foreign;
 
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Echo;
+import dev.pulsepool.settings.Inherited;
+import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.UnknownKeys;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.time.Duration;
-import dev.pulsepool.settings.Echo;
 import java.util.EnumMap;
-import dev.pulsepool.settings.Inherited;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import dev.pulsepool.PoolConfigurationException;
 import java.util.Set;
-import dev.pulsepool.settings.Setting;
 import java.util.TreeMap;
-import dev.pulsepool.settings.UnknownKeys;
+import org.jspecify.annotations.Nullable;
+
 /** One run of a pool's table over a user's keys. */
 final class Translation {
     private final ForeignPool pool;
@@ -41,7 +42,7 @@ final class Translation {
         String spelling = Echo.key(prefix + key);
         Table.Match match = pool.table().find(key);
         if (match == null) {
-            findings.add(spelling + unknown(key));
+            findings.add(spelling + unknown(pool.table().withoutLevel(key)));
             return;
         }
         boolean blankCounts = match.part() != null || match.row().targets().contains(Setting.PASSWORD);
@@ -51,7 +52,9 @@ final class Translation {
         Given next = new Given(spelling, match.name(), match.part(), value);
         List<Given> earlier = Objects.requireNonNull(given.get(match.row()));
         for (Given other : earlier) {
-            if (!match.row().targets().isEmpty() && Objects.equals(other.part(), next.part()) && !other.text().equalsIgnoreCase(next.text())) {
+            if (!match.row().targets().isEmpty()
+                    && Objects.equals(other.part(), next.part())
+                    && !other.text().equalsIgnoreCase(next.text())) {
                 problems.add(other + " and " + next + " are one setting with two values; give only one");
             }
         }
@@ -63,11 +66,13 @@ final class Translation {
             Table.Match match = other.table().find(key);
             if (match != null) {
                 String fix = pool.table().rows().stream()
-                        .filter(row -> !Collections.disjoint(row.targets(), match.row().targets()))
-                        .map(row -> "use " + prefix + row.names().get(0) + " or remove it")
+                        .filter(row ->
+                                !Collections.disjoint(row.targets(), match.row().targets()))
+                        .map(row -> "use " + row.names().get(0) + " or remove it")
                         .findFirst()
                         .orElse("remove it");
-                return " is " + other.label() + "'s name and does nothing in " + pool.label() + ", so its value is not applied; " + fix + ".";
+                return " is " + other.label() + "'s name and does nothing in " + pool.label()
+                        + ", so its value is not applied; " + fix + ".";
             }
         }
         String fix = pool.table().rows().stream()
@@ -162,8 +167,10 @@ final class Translation {
         set(setting, replacement);
         given.forEach((row, keys) -> {
             if (row.targets().contains(setting) && !keys.isEmpty()) {
-                note(keys.get(0), "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement)
-                        + ", as in " + pool.label() + "; correct the value or remove it");
+                note(
+                        keys.get(0),
+                        "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement) + ", as in "
+                                + pool.label() + "; correct the value or remove it");
             }
         });
     }

@@ -1,0 +1,55 @@
+package dev.pulsepool.settings.foreign;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.pulsepool.settings.Setting;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class MigrationManualTest {
+    private static final Path PAGE = Path.of("..", "docs", "migration.md");
+    private static final String START = "MigrationManualTest with -Ddocs.rewrite=true. -->\n";
+    private static final String END = "<!-- End of the generated tables. -->";
+
+    @Test
+    void manualListsEveryPoolsKeysAsTranslated() throws IOException {
+        String page = Files.readString(PAGE).replace("\r\n", "\n");
+        assertThat(page).contains(START, END);
+        String tables = Arrays.stream(ForeignPool.values())
+                .map(MigrationManualTest::table)
+                .collect(Collectors.joining());
+        String expected = page.substring(0, page.indexOf(START) + START.length()) + tables + "\n"
+                + page.substring(page.indexOf(END));
+        if (Boolean.getBoolean("docs.rewrite")) {
+            Files.writeString(PAGE, expected);
+        }
+        assertThat(Files.readString(PAGE))
+                .as("docs/migration.md; run this test with -Ddocs.rewrite=true to update it")
+                .isEqualToNormalizingNewlines(expected);
+    }
+
+    private static String table(ForeignPool pool) {
+        String defaults = code(pool.table().defaults().entrySet().stream()
+                .map(entry -> entry.getKey().key() + "=" + entry.getKey().format(entry.getValue())));
+        return pool.table().rows().stream()
+                .map(row -> "| %s | %s | %s |\n"
+                        .formatted(
+                                code(row.names().stream()),
+                                code(row.targets().stream().map(Setting::key)),
+                                row.note().replace("*", "\\*")))
+                .collect(Collectors.joining(
+                        "",
+                        "\n### %s\n\nDefaults that carry over: %s.\n\n| Key | Becomes | Notes |\n|---|---|---|\n"
+                                .formatted(pool.label(), defaults),
+                        ""));
+    }
+
+    private static String code(Stream<String> words) {
+        return words.map(word -> "`" + word + "`").collect(Collectors.joining(", "));
+    }
+}
