@@ -29,7 +29,7 @@ final class Interceptors {
         for (StatementInterceptor interceptor : all) {
             try {
                 interceptor.beforeSend(sql);
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | Error e) {
                 // It may be a guard, so a failure must not let the statement through.
                 throw new SQLException(
                         "A statement interceptor failed, so the statement was not sent: " + e, "HY000", e);

@@ -178,6 +178,27 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return run(Statement::executeLargeBatch);
     }
 
+    @Override
+    public boolean getMoreResults() throws SQLException {
+        // A procedure goes on running while its next result is awaited.
+        connection.calling();
+        try {
+            return super.getMoreResults();
+        } finally {
+            connection.called();
+        }
+    }
+
+    @Override
+    public boolean getMoreResults(int current) throws SQLException {
+        connection.calling();
+        try {
+            return super.getMoreResults(current);
+        } finally {
+            connection.called();
+        }
+    }
+
     final boolean recordsParameters() {
         return trace != null && trace.recordsParameters();
     }

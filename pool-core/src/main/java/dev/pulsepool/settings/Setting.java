@@ -270,7 +270,7 @@ public enum Setting {
             "leak.abandon-timeout",
             Rule.zeroOrPositive(Rule.LONGEST),
             Default.zero(),
-            "A connection held longer than this is taken from its borrower. 0 switches that off."),
+            "A lent connection that runs nothing this long is taken from its borrower. 0 switches that off."),
     LEAK_ABANDON_WHEN_PERCENT_FULL(
             "leak.abandon-when-percent-full",
             Rule.between(0, 100),
