@@ -4,23 +4,29 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.upkeep.Capacity;
 import dev.pulsepool.upkeep.PooledConnection;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Moves places between the sections that share {@code max-size}, so that none starves another. Housekeeper only. */
+/** Moves places between the sections that share a limit, so that none starves another. Housekeeper only. */
 final class FairShare {
 
     private FairShare() {}
 
-    static void review(Capacity places, List<Section> sharing) {
+    /** Only a section that {@code mayGrow} is given a place. */
+    static void review(Capacity places, List<Section> sharing, Predicate<Section> mayGrow) {
+        if (places.taken() > places.limit()) {
+            shrink(places.limit(), sharing);
+        }
         Section needy = sharing.stream()
-                .filter(FairShare::isNeedy)
+                .filter(section -> isNeedy(section) && mayGrow.test(section))
                 .min(Comparator.comparingInt(FairShare::size))
                 .orElse(null);
         // Otherwise the section that gives a place up would take it straight back.
         places.keepFor(needy == null ? null : needy.context.capacity);
-        if (needy == null || places.hasRoom() || sharing.stream().anyMatch(FairShare::isGivingUpIdlePlace)) {
+        if (needy == null || !places.isFull() || sharing.stream().anyMatch(FairShare::isGivingUpIdlePlace)) {
             return;
         }
         PooledConnection victim = pickVictim(needy, sharing);
@@ -30,13 +36,25 @@ final class FairShare {
         }
     }
 
+    /** Follows a lowered limit. Idle connections go first, and a lent one when it comes back. */
+    private static void shrink(int limit, List<Section> sharing) {
+        List<PooledConnection> staying = new ArrayList<>();
+        for (Section section : sharing) {
+            for (PooledConnection pooled : section.context.lender.slots()) {
+                if (!pooled.isDoomed()) {
+                    staying.add(pooled.state() == Slot.State.LENT ? 0 : staying.size(), pooled);
+                }
+            }
+        }
+        staying.stream().skip(limit).forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
+    }
+
+    /** One with a dial under way is not: places kept for it would be lost to the others for as long as that hangs. */
     private static boolean isNeedy(Section section) {
-        int onTheirWay = section.upkeep.grower.opening()
-                + section.context.lender.slots().size()
-                - section.context.lender.count(Slot.State.LENT);
+        int notLent = section.context.lender.slots().size() - section.context.lender.count(Slot.State.LENT);
         return section.context.isRunning()
-                && section.context.lender.waiting() > onTheirWay
-                && section.context.capacity.isBelowOwnLimits()
+                && section.context.lender.waiting() > notLent
+                && section.upkeep.grower.opening() == 0
                 && section.upkeep.dialer.outage() == null;
     }
 

@@ -2,7 +2,6 @@ package dev.pulsepool.engine;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.CredentialsProvider.Credentials;
-import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.lending.Slot;
@@ -10,12 +9,11 @@ import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.upkeep.Borrowing;
 import dev.pulsepool.upkeep.Capacity;
 import dev.pulsepool.upkeep.Counters;
-import dev.pulsepool.upkeep.Outage;
 import dev.pulsepool.upkeep.Phase;
 import dev.pulsepool.upkeep.PoolContext;
 import dev.pulsepool.upkeep.PooledConnection;
 import java.sql.SQLException;
-import java.sql.SQLInvalidAuthorizationSpecException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.HashMap;
@@ -23,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,12 +31,13 @@ import org.jspecify.annotations.Nullable;
 final class Guests {
 
     private static final int SPARE_SECTIONS = 64;
+    private static final Pattern LOGIN_IN_URL = Pattern.compile("(?i)[?&;(,](user|password)=|//[^/?;]*@");
 
     /** A section and whose it is. Without a login it is the one for one-off connections. */
     static final class Guest {
         final @Nullable Credentials login;
         final Section section;
-        private final Capacity quota;
+        final Capacity quota;
 
         // Borrows under way. Guarded by the control lock.
         private int callers;
@@ -69,19 +69,14 @@ final class Guests {
     }
 
     ConnectionHandle borrowAs(Credentials login, @Nullable BorrowTiming timing) throws SQLException {
+        String url = host.settings().url();
+        if (url != null && LOGIN_IN_URL.matcher(url).find()) {
+            throw new SQLFeatureNotSupportedException("Pool \"" + host.name + "\" has a login in its url,"
+                    + " which a driver may prefer to the caller's. Move it to username and password.");
+        }
         Guest guest = arrive(login);
         try {
             return guest.section.borrowWatched(timing, Pool.CONFIGURED_TIMEOUT);
-        } catch (SQLTransientConnectionException e) {
-            // The caller needs the server's own word on a wrong password, and not an invitation to try again.
-            Outage outage = guest.section.upkeep.dialer.outage();
-            if (outage != null
-                    && outage.fault() == ConnectFault.CREDENTIALS
-                    && e.getCause() instanceof SQLException no) {
-                throw new SQLInvalidAuthorizationSpecException(
-                        no.getMessage(), no.getSQLState(), no.getErrorCode(), no);
-            }
-            throw e;
         } finally {
             leave(guest);
         }
@@ -140,7 +135,9 @@ final class Guests {
         Capacity quota = quotaOf(login);
         Counters counters = login == null ? new Counters() : host.counters;
         if (login != null) {
-            own.credentials = null;
+            // Not as settings, which would trim the name.
+            Credentials exact = new Credentials(login.username(), Objects.requireNonNullElse(login.password(), ""));
+            own.credentials = () -> exact;
         }
         PoolSettings settings = settingsFor(login, host.settings());
         Section section = new Section(demand -> host.guest(settings, quota, counters, demand), sources, own);
@@ -174,9 +171,6 @@ final class Guests {
         if (login == null) {
             changes.put("leak.suspect-timeout", Duration.ZERO);
             changes.put("leak.abandon-timeout", Duration.ZERO);
-        } else {
-            changes.put("username", login.username());
-            changes.put("password", Objects.requireNonNullElse(login.password(), ""));
         }
         return pool.with(changes);
     }

@@ -2,8 +2,11 @@ package dev.pulsepool.engine;
 
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.heartbeat.Heartbeat;
+import dev.pulsepool.upkeep.Capacity;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** The housekeeper's round over every section and the heartbeat. */
 final class Housekeeping {
@@ -45,8 +48,16 @@ final class Housekeeping {
 
     private void reviewGuests(long now) {
         List<Section> sharing = new ArrayList<>(List.of(host));
-        guests.all().stream().filter(guest -> guest.login != null).forEach(guest -> sharing.add(guest.section));
-        FairShare.review(host.context.places, sharing);
+        Map<Capacity, List<Section>> byUser = new HashMap<>();
+        for (Guests.Guest guest : guests.all()) {
+            if (guest.login != null) {
+                sharing.add(guest.section);
+                byUser.computeIfAbsent(guest.quota, quota -> new ArrayList<>()).add(guest.section);
+            }
+        }
+        // A user has a section for each password, and the old one's connections must make way for the new one's.
+        byUser.forEach((quota, logins) -> FairShare.review(quota, logins, section -> true));
+        FairShare.review(host.context.places, sharing, section -> section.context.capacity.isBelowOwnLimits());
         guests.all().forEach(guest -> guest.section.review(now));
     }
 }

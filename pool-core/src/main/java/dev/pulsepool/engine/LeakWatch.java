@@ -54,7 +54,8 @@ final class LeakWatch {
                 suspectIfDue(pooled, trace, now);
                 abandonIfDue(pooled, lease, trace, now);
             } else {
-                traces.remove(pooled, trace);
+                // Looked at again, since the loan may just have moved back to this connection.
+                traces.computeIfPresent(pooled, (same, latest) -> same.isLentUnder(latest.lease) ? latest : null);
             }
         });
     }

@@ -51,6 +51,12 @@ final class LiveSettings {
         // It has done its work, and must not stand in the way of a smaller max-size.
         all.putIfAbsent(Setting.INITIAL_SIZE.key(), null);
         PoolSettings changed = present.with(all);
+        if (changed.maxSize() < present.maxSize()
+                && !present.isExplicit(Setting.MAX_SIZE)
+                && !changed.isExplicit(Setting.MAX_SIZE)) {
+            // Its default had given way to another size, and nobody has asked for a smaller pool.
+            changed = changed.with(Map.of(Setting.MAX_SIZE.key(), present.maxSize()));
+        }
         if (!changed.warnings().isEmpty()) {
             throw new PoolConfigurationException(changed.warnings());
         }

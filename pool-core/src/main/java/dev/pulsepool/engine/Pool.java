@@ -57,6 +57,9 @@ public final class Pool {
     private volatile boolean watched;
     private volatile @Nullable BorrowTiming timing;
 
+    // Whether the host section may hold connections of more users than one. Set before the settings that make it so.
+    private volatile boolean usernameHasChanged;
+
     /** Puts the pool together, with no thread and no connection yet. */
     public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler) {
         this.extensions = extensions;
@@ -111,6 +114,7 @@ public final class Pool {
             throw new SQLException("getConnection(user, password) needs a user name", "28000");
         }
         boolean own = extensions.credentials == null
+                && !usernameHasChanged
                 && username.equals(settings.username())
                 && Objects.equals(password, settings.password());
         return own ? borrow(CONFIGURED_TIMEOUT) : guests.borrowAs(new Credentials(username, password), timing);
@@ -134,6 +138,9 @@ public final class Pool {
         synchronized (control) {
             PoolSettings former = settings();
             PoolSettings changed = LiveSettings.change(former, changes);
+            if (!Objects.equals(changed.username(), former.username())) {
+                usernameHasChanged = true;
+            }
             context.setSettings(changed);
             guests.settingsChanged();
             watchersChanged();

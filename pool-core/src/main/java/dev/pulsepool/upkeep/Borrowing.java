@@ -1,10 +1,12 @@
 package dev.pulsepool.upkeep;
 
 import dev.pulsepool.PoolEvent;
+import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.lending.Denial;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import java.sql.SQLException;
+import java.sql.SQLInvalidAuthorizationSpecException;
 import java.sql.SQLNonTransientConnectionException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
@@ -72,6 +74,13 @@ public final class Borrowing {
         };
         Outage outage = upkeep.dialer.outage();
         Throwable cause = outage == null ? null : outage.failure();
+        if (context.isGuest()
+                && outage != null
+                && outage.fault() == ConnectFault.CREDENTIALS
+                && cause instanceof SQLException no) {
+            // The server's own word on a wrong password: no invitation to try again, and no sign of a full pool.
+            return new SQLInvalidAuthorizationSpecException(no.getMessage(), no.getSQLState(), no.getErrorCode(), no);
+        }
         String message = pool + what + " (" + situation() + "). " + advice(outage);
         context.counters.timeouts.incrementAndGet();
         publish(denial == Denial.TIMED_OUT ? timeoutNanos : 0, message, cause);

@@ -45,8 +45,13 @@ public final class Capacity {
         taken.addAndGet(places);
     }
 
-    private boolean isFull() {
-        return taken.get() >= limit.getAsInt();
+    public int limit() {
+        return limit.getAsInt();
+    }
+
+    /** Whether this limit itself is reached, whatever the outer ones say. */
+    public boolean isFull() {
+        return taken.get() >= limit();
     }
 
     public boolean hasRoom() {

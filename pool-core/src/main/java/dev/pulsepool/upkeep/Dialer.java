@@ -124,7 +124,7 @@ public final class Dialer {
             try {
                 checker.validate(
                         physical, context.settings().validationTimeout().toNanos());
-            } catch (SQLException | RuntimeException e) {
+            } catch (Throwable e) {
                 closeLate(physical);
                 throw e;
             }

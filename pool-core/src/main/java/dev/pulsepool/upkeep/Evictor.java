@@ -106,7 +106,8 @@ final class Evictor {
     }
 
     boolean awaitsLoginProof() {
-        return awaitsLoginProof;
+        // The proof may have come since the last tick.
+        return awaitsLoginProof && context.now() - dialer.lastSuccessAt() > RECENT_LOGIN;
     }
 
     private void evictionRun(PoolSettings settings, long now) {

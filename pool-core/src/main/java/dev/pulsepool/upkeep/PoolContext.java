@@ -115,6 +115,10 @@ public final class PoolContext {
         shared.sections().add(this);
     }
 
+    boolean isGuest() {
+        return !host;
+    }
+
     /** Drops a guest that has closed. */
     public void forget(PoolContext guest) {
         shared.sections().remove(guest);

@@ -1,17 +1,23 @@
 package dev.pulsepool.engine;
 
+import static dev.pulsepool.Databases.execute;
+import static dev.pulsepool.Databases.query;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.pulsepool.CloseReason;
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.ManualPool;
 import dev.pulsepool.PoolEvent;
+import dev.pulsepool.faults.PoolLog;
 import dev.pulsepool.testkit.FakeConnection;
 import dev.pulsepool.testkit.Fault;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -79,7 +85,7 @@ class HeartbeatStatesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {0, 1, 3})
+    @ValueSource(ints = {0, 1, 2, 3})
     void failedStatementIsRetriedAsOftenAsSetInEachPeriod(int retries) {
         Fault failing = start("heartbeat.error-retry-count=" + retries).fail("execute", BAD_STATEMENT);
         pool.advance(ofSeconds(6));
@@ -87,6 +93,11 @@ class HeartbeatStatesTest {
         pool.advance(ofSeconds(5));
         assertThat(failing.hits()).isEqualTo(2 * (1 + retries));
         assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.ERROR);
+        assertThat(pool.heartbeat().lastError()).contains("No such table");
+
+        failing.release();
+        pool.advance(ofMillis(5100));
+        assertThat(pool.heartbeat().up()).isTrue();
     }
 
     @Test
@@ -166,5 +177,55 @@ class HeartbeatStatesTest {
         pool.database.refuseConnects();
         pool.advance(ofSeconds(11));
         assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.ERROR);
+    }
+
+    @Test
+    void killedPoolIsReplacedWithoutALogLine() {
+        try (PoolLog log = new PoolLog("test")) {
+            pool.start();
+            pool.database.killAll();
+
+            pool.advance(ofSeconds(6));
+
+            assertThat(pool.statistics().closed(CloseReason.BROKEN)).isEqualTo(10);
+            assertThat(pool.statistics().idle()).isEqualTo(10);
+            assertThat(log.lines()).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void outageOfAnyLengthTakesTwoLogLines(boolean heartbeat) {
+        try (PoolLog log = new PoolLog("test")) {
+            pool.start("heartbeat.enabled=" + heartbeat, "keepalive-time=5s");
+            pool.advance(ofSeconds(1));
+            pool.database.refuseConnects();
+            pool.database.killAll();
+
+            pool.advance(ofMinutes(2));
+            pool.database.acceptConnects();
+            pool.advance(ofMinutes(1));
+
+            assertThat(log.lines()).hasSize(2);
+            assertThat(log.lines().get(0)).startsWith("WARN").contains("ERROR", "Connection refused");
+            assertThat(log.lines().get(1)).matches("INFO .* OK again after 11\\d s");
+        }
+    }
+
+    @Test
+    void inMemoryDatabaseKeepsItsConnectionAndGetsNoOther() throws Exception {
+        pool.start("url=jdbc:h2:mem:" + UUID.randomUUID(), "min-idle=0", "max-lifetime=10s", "idle-timeout=10s");
+        try (Connection connection = pool.borrow()) {
+            execute(connection, "CREATE TABLE t (id INT)", "INSERT INTO t VALUES (7)");
+        }
+
+        pool.advance(ofMinutes(3));
+
+        try (Connection connection = pool.borrow()) {
+            assertThat(query(connection, "SELECT id FROM t")).isEqualTo("7");
+            assertThat(query(connection, "SELECT COUNT(*) FROM information_schema.sessions"))
+                    .isEqualTo("1");
+        }
+        assertThat(pool.statistics().opened()).isOne();
     }
 }

@@ -9,14 +9,14 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.slf4j.LoggerFactory;
 
 /** What one pool logs at INFO and above, each line led by its level. */
-final class PoolLog extends AppenderBase<ILoggingEvent> implements AutoCloseable {
+public final class PoolLog extends AppenderBase<ILoggingEvent> implements AutoCloseable {
 
     private static final Logger LOGGER = (Logger) LoggerFactory.getLogger("dev.pulsepool");
 
     private final String prefix;
     private final List<String> lines = new CopyOnWriteArrayList<>();
 
-    PoolLog(String poolName) {
+    public PoolLog(String poolName) {
         prefix = "Pool \"" + poolName + "\": ";
         start();
         LOGGER.addAppender(this);
@@ -30,7 +30,7 @@ final class PoolLog extends AppenderBase<ILoggingEvent> implements AutoCloseable
         }
     }
 
-    List<String> lines() {
+    public List<String> lines() {
         return List.copyOf(lines);
     }
 
