@@ -46,7 +46,12 @@ class AlternateUsersTest {
     private void start(String... settings) {
         pool.database.acceptOnly(Map.of("app", "app-pw", "ann", "ann-pw", "bob", "bob-pw"));
         pool.start(Stream.concat(
-                        Stream.of("username=app", "password=app-pw", "alternate-users.enabled=true", "max-size=4", "connection-timeout=25s"),
+                        Stream.of(
+                                "username=app",
+                                "password=app-pw",
+                                "alternate-users.enabled=true",
+                                "max-size=4",
+                                "connection-timeout=25s"),
                         Stream.of(settings))
                 .toArray(String[]::new));
     }
@@ -60,7 +65,9 @@ class AlternateUsersTest {
     }
 
     private long openOf(String user) {
-        return pool.database.openConnections().stream().filter(open -> user.equals(open.user())).count();
+        return pool.database.openConnections().stream()
+                .filter(open -> user.equals(open.user()))
+                .count();
     }
 
     @Test
@@ -83,7 +90,9 @@ class AlternateUsersTest {
         for (Connection own : pool.borrow(3)) {
             assertThat(FakeConnection.of(own).user()).isEqualTo("app");
         }
-        assertThat(pool.database.peakOpenCount()).as("max-size and the heartbeat's").isEqualTo(5);
+        assertThat(pool.database.peakOpenCount())
+                .as("max-size and the heartbeat's")
+                .isEqualTo(5);
     }
 
     @ParameterizedTest
@@ -110,7 +119,8 @@ class AlternateUsersTest {
     void userAtTheQuotaWaitsWhileOthersAreServed() throws Exception {
         start("alternate-users.max-size-per-user=2");
         List<Connection> held = as("ann", 2);
-        CompletableFuture<Connection> third = pool.inBackground(() -> pool.engine().borrowAs("ann", "ann-pw"));
+        CompletableFuture<Connection> third =
+                pool.inBackground(() -> pool.engine().borrowAs("ann", "ann-pw"));
         pool.until(() -> pool.statistics().waiting() == 1);
         as("bob", 2);
         pool.advance(ofSeconds(1));

@@ -33,7 +33,9 @@ class CredentialsTest {
         pool.start("max-size=3", "username=app");
 
         assertThat(pool.database.connections()).hasSize(4).allMatch(open -> "app".equals(open.user()));
-        assertThat(pool.database.connections()).extracting(FakeConnection::password).doesNotHaveDuplicates();
+        assertThat(pool.database.connections())
+                .extracting(FakeConnection::password)
+                .doesNotHaveDuplicates();
     }
 
     @ParameterizedTest

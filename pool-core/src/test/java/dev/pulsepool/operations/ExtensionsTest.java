@@ -45,7 +45,8 @@ class ExtensionsTest {
     };
 
     static Stream<Throwable> failures() {
-        return Stream.of(new SQLException("Broken", "08S01"), new IllegalStateException("Broken"), new LinkageError("Broken"));
+        return Stream.of(
+                new SQLException("Broken", "08S01"), new IllegalStateException("Broken"), new LinkageError("Broken"));
     }
 
     @SuppressWarnings("unchecked")
@@ -65,7 +66,9 @@ class ExtensionsTest {
         pool.advance(ofSeconds(5));
 
         execute(pool.borrow(), "SELECT 1");
-        assertThat(pool.database.connections()).extracting(FakeConnection::isClosed).containsExactly(true, true, false);
+        assertThat(pool.database.connections())
+                .extracting(FakeConnection::isClosed)
+                .containsExactly(true, true, false);
     }
 
     @ParameterizedTest

@@ -30,7 +30,12 @@ class JmxTest {
     final FakeDatabase database = new FakeDatabase();
 
     private PulseDataSource.Builder settings(String name) {
-        return PulseDataSource.builder().name(name).url(database.url()).maxSize(1).jmxEnabled(true).shutdownTimeout(Duration.ZERO);
+        return PulseDataSource.builder()
+                .name(name)
+                .url(database.url())
+                .maxSize(1)
+                .jmxEnabled(true)
+                .shutdownTimeout(Duration.ZERO);
     }
 
     private static ObjectName nameOf(String pool) throws Exception {
@@ -44,7 +49,9 @@ class JmxTest {
             assertThat(SERVER.isRegistered(name)).isFalse();
             PulseDataSource on = settings(off.name()).build();
             settings(off.name()).build().close();
-            assertThat(SERVER.isRegistered(name)).as("after a namesake has closed").isTrue();
+            assertThat(SERVER.isRegistered(name))
+                    .as("after a namesake has closed")
+                    .isTrue();
             on.close();
             assertThat(SERVER.isRegistered(name)).isFalse();
         }
@@ -59,11 +66,16 @@ class JmxTest {
 
     @Test
     void beanShowsStatisticsAndHoldersAndControlsThePool() throws Exception {
-        try (PulseDataSource pool = settings("managed").leakSuspectTimeout(ofMinutes(10)).build()) {
+        try (PulseDataSource pool =
+                settings("managed").leakSuspectTimeout(ofMinutes(10)).build()) {
             PulsePoolMXBean bean = JMX.newMXBeanProxy(SERVER, nameOf("managed"), PulsePoolMXBean.class);
             try (Connection held = pool.getConnection()) {
-                assertThat(List.of(bean.getActive(), bean.getIdle(), bean.getOpen())).containsExactly(1, 0, 1);
-                assertThat(bean.getHolders()).singleElement().asString().contains(Thread.currentThread().getName(), "JmxTest");
+                assertThat(List.of(bean.getActive(), bean.getIdle(), bean.getOpen()))
+                        .containsExactly(1, 0, 1);
+                assertThat(bean.getHolders())
+                        .singleElement()
+                        .asString()
+                        .contains(Thread.currentThread().getName(), "JmxTest");
                 assertThat(bean.evict(pool.connections().get(0).id())).isTrue();
                 assertThat(held.isClosed()).isFalse();
             }
@@ -80,25 +92,34 @@ class JmxTest {
             assertThat(bean.suspend(30_000)).isTrue();
             assertThat(bean.isSuspended()).isTrue();
             bean.resume();
-            eventually().until(() -> bean.getIdle() == 3 && bean.getHeartbeatState().equals("OK"));
+            eventually()
+                    .until(() -> bean.getIdle() == 3 && bean.getHeartbeatState().equals("OK"));
         }
     }
 
     @Test
     void beanNotifiesOfSuspectAbandonedExhaustedAndHeartbeat() throws Exception {
         List<String> types = new CopyOnWriteArrayList<>();
-        try (PulseDataSource pool = settings("noisy").leakSuspectTimeout(ofMillis(10)).heartbeatPeriod(ofMillis(20)).build()) {
-            SERVER.addNotificationListener(nameOf("noisy"), (notice, unused) -> types.add(notice.getType()), null, null);
+        try (PulseDataSource pool = settings("noisy")
+                .leakSuspectTimeout(ofMillis(10))
+                .heartbeatPeriod(ofMillis(20))
+                .build()) {
+            SERVER.addNotificationListener(
+                    nameOf("noisy"), (notice, unused) -> types.add(notice.getType()), null, null);
             pool.getConnection();
             assertThatThrownBy(() -> pool.getConnection(Duration.ZERO)).isInstanceOf(SQLException.class);
             pool.setLeakAbandonTimeout(ofMillis(20));
-            eventually().until(() -> types.contains("pulsepool.abandoned") && pool.heartbeat().up());
+            eventually()
+                    .until(() -> types.contains("pulsepool.abandoned")
+                            && pool.heartbeat().up());
             assertThat(types).contains("pulsepool.suspect", "pulsepool.exhausted");
 
             types.clear();
             database.refuseConnects();
             database.killAll();
-            eventually().until(() -> types.contains("pulsepool.heartbeat") && !pool.heartbeat().up());
+            eventually()
+                    .until(() -> types.contains("pulsepool.heartbeat")
+                            && !pool.heartbeat().up());
         }
     }
 }

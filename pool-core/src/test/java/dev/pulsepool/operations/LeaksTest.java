@@ -39,9 +39,11 @@ class LeaksTest {
             held.close();
 
             assertThat(log.lines()).hasSize(2);
-            assertThat(log.lines().get(0)).contains("WARN", "may have leaked", Thread.currentThread().getName());
+            assertThat(log.lines().get(0))
+                    .contains("WARN", "may have leaked", Thread.currentThread().getName());
             assertThat(log.lines().get(1)).contains("INFO", "came back");
-            assertThat(pool.events(PoolEvent.Type.LEAK_SUSPECTED).get(0).cause()).hasStackTraceContaining("LeaksTest");
+            assertThat(pool.events(PoolEvent.Type.LEAK_SUSPECTED).get(0).cause())
+                    .hasStackTraceContaining("LeaksTest");
             assertThat(pool.statistics().leaks()).isOne();
         }
     }
@@ -89,7 +91,8 @@ class LeaksTest {
     @ParameterizedTest
     @ValueSource(strings = {"execute", "ResultSet.next", "Statement.getMoreResults", "commit"})
     void connectionInALongCallIsNotAbandoned(String call) throws Exception {
-        Connection held = pool.start("max-size=1", "heartbeat.enabled=false", "leak.abandon-timeout=10s").borrow();
+        Connection held = pool.start("max-size=1", "heartbeat.enabled=false", "leak.abandon-timeout=10s")
+                .borrow();
         Fault slow = pool.database.hangOnce(call);
         CompletableFuture<Object> work = pool.inBackground(() -> {
             held.setAutoCommit(false);
@@ -140,6 +143,8 @@ class LeaksTest {
             assertThat(info.holder()).isEqualTo(Thread.currentThread().getName());
             assertThat(info.inStateFor()).isEqualTo(ofSeconds(3));
         });
-        assertThat(lent).filteredOn(info -> info.borrowedAt().toString().contains("LeaksTest")).hasSize(1);
+        assertThat(lent)
+                .filteredOn(info -> info.borrowedAt().toString().contains("LeaksTest"))
+                .hasSize(1);
     }
 }

@@ -96,7 +96,8 @@ class LiveControlTest {
 
     @Test
     void beanSettersReconfigureARunningPool() throws Exception {
-        try (PulseDataSource bean = PulseDataSource.builder().url(pool.database.url()).maxSize(1).build()) {
+        try (PulseDataSource bean =
+                PulseDataSource.builder().url(pool.database.url()).maxSize(1).build()) {
             bean.setMaxSize(3);
             eventually().until(() -> bean.statistics().idle() == 3);
             assertThatThrownBy(() -> bean.setUrl("jdbc:other:")).hasMessageContaining("url cannot change");
@@ -108,7 +109,8 @@ class LiveControlTest {
         Connection held = pool.start("max-size=3").borrow();
         Connection oneOff = AlternateUsersTest.served(pool, pool.engine()::borrowOneOff);
         assertThat(pool.engine().suspend(0)).isFalse();
-        CompletableFuture<Boolean> suspended = pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
+        CompletableFuture<Boolean> suspended =
+                pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
         CompletableFuture<Connection> waiter = pool.startBorrow();
 
         execute(held, "INSERT kept");
@@ -140,7 +142,8 @@ class LiveControlTest {
         pool.start("max-size=1");
         Fault slow = pool.database.hang("connect");
         change("max-size", 2);
-        CompletableFuture<Boolean> suspended = pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
+        CompletableFuture<Boolean> suspended =
+                pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
         pool.until(() -> pool.engine().suspended() && pool.database.openCount() == 0);
         CompletableFuture<Boolean> early = pool.inBackground(() -> pool.engine().suspend(30_000_000));
         pool.until(early::isDone);

@@ -36,7 +36,9 @@ class OneOffTest {
         assertThat(pool.statistics().oneOff()).isOne();
         assertThat(pool.statistics().open()).isOne();
         assertThat(pool.statistics().opened()).isOne();
-        assertThat(pool.engine().connections()).filteredOn(ConnectionInfo::oneOff).hasSize(1);
+        assertThat(pool.engine().connections())
+                .filteredOn(ConnectionInfo::oneOff)
+                .hasSize(1);
 
         pool.giveBack(List.of(job));
         pool.until(physical::isClosed);

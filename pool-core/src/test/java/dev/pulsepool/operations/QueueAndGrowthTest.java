@@ -25,7 +25,8 @@ class QueueAndGrowthTest {
     @Test
     void fairQueueServesInOrderOfArrivalAndLetsNobodyOvertake() throws Exception {
         Connection held = pool.start("max-size=1", "fair-queue=true").borrow();
-        List<CompletableFuture<Connection>> waiters = Stream.generate(pool::startBorrow).limit(6).toList();
+        List<CompletableFuture<Connection>> waiters =
+                Stream.generate(pool::startBorrow).limit(6).toList();
 
         for (CompletableFuture<Connection> next : waiters) {
             held.close();
@@ -38,7 +39,13 @@ class QueueAndGrowthTest {
     @ParameterizedTest
     @CsvSource({"true, 1", "false, 4"})
     void lightLoadWithAThreadForEachRequestShrinksToMinIdleOnlyWithLifo(boolean lifo, int left) throws Exception {
-        pool.start("max-size=4", "initial-size=4", "min-idle=1", "idle-timeout=5s", "eviction-interval=1s", "lifo=" + lifo);
+        pool.start(
+                "max-size=4",
+                "initial-size=4",
+                "min-idle=1",
+                "idle-timeout=5s",
+                "eviction-interval=1s",
+                "lifo=" + lifo);
         pool.giveBack(pool.borrow(4));
         for (int request = 0; request < 150; request++) {
             pool.borrow().close();
@@ -49,7 +56,8 @@ class QueueAndGrowthTest {
 
     @Test
     void poolGrowsByAcquireIncrementUpToMaxSize() {
-        pool.start("max-size=6", "min-idle=0", "initial-size=1", "acquire-increment=3").borrow(2);
+        pool.start("max-size=6", "min-idle=0", "initial-size=1", "acquire-increment=3")
+                .borrow(2);
         assertThat(pool.statistics().open()).isEqualTo(4);
         pool.borrow(3);
         assertThat(pool.statistics().open()).isEqualTo(6);
@@ -58,7 +66,8 @@ class QueueAndGrowthTest {
     @ParameterizedTest
     @CsvSource({"-1, 3", "0, 3", "1, 4", "2, 5"})
     void poolGrowsAheadOnceFewAreIdle(int threshold, int open) {
-        pool.start("min-idle=0", "initial-size=3", "grow-ahead-threshold=" + threshold).borrow(2);
+        pool.start("min-idle=0", "initial-size=3", "grow-ahead-threshold=" + threshold)
+                .borrow(2);
         pool.advance(ofMillis(200));
         assertThat(pool.statistics().open()).isEqualTo(open);
     }

@@ -78,7 +78,9 @@ class RealServerTest {
             pool.setLeakAbandonTimeout(Duration.ZERO);
 
             execute(pool, "INSERT INTO t VALUES (1, 'next')");
-            assertThatThrownBy(leaked::commit).hasMessageContaining("abandoned").hasStackTraceContaining("borrowed here");
+            assertThatThrownBy(leaked::commit)
+                    .hasMessageContaining("abandoned")
+                    .hasStackTraceContaining("borrowed here");
             assertThat(query(pool, "SELECT who FROM t")).isEqualTo("next");
             assertThat(pool.statistics().opened()).isEqualTo(2);
         }
@@ -87,7 +89,8 @@ class RealServerTest {
     @Test
     void resizingRetiringAndSuspendingUnderLoadLosesAndRepeatsNoWrite() throws Exception {
         try (FaultRelay relay = FaultRelay.to(flavor.server());
-                PulseDataSource pool = settings().url(database.url(flavor, relay)).build()) {
+                PulseDataSource pool =
+                        settings().url(database.url(flavor, relay)).build()) {
             execute(pool, "CREATE TABLE t (id INT)");
             try (Traffic traffic = new Traffic(5, () -> insertInATransaction(pool))) {
                 for (int size : new int[] {4, 1, 3}) {
@@ -99,7 +102,9 @@ class RealServerTest {
                 traffic.awaitMore(10);
 
                 assertThat(pool.suspend(ofSeconds(20))).isTrue();
-                eventually().until(() -> relay.openClientSockets() == 0 && pool.statistics().waiting() == 5);
+                eventually()
+                        .until(() -> relay.openClientSockets() == 0
+                                && pool.statistics().waiting() == 5);
                 int dials = relay.dials();
                 assertThatThrownBy(() -> pool.getConnection(ofMillis(150))).hasMessageContaining("suspended");
                 assertThat(relay.dials()).isEqualTo(dials);
@@ -149,10 +154,16 @@ class RealServerTest {
     @Test
     void usersKeepToTheirQuotaAndGetOnlyTheirOwnConnections() throws Exception {
         try (TestDatabase other = flavor.server().createDatabase()) {
-            flavor.server().execute(isPostgres()
-                    ? "GRANT CONNECT ON DATABASE " + database.name() + " TO " + other.user()
-                    : "GRANT SELECT ON " + database.name() + ".* TO '" + other.user() + "'@'%'");
-            try (PulseDataSource pool = settings().maxSize(3).alternateUsersEnabled(true).alternateUsersMaxSizePerUser(2).build()) {
+            flavor.server()
+                    .execute(
+                            isPostgres()
+                                    ? "GRANT CONNECT ON DATABASE " + database.name() + " TO " + other.user()
+                                    : "GRANT SELECT ON " + database.name() + ".* TO '" + other.user() + "'@'%'");
+            try (PulseDataSource pool = settings()
+                    .maxSize(3)
+                    .alternateUsersEnabled(true)
+                    .alternateUsersMaxSizePerUser(2)
+                    .build()) {
                 shareUnderLoad(pool, other);
                 assertThatThrownBy(() -> pool.getConnection(other.user(), "wrong"))
                         .isInstanceOf(SQLInvalidAuthorizationSpecException.class);
@@ -167,7 +178,8 @@ class RealServerTest {
 
     private void shareUnderLoad(PulseDataSource pool, TestDatabase other) throws Exception {
         AtomicInteger holding = new AtomicInteger();
-        try (Traffic own = new Traffic(4, () -> assertThat(query(pool, "SELECT CURRENT_USER")).startsWith(database.user()));
+        try (Traffic own = new Traffic(
+                        4, () -> assertThat(query(pool, "SELECT CURRENT_USER")).startsWith(database.user()));
                 Traffic guest = new Traffic(4, () -> {
                     try (Connection connection = pool.getConnection(other.user(), other.password())) {
                         assertThat(holding.incrementAndGet()).isLessThanOrEqualTo(2);
@@ -185,7 +197,8 @@ class RealServerTest {
     @Test
     void loginInTheUrlNeverServesAnotherUser() {
         String url = database.url(flavor) + "&user=" + database.user() + "&password=" + database.password();
-        try (PulseDataSource pool = settings().url(url).alternateUsersEnabled(true).build()) {
+        try (PulseDataSource pool =
+                settings().url(url).alternateUsersEnabled(true).build()) {
             assertThatThrownBy(() -> pool.getConnection("nobody", "wrong")).hasMessageContaining("login in its url");
         }
     }
@@ -209,7 +222,10 @@ class RealServerTest {
     @ParameterizedTest
     @CsvSource({"true, 3", "false, 0"})
     void tcpKeepaliveAndStatementCacheSizeReachTheDriver(boolean keepalive, int cacheSize) throws Exception {
-        try (PulseDataSource pool = settings().tcpKeepalive(keepalive).statementCacheSize(cacheSize).build();
+        try (PulseDataSource pool = settings()
+                        .tcpKeepalive(keepalive)
+                        .statementCacheSize(cacheSize)
+                        .build();
                 Connection connection = pool.getConnection()) {
             assertThat(driversView(connection)).containsExactly(keepalive, cacheSize);
         }
@@ -223,7 +239,10 @@ class RealServerTest {
             return List.of(stream.getSocket().getKeepAlive(), field(cache.getClass(), cache, "maxSizeEntries"));
         }
         if (flavor == JdbcFlavor.MARIADB) {
-            Configuration used = connection.unwrap(org.mariadb.jdbc.Connection.class).getContext().getConf();
+            Configuration used = connection
+                    .unwrap(org.mariadb.jdbc.Connection.class)
+                    .getContext()
+                    .getConf();
             return List.of(used.tcpKeepAlive(), used.cachePrepStmts() ? used.prepStmtCacheSize() : 0);
         }
         PropertySet used = connection.unwrap(JdbcConnection.class).getPropertySet();

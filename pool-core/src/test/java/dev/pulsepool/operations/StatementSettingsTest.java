@@ -26,7 +26,8 @@ class StatementSettingsTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void commitOnReturnDecidesWhatBecomesOfAnOpenTransaction(boolean commit) throws Exception {
-        try (Connection connection = pool.start("auto-commit=false", "commit-on-return=" + commit).borrow()) {
+        try (Connection connection =
+                pool.start("auto-commit=false", "commit-on-return=" + commit).borrow()) {
             execute(connection, "INSERT row");
         }
         assertThat(pool.database.committed()).hasSize(commit ? 1 : 0);
@@ -35,13 +36,15 @@ class StatementSettingsTest {
     @ParameterizedTest
     @CsvSource({"40001, 40001", "08S01, 08007"})
     void failedCommitOnReturnMakesCloseThrowAndIsNotRepeated(String failure, String reported) throws Exception {
-        Connection connection = pool.start("max-size=1", "commit-on-return=true").borrow();
+        Connection connection =
+                pool.start("max-size=1", "commit-on-return=true").borrow();
         connection.setAutoCommit(false);
         execute(connection, "INSERT lost");
         pool.database.failOnce("commit", new SQLException("No commit", failure));
 
         assertThatThrownBy(connection::close)
-                .isInstanceOfSatisfying(SQLException.class, e -> assertThat(e.getSQLState()).isEqualTo(reported));
+                .isInstanceOfSatisfying(
+                        SQLException.class, e -> assertThat(e.getSQLState()).isEqualTo(reported));
         connection.close();
 
         execute(pool.borrow(), "INSERT next");
@@ -59,7 +62,8 @@ class StatementSettingsTest {
     private void assertTimeouts(int querySeconds, int networkMillis) throws SQLException {
         try (Connection connection = pool.borrow()) {
             assertThat(connection.createStatement().getQueryTimeout()).isEqualTo(querySeconds);
-            assertThat(connection.prepareStatement("SELECT 1").getQueryTimeout()).isEqualTo(querySeconds);
+            assertThat(connection.prepareStatement("SELECT 1").getQueryTimeout())
+                    .isEqualTo(querySeconds);
             assertThat(connection.prepareCall("CALL p()").getQueryTimeout()).isEqualTo(querySeconds);
             assertThat(connection.getNetworkTimeout()).isEqualTo(networkMillis);
         }
@@ -79,13 +83,16 @@ class StatementSettingsTest {
     @Test
     void driverPropertiesReachTheDriver() {
         pool.start("driver-properties.applicationName=orders");
-        assertThat(pool.database.connections()).isNotEmpty().allMatch(open -> "orders".equals(open.property("applicationName")));
+        assertThat(pool.database.connections())
+                .isNotEmpty()
+                .allMatch(open -> "orders".equals(open.property("applicationName")));
     }
 
     @Test
     void namedDriverClassIsTheOneThatIsAsked() {
         PulseDataSource.Builder settings = PulseDataSource.builder().url(pool.database.url());
-        assertThatThrownBy(settings.driverClassName("org.postgresql.Driver")::build).hasMessageContaining("org.postgresql.Driver");
+        assertThatThrownBy(settings.driverClassName("org.postgresql.Driver")::build)
+                .hasMessageContaining("org.postgresql.Driver");
         assertThat(pool.database.dials()).isZero();
 
         settings.driverClassName(FakeDriver.class.getName()).build().close();
