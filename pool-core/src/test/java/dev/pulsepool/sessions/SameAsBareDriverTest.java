@@ -18,6 +18,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.postgresql.PGConnection;
 
 /**
  * Runs random programs on a pool of one and on new connections of the bare driver, and compares every step.
@@ -86,8 +87,7 @@ class SameAsBareDriverTest {
 
         List<Outcome> expected = run(program, () -> {
             Connection bare = DriverManager.getConnection(url, database.user(), database.password());
-            // PostgreSQL's driver answers the first such call with a query, which begins a transaction or fails in one.
-            bare.getCatalog();
+            warmUp(bare);
             if (!autoCommit) {
                 bare.setAutoCommit(false);
             }
@@ -102,6 +102,9 @@ class SameAsBareDriverTest {
                 .autoCommit(autoCommit)
                 .sessionDefer(defer)
                 .build()) {
+            try (Connection first = pool.getConnection()) {
+                warmUp(first);
+            }
             actual = run(program, pool::getConnection);
         }
 
@@ -117,6 +120,17 @@ class SameAsBareDriverTest {
                         "%s differs with -Dsessions.seed=%d (auto-commit %s, session.defer %s, session.reset %s%s):%s%ndriver: %s%npool:   %s",
                         flavor, seed, autoCommit, defer, reset, options, listing, expected.get(i), actual.get(i));
             }
+        }
+    }
+
+    /**
+     * PostgreSQL's driver runs a query for the first of each of these calls on a connection. That begins a transaction
+     * or fails in one, and later calls do not; a large object's own BEGIN even ignores setReadOnly.
+     */
+    private void warmUp(Connection connection) throws SQLException {
+        if (postgres) {
+            connection.getCatalog();
+            connection.unwrap(PGConnection.class).getLargeObjectAPI();
         }
     }
 
