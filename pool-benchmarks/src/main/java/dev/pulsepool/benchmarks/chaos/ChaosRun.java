@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicReference;
 
@@ -77,7 +78,7 @@ final class ChaosRun {
         return PulseDataSource.builder()
                 .name(POOL)
                 .url(database.url(flavor, relay))
-                .credentialsProvider(login::get)
+                .credentialsProvider(() -> Objects.requireNonNull(login.get()))
                 .initSql(Auditor.INIT_SQL)
                 .maxSize(SizeWatch.LARGEST)
                 .connectionTimeout(BORROW_TIMEOUT)
