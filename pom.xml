@@ -11,6 +11,13 @@
   <name>Pulse Pool</name>
   <description>A JDBC connection pool that heals itself, with a Spring Boot starter.</description>
 
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
+    </license>
+  </licenses>
+
   <modules>
     <module>pool-testkit</module>
     <module>pool-core</module>
@@ -24,6 +31,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.parameters>true</maven.compiler.parameters>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- A fixed time for every entry of every jar, so that a build can be reproduced byte for byte. -->
+    <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <project.reporting.outputEncoding>UTF-8</project.reporting.outputEncoding>
 
     <!-- Run time -->
@@ -33,7 +42,6 @@
     <spring-boot-3.version>3.5.16</spring-boot-3.version>
     <micrometer.version>1.18.0</micrometer.version>
     <jsqlparser.version>5.4</jsqlparser.version>
-    <hdrhistogram.version>2.2.2</hdrhistogram.version>
     <crac.version>1.5.0</crac.version>
 
     <!-- Drivers and servers -->
@@ -60,10 +68,7 @@
     <archunit.version>1.5.1</archunit.version>
     <lincheck.version>3.7</lincheck.version>
     <jqwik.version>1.9.3</jqwik.version>
-    <jcstress.version>0.16</jcstress.version>
     <jmh.version>1.37</jmh.version>
-    <jacoco.version>0.8.16</jacoco.version>
-    <async-profiler.version>4.6</async-profiler.version>
     <logback.version>1.6.8</logback.version>
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <bouncycastle.version>1.87</bouncycastle.version>
@@ -74,7 +79,6 @@
     <spotless.version>3.11.0</spotless.version>
     <palantir-java-format.version>2.103.0</palantir-java-format.version>
     <checkstyle.version>12.3.1</checkstyle.version>
-    <japicmp.version>0.27.0</japicmp.version>
     <flatten.version>1.8.0</flatten.version>
   </properties>
 
@@ -216,6 +220,12 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <archive>
+              <!-- It would hold the pom as it is here, with its test dependencies. -->
+              <addMavenDescriptor>false</addMavenDescriptor>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-javadoc-plugin</artifactId>
@@ -304,9 +314,64 @@
         </plugin>
       </plugins>
     </pluginManagement>
+    <plugins>
+      <!-- Installed poms have no parent, no build section and no test dependency. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>flatten</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>flatten</goal>
+            </goals>
+            <configuration>
+              <flattenMode>oss</flattenMode>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+              <flattenedPomFilename>flattened-pom.xml</flattenedPomFilename>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 
   <profiles>
+    <!-- Adds the sources and Javadoc jars. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <notimestamp>true</notimestamp>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- The formatter, the linter and the type checker. -Dquick leaves them out. -->
     <profile>
       <id>checks</id>

@@ -47,7 +47,7 @@ public enum ForeignPool {
      *
      * @param prefix what the keys stood under, with its final dot, or empty; only for messages
      * @param keys values by key without that prefix, in any spelling
-     * @throws PoolConfigurationException if a value cannot be read
+     * @throws dev.pulsepool.PoolConfigurationException if a value cannot be read
      */
     public Inherited translate(String prefix, Map<String, ?> keys) {
         return new Translation(this, prefix, keys).run();
