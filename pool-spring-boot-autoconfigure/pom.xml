@@ -121,6 +121,16 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-web</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-webflux</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.h2database</groupId>
       <artifactId>h2</artifactId>
       <scope>test</scope>
@@ -216,11 +226,24 @@
                 <exclude>ch.qos.logback:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>org.apache.logging.log4j:*</exclude>
+                <exclude>org.apache.tomcat.embed:*</exclude>
+                <exclude>io.projectreactor:*</exclude>
+                <exclude>com.fasterxml.jackson.core:jackson-annotations</exclude>
                 <exclude>org.yaml:*</exclude>
                 <exclude>org.slf4j:*</exclude>
                 <exclude>jakarta.annotation:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-starter-webmvc</artifactId>
+                  <version>${spring-boot.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-webflux</artifactId>
+                  <version>${spring-boot.version}</version>
+                </dependency>
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-jdbc</artifactId>

@@ -3,6 +3,7 @@ pool:
   name: orders
   max-size: 5
   connection-timeout: 3s
+  sql.statistics.enabled: true
 
 server:
   address: 127.0.0.1
@@ -13,7 +14,7 @@ spring:
   mvc.problemdetails.enabled: true
 
 management:
-  endpoints.web.exposure.include: health, metrics, prometheus
+  endpoints.web.exposure.include: health, metrics, prometheus, pool
   endpoint.health.show-details: always
 
 logging.level.ch.vorburger: error

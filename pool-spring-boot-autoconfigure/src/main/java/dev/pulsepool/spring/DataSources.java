@@ -7,6 +7,7 @@ import java.util.Map;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 
@@ -14,6 +15,27 @@ import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 final class DataSources {
 
     private DataSources() {}
+
+    /** Every pool among the DataSource beans and their routes, by a name that no other has. */
+    static Map<String, PulsePool> poolsIn(ListableBeanFactory beans) {
+        Map<String, PulsePool> pools = new LinkedHashMap<>();
+        collect(beans.getBeansOfType(DataSource.class), pools);
+        return pools;
+    }
+
+    private static void collect(Map<String, DataSource> dataSources, Map<String, PulsePool> pools) {
+        dataSources.forEach((name, dataSource) -> {
+            Map<String, DataSource> routes = routesOf(dataSource);
+            if (routes != null) {
+                collect(routes, pools);
+            }
+            PulsePool pool = poolBehind(dataSource);
+            if (pool != null && !pools.containsValue(pool)) {
+                // Two pools of one name would hide each other's meters.
+                pools.put(pools.containsKey(pool.name()) ? pool.name() + "-" + name : pool.name(), pool);
+            }
+        });
+    }
 
     /** The one pool that serves this DataSource, or null if it is a router or not ours. */
     static @Nullable PulsePool poolBehind(DataSource dataSource) {

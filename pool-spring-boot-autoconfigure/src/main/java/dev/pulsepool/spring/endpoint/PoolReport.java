@@ -1,0 +1,147 @@
+package dev.pulsepool.spring.endpoint;
+
+import dev.pulsepool.ConnectionInfo;
+import dev.pulsepool.HeartbeatStatus;
+import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.PulsePool;
+import dev.pulsepool.StatementStatistics;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One pool as JSON. Plain maps come out the same under Jackson 2 and 3, and need no reflection. */
+final class PoolReport {
+
+    private static final int MAX_STATEMENTS = 100;
+    private static final int MAX_FRAMES = 40;
+
+    private PoolReport() {}
+
+    static Map<String, Object> summaryOf(PulsePool pool) {
+        return summary(pool, pool.connections()).map;
+    }
+
+    static Map<String, Object> of(WatchedPool watched) {
+        PulsePool pool = watched.pool();
+        List<ConnectionInfo> connections = pool.connections();
+        List<StatementStatistics> costliest = pool.statements().stream()
+                .sorted(Comparator.comparing(StatementStatistics::total).reversed())
+                .limit(MAX_STATEMENTS)
+                .toList();
+        return summary(pool, connections)
+                .with("connections", each(connections, PoolReport::connection))
+                .with("findings", pool.findings())
+                .with("statements", each(costliest, PoolReport::statement))
+                .with("settings", pool.settings())
+                .with("outages", each(watched.history().outages(), PoolReport::outage))
+                .with("history", each(watched.history().samples(), PoolReport::sample))
+                .map;
+    }
+
+    private static Fields summary(PulsePool pool, List<ConnectionInfo> connections) {
+        PoolStatistics counts = pool.statistics();
+        HeartbeatStatus heartbeat = pool.heartbeat();
+        Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, connections);
+        return new Fields()
+                .with("status", verdict.status().name())
+                .with("verdict", verdict.message())
+                .with("counts", counts(counts).map)
+                .with("heartbeat", heartbeat(heartbeat).map);
+    }
+
+    private static Fields counts(PoolStatistics counts) {
+        return new Fields()
+                .with("active", counts.active())
+                .with("idle", counts.idle())
+                .with("waiting", counts.waiting())
+                .with("open", counts.open())
+                .with("opening", counts.opening())
+                .with("oneOff", counts.oneOff())
+                .with("maxSize", counts.maxSize())
+                .with("minIdle", counts.minIdle())
+                .with("opened", counts.opened())
+                .with("timeouts", counts.timeouts())
+                .with("leaks", counts.leaks());
+    }
+
+    private static Fields heartbeat(HeartbeatStatus heartbeat) {
+        Duration latency = heartbeat.latency();
+        return new Fields()
+                .with("state", heartbeat.state().name())
+                .with("stale", heartbeat.stale())
+                .with("ageMs", heartbeat.age().toMillis())
+                .with("latencyMs", latency == null ? null : millis(latency))
+                .with("lastError", heartbeat.lastError())
+                .with("loginFailure", heartbeat.loginFailure());
+    }
+
+    private static Fields connection(ConnectionInfo connection) {
+        List<String> frames = connection.borrowedAt().stream()
+                .limit(MAX_FRAMES)
+                .map(frame -> frame.getClassName() + "." + frame.getMethodName() + ":" + frame.getLineNumber())
+                .toList();
+        return new Fields()
+                .with("id", connection.id())
+                .with("state", connection.state().name())
+                .with("ageMs", connection.age().toMillis())
+                .with("inStateMs", connection.inStateFor().toMillis())
+                .with("oneOff", connection.oneOff())
+                .with("alternateUser", connection.alternateUser())
+                .with("holder", connection.holder())
+                .with("borrowedAt", frames.isEmpty() ? null : frames);
+    }
+
+    private static Fields statement(StatementStatistics statement) {
+        return new Fields()
+                .with("sql", statement.sql())
+                .with("count", statement.count())
+                .with("errors", statement.errors())
+                .with("rows", statement.rows())
+                .with("totalMs", millis(statement.total()))
+                .with("p50Ms", millis(statement.p50()))
+                .with("p95Ms", millis(statement.p95()))
+                .with("p99Ms", millis(statement.p99()))
+                .with("maxMs", millis(statement.max()));
+    }
+
+    private static Fields outage(History.Outage outage) {
+        return new Fields()
+                .with("start", outage.start())
+                .with("end", outage.end())
+                .with("cause", outage.cause());
+    }
+
+    private static Fields sample(History.Sample sample) {
+        return new Fields()
+                .with("time", sample.time())
+                .with("active", sample.active())
+                .with("idle", sample.idle())
+                .with("waiting", sample.waiting())
+                .with("timeouts", sample.timeouts());
+    }
+
+    private static double millis(Duration time) {
+        return Math.round(time.toNanos() / 1e3) / 1e3;
+    }
+
+    private static <T> List<Map<String, Object>> each(List<T> items, Function<T, Fields> describe) {
+        return items.stream().map(item -> describe.apply(item).map).toList();
+    }
+
+    /** A JSON object that keeps its order and leaves out nulls. */
+    private static final class Fields {
+
+        private final Map<String, Object> map = new LinkedHashMap<>();
+
+        Fields with(String name, @Nullable Object value) {
+            if (value != null) {
+                map.put(name, value);
+            }
+            return this;
+        }
+    }
+}

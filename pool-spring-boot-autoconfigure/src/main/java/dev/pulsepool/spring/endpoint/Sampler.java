@@ -1,0 +1,59 @@
+package dev.pulsepool.spring.endpoint;
+
+import dev.pulsepool.PulsePool;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Samples every pool once a second, on one thread. */
+final class Sampler {
+
+    private final Supplier<Map<String, PulsePool>> source;
+
+    /** Replaced whole, and never changed once published. */
+    private volatile Map<String, WatchedPool> pools = Map.of();
+
+    /** Guarded by this; null while stopped. */
+    private @Nullable ScheduledExecutorService timer;
+
+    Sampler(Supplier<Map<String, PulsePool>> source) {
+        this.source = source;
+    }
+
+    Map<String, WatchedPool> pools() {
+        return pools;
+    }
+
+    synchronized void start() {
+        if (timer != null) {
+            return;
+        }
+        Map<String, WatchedPool> found = new LinkedHashMap<>();
+        source.get().forEach((name, pool) -> found.put(name, new WatchedPool(pool, new History())));
+        pools = found;
+        timer = Executors.newSingleThreadScheduledExecutor(task -> {
+            Thread thread = new Thread(task, "pulse-pool-history");
+            thread.setDaemon(true);
+            return thread;
+        });
+        // A fixed rate would answer a long pause with a burst of samples that pushes the real ones out.
+        for (WatchedPool pool : found.values()) {
+            timer.scheduleWithFixedDelay(pool::sample, 0, 1, TimeUnit.SECONDS);
+        }
+    }
+
+    synchronized void stop() {
+        if (timer != null) {
+            timer.shutdownNow();
+            timer = null;
+        }
+    }
+
+    synchronized boolean running() {
+        return timer != null;
+    }
+}

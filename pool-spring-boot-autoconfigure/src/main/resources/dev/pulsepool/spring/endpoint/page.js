@@ -1,0 +1,148 @@
+const TONES = {
+  HEALTHY: 'good', WAITING: 'warn', EXHAUSTED: 'warn', SUSPENDED: 'warn', LOGINS_FAILING: 'bad', SERVER_DOWN: 'bad',
+};
+const MAX_HOLDERS = 100;
+const LIBRARY_FRAME = /^(java|jdk|com\.sun|org\.(springframework|hibernate|jooq|apache|mybatis))\.|^dev\.pulsepool\.(Pulse|engine|lending)/;
+
+const byId = (id) => document.getElementById(id);
+const order = { key: 'totalMs', descending: true };
+let report;
+
+/** The only way that data reaches the page. Unchanged text is left alone, so that a selection survives a refresh. */
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+const show = (id, text) => setText(byId(id), text);
+
+function fill(parent, tag, items, update) {
+  while (parent.children.length > items.length) parent.lastElementChild.remove();
+  items.forEach((item, i) => update(parent.children[i] ?? parent.appendChild(document.createElement(tag)), item));
+}
+
+function fillTable(id, rows) {
+  byId(id).hidden = rows.length === 0;
+  fill(byId(id).tBodies[0], 'tr', rows, (row, cells) => fill(row, 'td', cells, setText));
+}
+
+function showCounts({ counts, heartbeat, history }) {
+  ['active', 'idle', 'waiting', 'timeouts'].forEach((key) => show(key, number(counts[key])));
+  show('max', `of ${number(counts.maxSize)}`);
+  show('opening', counts.opening ? `${counts.opening} opening` : '');
+  const recent = counts.timeouts - (history.find((sample) => sample.time >= report.time - 60e3) ?? counts).timeouts;
+  show('recent-timeouts', recent > 0 ? `+${number(recent)} in 1 min` : '');
+  show('heartbeat', heartbeat.stale ? 'STALE' : heartbeat.state);
+  show('latency', heartbeat.state === 'OK' && 'latencyMs' in heartbeat ? duration(heartbeat.latencyMs) : '');
+}
+
+function showLastOutage(outage) {
+  if (!outage) show('outage', '');
+  else if (outage.end) show('outage', `Last outage: ${new Date(outage.start).toLocaleString()}, for ${duration(outage.end - outage.start)}. ${outage.cause}`);
+  else show('outage', `The outage began at ${clock(outage.start)}, ${duration(report.time - outage.start)} ago.`);
+}
+
+/** The application's own frame, without its package. */
+function callerIn(frames) {
+  const caller = frames.find((frame) => !LIBRARY_FRAME.test(frame) && !frame.includes('$$'));
+  return caller ? caller.split('.').slice(-2).join('.') : '';
+}
+
+function showHolders(connections) {
+  const lent = connections.filter((each) => each.state === 'LENT').sort((a, b) => b.inStateMs - a.inStateMs);
+  show('holders-note', lent.length > MAX_HOLDERS ? `the ${MAX_HOLDERS} longest` : 'longest first');
+  show('caller', lent.some((each) => each.borrowedAt) ? 'Borrowed at' : '');
+  fillTable('holders', lent.slice(0, MAX_HOLDERS).map((each) => [
+    each.holder || '(unnamed thread)',
+    callerIn(each.borrowedAt ?? []),
+    duration(each.inStateMs),
+    `#${each.id}${each.oneOff ? ' one-off' : ''}`,
+  ]));
+}
+
+function showStatements({ statements, settings }) {
+  const empty = settings['sql.statistics.enabled'] === 'true' ? 'none has run yet' : 'set pool.sql.statistics.enabled to see them';
+  show('statements-note', statements.length ? 'the costliest, merged by shape' : empty);
+  for (const heading of byId('statements').tHead.rows[0].cells) {
+    if (heading.dataset.key === order.key) heading.setAttribute('aria-sort', order.descending ? 'descending' : 'ascending');
+    else heading.removeAttribute('aria-sort');
+  }
+  const ascending = (a, b) => (order.key === 'sql' ? a.sql.localeCompare(b.sql) : a[order.key] - b[order.key]);
+  const sorted = [...statements].sort((a, b) => (order.descending ? ascending(b, a) : ascending(a, b)));
+  fillTable('statements', sorted.map((each) => [
+    each.sql,
+    ...[each.count, each.errors, each.rows].map(number),
+    ...[each.totalMs, each.p50Ms, each.p95Ms, each.p99Ms, each.maxMs].map(duration),
+  ]));
+}
+
+function render() {
+  if (!report) return;
+  const names = Object.keys(report.pools);
+  const anchorOf = (name) => `#${encodeURIComponent(name)}`;
+  // Until the reader picks a pool, one in trouble comes first.
+  const chosen = names.find((name) => anchorOf(name) === location.hash)
+    ?? names.find((name) => ['warn', 'bad'].includes(TONES[report.pools[name].status]))
+    ?? names[0];
+  fill(byId('pools'), 'a', names, (link, name) => {
+    setText(link, name);
+    link.href = anchorOf(name);
+    link.dataset.tone = TONES[report.pools[name].status] ?? '';
+    link.setAttribute('aria-current', name === chosen);
+  });
+  show('updated', `Updated ${clock(report.time)}`);
+  byId('none').hidden = names.length > 0;
+  byId('pool').hidden = names.length === 0;
+  if (!names.length) return;
+
+  const pool = report.pools[chosen];
+  const status = pool.status.toLowerCase().replace('_', ' ');
+  document.title = `${chosen}: ${status} - Pulse Pool`;
+  byId('banner').dataset.tone = TONES[pool.status] ?? '';
+  show('status', status);
+  show('verdict', pool.verdict);
+  showCounts(pool);
+  drawChart(byId('chart'), pool, report.time);
+  showLastOutage(pool.outages.at(-1));
+  showHolders(pool.connections);
+  byId('findings').hidden = pool.findings.length === 0;
+  fill(byId('findings'), 'li', pool.findings, setText);
+  showStatements(pool);
+  fillTable('settings', Object.entries(pool.settings));
+}
+
+async function fetchReport() {
+  const response = await fetch(location.origin + location.pathname, {
+    headers: { Accept: 'application/json' },
+    cache: 'no-store',
+    signal: AbortSignal.timeout(5000),
+  });
+  if (!response.ok) throw new Error(`HTTP ${response.status}`);
+  return response.json();
+}
+
+async function refresh() {
+  try {
+    report = await fetchReport();
+    byId('lost').hidden = true;
+  } catch (failure) {
+    const reason = { TypeError: 'no connection', TimeoutError: 'no answer in 5 s', SyntaxError: 'the answer is not JSON' }[failure.name] ?? failure.message;
+    show('lost', `Lost the application (${reason}). ${report ? `These figures are from ${clock(report.time)}. ` : ''}Trying again.`);
+    byId('lost').hidden = false;
+    document.title = 'Application lost - Pulse Pool';
+    return;
+  } finally {
+    setTimeout(refresh, 1000);
+  }
+  render();
+}
+
+byId('statements').tHead.addEventListener('click', (event) => {
+  const key = event.target.closest('th')?.dataset.key;
+  if (!key) return;
+  order.descending = key === order.key ? !order.descending : key !== 'sql';
+  order.key = key;
+  render();
+});
+addEventListener('hashchange', render);
+addEventListener('resize', render);
+refresh();

@@ -1,0 +1,109 @@
+package dev.pulsepool.spring.endpoint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.spring.PulsePoolEndpointAutoConfiguration;
+import dev.pulsepool.testkit.FakeDatabase;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
+
+/** The verdict and the history. */
+class WatchingTest {
+
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+    private final FakeDatabase database = new FakeDatabase();
+    private final PulseDataSource pool = PulseDataSource.builder()
+            .url(database.url())
+            .maxSize(1)
+            .heartbeatPeriod(Duration.ofMillis(50))
+            .build();
+
+    @AfterEach
+    void close() {
+        pool.close();
+        database.close();
+    }
+
+    @Test
+    void nothingIsSampledUnlessTheEndpointIsExposed() {
+        WebApplicationContextRunner application = new WebApplicationContextRunner()
+                .withConfiguration(AutoConfigurations.of(PulsePoolEndpointAutoConfiguration.class));
+
+        application.run(context -> assertThat(context).doesNotHaveBean(PoolEndpoint.class));
+        application
+                .withPropertyValues("management.endpoints.web.exposure.include=pool")
+                .run(context -> assertThat(context.getBean(PoolEndpoint.class).isRunning())
+                        .isTrue());
+        await().atMost(PATIENCE)
+                .until(() -> Thread.getAllStackTraces().keySet().stream()
+                        .noneMatch(thread -> thread.getName().equals("pulse-pool-history")));
+    }
+
+    @Test
+    void aFullPoolNamesItsLongestHolder() throws SQLException {
+        assertThat(verdictOnce("HEALTHY")).contains("0 of 1 connections");
+        Connection held = pool.getConnection();
+
+        assertThat(verdictOnce("EXHAUSTED")).contains(Thread.currentThread().getName());
+        held.close();
+    }
+
+    @Test
+    void failingLoginsAreToldApartFromAnOutage() {
+        await().atMost(PATIENCE).until(() -> pool.heartbeat().latency() != null);
+        database.refuseConnects(new SQLException("Too many connections", "08004", 1040));
+        pool.reconfigure(Map.of("max-size", 2, "min-idle", 2));
+
+        assertThat(verdictOnce("LOGINS_FAILING")).contains("Too many connections");
+    }
+
+    @Test
+    void anOutageIsRecordedOnceWithItsCauseAndEnd() {
+        WatchedPool watched = new WatchedPool(pool, new History());
+        database.refuseConnects();
+        database.killAll();
+        verdictOnce("SERVER_DOWN");
+        watched.sample();
+        watched.sample();
+        assertThat(watched.history().outages()).singleElement().satisfies(outage -> {
+            assertThat(outage.end()).isNull();
+            assertThat(outage.cause()).isNotBlank();
+        });
+
+        database.acceptConnects();
+        await().atMost(PATIENCE).untilAsserted(() -> {
+            watched.sample();
+            assertThat(watched.history().outages().get(0).end()).isNotNull();
+        });
+    }
+
+    @Test
+    void historyKeepsOnlyTheLatestSamplesAndOutages() {
+        History history = new History();
+        PoolStatistics counts = pool.statistics();
+        for (int time = 0; time < 1000; time++) {
+            history.add(time, counts, time % 2 == 0 ? "gone" : null);
+        }
+
+        assertThat(history.samples()).hasSize(History.MAX_SAMPLES);
+        assertThat(history.samples().get(0).time()).isEqualTo(1000 - History.MAX_SAMPLES);
+        assertThat(history.outages()).hasSize(History.MAX_OUTAGES).endsWith(new History.Outage(998, 999L, "gone"));
+    }
+
+    private String verdictOnce(String status) {
+        return await().atMost(PATIENCE)
+                .until(() -> PoolReport.summaryOf(pool), summary -> status.equals(summary.get("status")))
+                .get("verdict")
+                .toString();
+    }
+}
