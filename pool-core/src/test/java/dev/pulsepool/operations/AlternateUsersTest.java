@@ -156,8 +156,8 @@ class AlternateUsersTest {
 
     @Test
     void hungLoginOfOneUserKeepsNoPlaceFromOthers() {
-        start("min-idle=1");
-        pool.borrow();
+        start("min-idle=2");
+        pool.borrow(2);
         Fault slow = pool.database.hangOnce("connect");
         for (int i = 0; i < 2; i++) {
             pool.inBackground(() -> pool.engine().borrowAs("ann", "ann-pw"));
@@ -167,7 +167,7 @@ class AlternateUsersTest {
         CompletableFuture<Connection> own = pool.startBorrow();
         pool.advance(ofMillis(300));
 
-        assertThat(openOf("app")).as("two and the heartbeat's").isEqualTo(3);
+        assertThat(openOf("app")).as("three and the heartbeat's").isEqualTo(4);
         pool.until(own::isDone);
     }
 
