@@ -23,6 +23,11 @@ final class IdeMetadata {
         metadata.root.putArray("groups").addObject().put("name", "pool");
         metadata.property("enabled", "java.lang.Boolean", "Whether the Pulse Pool starter configures anything.")
                 .put("defaultValue", true);
+        metadata.property("primary", "java.lang.String", "The name of the pool that is the primary DataSource bean.");
+        metadata.property(
+                "instances",
+                "java.util.Map<java.lang.String,dev.pulsepool.PulseDataSource>",
+                "Further pools by bean name. Each inherits the top level's settings, except its url and name.");
         Arrays.stream(Setting.values()).forEach(metadata::describe);
         metadata.suggestClasses(Setting.DRIVER_CLASS_NAME, "java.sql.Driver");
         metadata.suggestClasses(Setting.DATA_SOURCE_CLASS_NAME, "javax.sql.DataSource");

@@ -26,6 +26,11 @@ public final class Secrets {
         return SECRET_NAME.matcher(name).find();
     }
 
+    /** Whether a statement is likely to hold a credential. */
+    public static boolean looksSecretSql(String sql) {
+        return SECRET_SQL.matcher(sql).find();
+    }
+
     /** Hides the password in {@code user:password@}, and password-like parameters of the query or of a host. */
     public static String maskUrl(String url) {
         return maskLogin(maskParameters(url));

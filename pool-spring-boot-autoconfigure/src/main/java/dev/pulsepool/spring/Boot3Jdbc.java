@@ -10,6 +10,11 @@ import org.springframework.boot.autoconfigure.jdbc.JdbcConnectionDetails;
 record Boot3Jdbc(BeanFactory beans) implements BootJdbc {
 
     @Override
+    public Class<?> connectionDetailsType() {
+        return JdbcConnectionDetails.class;
+    }
+
+    @Override
     public @Nullable Login connectionDetails() {
         JdbcConnectionDetails details =
                 beans.getBeanProvider(JdbcConnectionDetails.class).getIfAvailable();

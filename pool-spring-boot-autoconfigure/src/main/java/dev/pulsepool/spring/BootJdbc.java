@@ -15,6 +15,8 @@ interface BootJdbc {
     @Nullable
     Login embeddedDatabase();
 
+    Class<?> connectionDetailsType();
+
     static BootJdbc of(BeanFactory beans) {
         boolean boot4 = ClassUtils.isPresent(
                 "org.springframework.boot.jdbc.autoconfigure.JdbcConnectionDetails", BootJdbc.class.getClassLoader());

@@ -1,10 +1,12 @@
 package dev.pulsepool.spring;
 
 import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Findings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingType;
 import dev.pulsepool.settings.UnknownKeys;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -13,9 +15,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
@@ -34,15 +35,16 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
  */
 final class EnvironmentSettings {
 
-    private static final Logger log = LoggerFactory.getLogger(EnvironmentSettings.class);
-
     /** Keys that steer the starter and mean nothing to a pool. */
-    private static final List<String> STARTER_KEYS = List.of("enabled");
+    private static final List<String> STARTER_KEYS = List.of("enabled", "primary");
+
+    private static final String INSTANCES = "instances";
 
     private final Environment environment;
     private final ConfigurationPropertyName prefix;
     private final PlaceholdersResolver placeholders;
     private final Map<String, Object> values = new LinkedHashMap<>();
+    private final List<String> strayVariables = new ArrayList<>();
     private final Map<Setting, Map<String, String>> maps = new EnumMap<>(Setting.class);
 
     EnvironmentSettings(Environment environment, String prefix) {
@@ -58,6 +60,9 @@ final class EnvironmentSettings {
         weakestFirst.forEach(this::readSource);
         maps.forEach(
                 (setting, entries) -> entries.forEach((name, value) -> values.put(setting.key() + "." + name, value)));
+        if (!strayVariables.isEmpty()) {
+            values.put(Findings.KEY, new Findings(strayVariables));
+        }
         return values;
     }
 
@@ -97,19 +102,35 @@ final class EnvironmentSettings {
         if (value == null || accept(key, value, '.')) {
             return;
         }
-        for (String starterKey : STARTER_KEYS) {
-            if (UnknownKeys.resembles(key, starterKey)) {
-                throw new PoolConfigurationException(
-                        '"' + key + "\" is not a setting; did you mean \"" + starterKey + "\"?");
+        if (isTopLevel()) {
+            STARTER_KEYS.forEach(starterKey -> rejectIfClose(key, starterKey));
+            if (key.indexOf('.') != key.lastIndexOf('.')) {
+                rejectIfClose(key.substring(0, key.indexOf('.')), INSTANCES);
             }
         }
         values.put(key, value);
     }
 
+    private static void rejectIfClose(String key, String starterKey) {
+        if (UnknownKeys.resembles(key, starterKey)) {
+            throw new PoolConfigurationException(
+                    '"' + key + "\" is not a setting; did you mean \"" + starterKey + "\"?");
+        }
+    }
+
+    private boolean isTopLevel() {
+        return prefix.getNumberOfElements() == 1;
+    }
+
     /** Reads the variable's own name, since Boot would lower-case a map key and drivers mind the case. */
     private void readVariable(String variable, Object value) {
-        String start = prefix + ".";
-        if (!variable.replace('_', '.').regionMatches(true, 0, start, 0, start.length())) {
+        // Boot takes a dash in an instance's name as nothing or as an underscore.
+        String start = Stream.of("", ".", "-")
+                .map(dash -> (prefix + ".").replace("-", dash))
+                .filter(form -> variable.replace('_', '.').regionMatches(true, 0, form, 0, form.length()))
+                .findFirst()
+                .orElse(null);
+        if (start == null) {
             return;
         }
         String key = variable.substring(start.length());
@@ -117,8 +138,11 @@ final class EnvironmentSettings {
         if (!accept(key, String.valueOf(placeholders.resolvePlaceholders(value)), separator)) {
             // Never an error: Kubernetes, for one, sets POOL_PORT for a service named "pool".
             Setting nearest = UnknownKeys.nearest(key);
-            String hint = nearest == null ? "" : "; did you mean " + variableFor(nearest) + "?";
-            log.warn("The environment variable {} is not a setting and has no effect on the pool{}", variable, hint);
+            String hint = nearest == null
+                    ? "; remove it unless something else reads it."
+                    : "; did you mean " + variableFor(nearest) + "?";
+            strayVariables.add(
+                    "The environment variable " + variable + " is not a setting and has no effect on the pool" + hint);
         }
     }
 
@@ -142,7 +166,8 @@ final class EnvironmentSettings {
                 return values.get(owner.key()) instanceof List;
             }
         }
-        return STARTER_KEYS.contains(key.toLowerCase(Locale.ROOT));
+        String lowerCase = key.toLowerCase(Locale.ROOT);
+        return isTopLevel() && (STARTER_KEYS.contains(lowerCase) || lowerCase.startsWith(INSTANCES + separator));
     }
 
     private String variableFor(Setting setting) {

@@ -1,23 +1,21 @@
 package dev.pulsepool.spring;
 
-import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
-import dev.pulsepool.settings.Setting;
-import java.util.Map;
-import javax.sql.DataSource;
-import javax.sql.XADataSource;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnCheckpointRestore;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.jdbc.metadata.DataSourcePoolMetadataProvider;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 
-/** Registers a {@link PulseDataSource} from {@code pool.*}, ahead of Boot's own, unless the application has one. */
+/** Registers the pools of {@code pool.*}, ahead of Boot's own DataSource, unless the application has one. */
 @AutoConfiguration(
         beforeName = {
             "org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration",
@@ -31,10 +29,16 @@ import org.springframework.core.env.Environment;
             "org.springframework.boot.jdbc.test.autoconfigure.TestDatabaseAutoConfiguration",
             "org.springframework.boot.test.autoconfigure.jdbc.TestDatabaseAutoConfiguration",
             "org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration",
-            "org.springframework.boot.autoconfigure.r2dbc.R2dbcAutoConfiguration"
+            "org.springframework.boot.autoconfigure.r2dbc.R2dbcAutoConfiguration",
+            "com.alibaba.druid.spring.boot3.autoconfigure.DruidDataSourceAutoConfigure",
+            "com.alibaba.druid.spring.boot4.autoconfigure.DruidDataSourceAutoConfigure",
+            "com.baomidou.dynamic.datasource.spring.boot.autoconfigure.DynamicDataSourceAutoConfiguration",
+            "io.agroal.springframework.boot.AgroalDataSourceAutoConfiguration"
         })
 @ConditionalOnClass(name = {PulsePoolAutoConfiguration.SPRING_JDBC, PulsePoolAutoConfiguration.BOOT_JDBC})
 @Conditional(PoolEnabledCondition.class)
+@Import(PoolRegistrar.class)
+@ImportRuntimeHints(PoolRuntimeHints.class)
 public final class PulsePoolAutoConfiguration {
 
     static final String SPRING_JDBC = "org.springframework.jdbc.datasource.DelegatingDataSource";
@@ -57,24 +61,24 @@ public final class PulsePoolAutoConfiguration {
         };
     }
 
+    @Bean(PoolFactory.BEAN_NAME)
+    PoolFactory pulsePoolFactory(Environment environment, BeanFactory beans) {
+        return new PoolFactory(environment, beans);
+    }
+
+    @Bean
+    @ConditionalOnCheckpointRestore
+    CheckpointLifecycle pulsePoolCheckpointLifecycle(ConfigurableApplicationContext context) {
+        return new CheckpointLifecycle(context);
+    }
+
     @Configuration(proxyBeanMethods = false)
-    @ConditionalOnMissingBean(
-            value = {DataSource.class, XADataSource.class},
-            type = "io.r2dbc.spi.ConnectionFactory")
-    @ConditionalOnProperty(
-            name = "spring.datasource.type",
-            havingValue = "dev.pulsepool.PulseDataSource",
-            matchIfMissing = true)
-    static class PrimaryPool {
+    @ConditionalOnClass(name = "org.springframework.boot.actuate.endpoint.SanitizingFunction")
+    static class Masking {
 
         @Bean
-        PulseDataSource dataSource(Environment environment, BeanFactory beans) {
-            Map<String, Object> settings = new EnvironmentSettings(environment, "pool").read();
-            new ConnectionSettings(environment, BootJdbc.of(beans)).complete(settings);
-            settings.putIfAbsent(Setting.NAME.key(), "dataSource");
-            PulseDataSource.Builder builder = PulseDataSource.builder();
-            settings.forEach(builder::set);
-            return builder.build();
+        SecretMasker pulsePoolSecretMasker(ListableBeanFactory beans) {
+            return new SecretMasker(beans);
         }
     }
 }

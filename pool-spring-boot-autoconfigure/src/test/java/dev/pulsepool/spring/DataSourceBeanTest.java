@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.pulsepool.PulseDataSource;
-import java.lang.reflect.Proxy;
-import java.util.Map;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringBootVersion;
@@ -13,7 +11,6 @@ import org.springframework.boot.jdbc.metadata.DataSourcePoolMetadataProvider;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
-import org.springframework.util.ClassUtils;
 
 class DataSourceBeanTest extends StarterTest {
 
@@ -92,24 +89,10 @@ class DataSourceBeanTest extends StarterTest {
     }
 
     @Test
-    @SuppressWarnings("unchecked")
     void aConnectionDetailsBeanWinsOverProperties() {
-        String inPackage =
-                SpringBootVersion.getVersion().startsWith("3.") ? "autoconfigure.jdbc" : "jdbc.autoconfigure";
-        Class<Object> type = (Class<Object>)
-                ClassUtils.resolveClassName("org.springframework.boot." + inPackage + ".JdbcConnectionDetails", null);
-        Map<String, String> answers =
-                Map.of("getJdbcUrl", database.url(), "getUsername", "test", "getPassword", "secret");
-        Object details = Proxy.newProxyInstance(
-                type.getClassLoader(),
-                new Class<?>[] {type},
-                (proxy, method, args) -> method.getDeclaringClass() == Object.class
-                        ? method.invoke(answers, args)
-                        : answers.get(method.getName()));
         database.acceptOnly("test", "secret");
 
-        application(JDBC)
-                .withBean(type, () -> details)
+        withConnectionDetails(application(JDBC), database.url())
                 .withPropertyValues(
                         "pool.url=jdbc:h2:mem:production",
                         "pool.username=admin",

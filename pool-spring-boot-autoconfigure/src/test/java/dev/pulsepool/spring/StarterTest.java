@@ -4,14 +4,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.FakeDatabase;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.Map;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
+import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.context.annotation.ImportCandidates;
+import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationContextInitializer;
@@ -41,7 +44,10 @@ abstract class StarterTest {
                 .filter(name -> name.matches(wanted))
                 .map(name -> ClassUtils.resolveClassName(name, null))
                 .toArray(Class<?>[]::new);
-        return new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(classes));
+        // With CRaC and HikariCP in sight, Boot itself refuses several DataSources of which none is primary.
+        return new ApplicationContextRunner()
+                .withClassLoader(new FilteredClassLoader("org.crac"))
+                .withConfiguration(AutoConfigurations.of(classes));
     }
 
     ApplicationContextRunner pooled(String... groups) {
@@ -54,14 +60,35 @@ abstract class StarterTest {
                 .addFirst(new SystemEnvironmentPropertySource("test-systemEnvironment", variables));
     }
 
+    /** Adds a JdbcConnectionDetails bean with the login test/secret. */
+    @SuppressWarnings("unchecked")
+    static ApplicationContextRunner withConnectionDetails(ApplicationContextRunner application, String url) {
+        String inPackage =
+                SpringBootVersion.getVersion().startsWith("3.") ? "autoconfigure.jdbc" : "jdbc.autoconfigure";
+        Class<Object> type = (Class<Object>)
+                ClassUtils.resolveClassName("org.springframework.boot." + inPackage + ".JdbcConnectionDetails", null);
+        Map<String, String> answers = Map.of("getJdbcUrl", url, "getUsername", "test", "getPassword", "secret");
+        Object details = Proxy.newProxyInstance(
+                type.getClassLoader(),
+                new Class<?>[] {type},
+                (proxy, method, args) -> method.getDeclaringClass() == Object.class
+                        ? method.invoke(answers, args)
+                        : answers.get(method.getName()));
+        return application.withBean(type, () -> details);
+    }
+
     static PulseDataSource pool(ApplicationContext context) {
         return context.getBean(PulseDataSource.class);
     }
 
     /** What /actuator/health/db would answer; null if there is no such component. */
     static JsonNode health(ApplicationContext context) {
+        return health(context, "db");
+    }
+
+    static JsonNode health(ApplicationContext context, String path) {
         Object health = ReflectionTestUtils.invokeMethod(
-                context.getBean("healthEndpoint"), "healthForPath", (Object) new String[] {"db"});
+                context.getBean("healthEndpoint"), "healthForPath", (Object) new String[] {path});
         return health == null ? null : new ObjectMapper().valueToTree(health);
     }
 
