@@ -338,6 +338,13 @@
   </build>
 
   <profiles>
+    <!-- Independent applications on the installed starter. .ci/run turns this on. -->
+    <profile>
+      <id>apps</id>
+      <modules>
+        <module>pool-spring-boot-apps</module>
+      </modules>
+    </profile>
     <!-- Adds the sources and Javadoc jars. -->
     <profile>
       <id>release</id>

@@ -1,0 +1,6 @@
+package example;
+
+import org.springframework.boot.data.jpa.test.autoconfigure.DataJpaTest;
+
+@DataJpaTest
+abstract class SliceBase {}

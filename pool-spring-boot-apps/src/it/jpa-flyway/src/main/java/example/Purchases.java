@@ -1,0 +1,8 @@
+package example;
+
+import org.springframework.data.jpa.repository.JpaRepository;
+
+interface Purchases extends JpaRepository<Purchase, Long> {
+
+    long countByItem(String item);
+}
