@@ -31,6 +31,12 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>com.github.jsqlparser</groupId>
+      <artifactId>jsqlparser</artifactId>
+      <version>${jsqlparser.version}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>dev.pulsepool</groupId>
       <artifactId>pool-testkit</artifactId>
       <scope>test</scope>

@@ -7,6 +7,7 @@ module dev.pulsepool {
     requires static transitive java.naming;
     requires static org.jspecify;
     requires static mysql.connector.j;
+    requires static net.sf.jsqlparser;
 
     exports dev.pulsepool;
     exports dev.pulsepool.settings to

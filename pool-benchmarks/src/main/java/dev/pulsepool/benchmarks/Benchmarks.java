@@ -2,6 +2,7 @@ package dev.pulsepool.benchmarks;
 
 import dev.pulsepool.benchmarks.chaos.ChaosCommand;
 import dev.pulsepool.benchmarks.cost.CostSuite;
+import dev.pulsepool.benchmarks.cost.SqlSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
@@ -15,6 +16,7 @@ import picocli.CommandLine.ScopeType;
         description = "Runs Pulse Pool beside its peers. --no-build skips the build.",
         subcommands = {
             CostSuite.class,
+            SqlSuite.class,
             FaultSuite.class,
             TripSuite.class,
             WaitingSuite.class,

@@ -38,6 +38,16 @@ class BenchmarksTest {
     }
 
     @Test
+    void sqlComparesStatisticsAndTheGuardWithDruid() {
+        String report = smoke("sql");
+
+        assertThat(report).contains("| prepared | Pulse Pool |", "| text | Druid |");
+        assertThat(report.lines())
+                .filteredOn(line -> line.matches(".*(holds|MISSED).*"))
+                .hasSize(4);
+    }
+
+    @Test
     void faultsReportsThirteenFaultsForEveryPool() {
         String report = smoke("faults");
 

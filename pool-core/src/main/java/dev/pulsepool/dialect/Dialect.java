@@ -1,6 +1,7 @@
 package dev.pulsepool.dialect;
 
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.dialect.scan.Syntax;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Properties;
@@ -53,6 +54,11 @@ public interface Dialect {
     /** What a vendor's code says about a failed connect, or null if it says nothing. */
     default @Nullable ConnectFault connectFault(SQLException error) {
         return null;
+    }
+
+    /** How the server splits SQL into tokens, as far as is known by now. */
+    default Syntax syntax() {
+        return Syntax.STANDARD;
     }
 
     /** The {@link Effects} that this SQL may have on its session. */

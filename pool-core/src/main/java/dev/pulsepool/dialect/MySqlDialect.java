@@ -79,6 +79,11 @@ final class MySqlDialect implements Dialect {
     }
 
     @Override
+    public Syntax syntax() {
+        return scanner.syntax();
+    }
+
+    @Override
     public int scan(String sql, boolean prepared) {
         return scanner.scan(sql, prepared);
     }

@@ -65,6 +65,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public Syntax syntax() {
+        return scanner.syntax();
+    }
+
+    @Override
     public int scan(String sql, boolean prepared) {
         return scanner.scan(sql, prepared);
     }

@@ -7,6 +7,7 @@ import dev.pulsepool.PoolListener;
 import dev.pulsepool.StatementInterceptor;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -22,11 +23,19 @@ public final class Extensions {
     public @Nullable CredentialsProvider credentials;
     public @Nullable ConnectionValidator validator;
 
+    /** The interceptors that the settings ask for. The pool sets them as it is put together. */
+    List<StatementInterceptor> builtIn = List.of();
+
+    List<StatementInterceptor> allInterceptors() {
+        return Stream.concat(builtIn.stream(), interceptors.stream()).toList();
+    }
+
     public Extensions copy() {
         Extensions copy = new Extensions();
         copy.listeners.addAll(listeners);
         copy.borrowListeners.addAll(borrowListeners);
         copy.interceptors.addAll(interceptors);
+        copy.builtIn = builtIn;
         copy.dataSource = dataSource;
         copy.credentials = credentials;
         copy.validator = validator;

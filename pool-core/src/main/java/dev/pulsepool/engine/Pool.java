@@ -13,6 +13,7 @@ import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.Desk;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.sql.SqlFeatures;
 import dev.pulsepool.threads.Scheduler;
 import dev.pulsepool.upkeep.Failures;
 import dev.pulsepool.upkeep.Phase;
@@ -44,6 +45,7 @@ public final class Pool {
 
     private final Extensions extensions;
     private final Doctor doctor;
+    private final SqlFeatures sql;
     private final Section host;
     private final PoolContext context;
     private final Lender<PooledConnection> lender;
@@ -66,6 +68,8 @@ public final class Pool {
         Sources sources = Sources.of(settings, extensions);
         doctor = new Doctor(name);
         doctor.examine(settings, extensions.dataSource != null);
+        sql = new SqlFeatures(name, settings, sources.dialect()::syntax);
+        extensions.builtIn = sql.interceptors();
         EventBus events = new EventBus(name, extensions.listeners);
         host = new Section(
                 demand -> PoolContext.host(name, settings, sources.dialect(), scheduler, events, demand, this::review),
@@ -225,7 +229,7 @@ public final class Pool {
     }
 
     public List<StatementStatistics> statements() {
-        return List.of();
+        return sql.statements();
     }
 
     public HeartbeatStatus heartbeat() {

@@ -42,7 +42,7 @@ final class Section implements Lender.Demand {
                 sources.source(), sources.dialect(), context::settings, extensions.credentials, sources.doctor());
         upkeep = new Upkeep(context, connector, extensions.validator);
         borrowing = new Borrowing(context, upkeep);
-        desk = new Desk(context, upkeep, borrowing, extensions.interceptors);
+        desk = new Desk(context, upkeep, borrowing, extensions.allInterceptors());
         leaks = new LeakWatch(context, upkeep.closer);
     }
 

@@ -42,7 +42,7 @@ public enum Contender {
             case PULSE -> OpenPool.of(pulse(spec).build());
             case HIKARI -> OpenPool.of(new HikariDataSource(hikari(spec)));
             case AGROAL -> OpenPool.of(agroal(spec));
-            case DRUID -> OpenPool.of(druid(spec));
+            case DRUID -> started(druid(spec));
             case TOMCAT -> tomcat(spec);
             case DBCP2 -> OpenPool.of(dbcp2(spec));
             case HIKARI_TUNED -> OpenPool.of(new HikariDataSource(tunedHikari(spec)));
@@ -52,6 +52,34 @@ public enum Contender {
     /** Pulse Pool told that the driver is MySQL's, so that it scans the SQL. */
     public static OpenPool pulseWithMySqlDialect(PoolSpec spec) {
         return OpenPool.of(pulse(spec).dialect("mysql").build());
+    }
+
+    /** Pulse Pool or Druid, told that the SQL is MySQL's, with statistics or the guard on their defaults. */
+    public OpenPool openWatchingSql(PoolSpec spec, boolean statistics, boolean guard) throws SQLException {
+        if (this == PULSE) {
+            return OpenPool.of(pulse(spec)
+                    .dialect("mysql")
+                    .sqlStatisticsEnabled(statistics)
+                    .sqlGuardEnabled(guard)
+                    .build());
+        }
+        if (this != DRUID) {
+            throw new IllegalArgumentException(this + " has no SQL statistics or guard");
+        }
+        DruidDataSource pool = druid(spec);
+        pool.setDbType("mysql");
+        if (statistics) {
+            pool.addFilters("stat");
+        }
+        if (guard) {
+            pool.addFilters("wall");
+        }
+        return started(pool);
+    }
+
+    private static OpenPool started(DruidDataSource pool) throws SQLException {
+        pool.init();
+        return OpenPool.of(pool);
     }
 
     @Override
@@ -106,7 +134,7 @@ public enum Contender {
                                 .credential(new SimplePassword(spec.password())))));
     }
 
-    private static DruidDataSource druid(PoolSpec spec) throws SQLException {
+    private static DruidDataSource druid(PoolSpec spec) {
         DruidDataSource pool = new DruidDataSource();
         pool.setUrl(spec.url());
         pool.setDriverClassName(spec.driver());
@@ -121,7 +149,6 @@ public enum Contender {
         pool.setTestWhileIdle(true);
         pool.setValidationQuery("SELECT 1");
         pool.setValidationQueryTimeout(VALIDATION_SECONDS);
-        pool.init();
         return pool;
     }
 

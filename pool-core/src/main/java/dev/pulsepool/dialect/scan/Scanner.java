@@ -1,5 +1,6 @@
 package dev.pulsepool.dialect.scan;
 
+import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 
 /** One pool's scan of SQL for its {@link Effects}. It remembers the results for prepared SQL, which repeats. */
@@ -8,7 +9,17 @@ public final class Scanner {
     private static final int REMEMBERED = 512;
     private static final int LONGEST_REMEMBERED = 4096;
 
-    private record Result(String sql, Syntax syntax, int effects) {}
+    /** Holds the SQL weakly, since literals in it must not be kept. */
+    private static final class Result extends WeakReference<String> {
+        final Syntax syntax;
+        final int effects;
+
+        Result(String sql, Syntax syntax, int effects) {
+            super(sql);
+            this.syntax = syntax;
+            this.effects = effects;
+        }
+    }
 
     // By hash code. Racy on purpose: results are immutable, and a lost one is only scanned again.
     private final @Nullable Result[] results = new Result[REMEMBERED];
@@ -39,7 +50,7 @@ public final class Scanner {
         }
         int index = sql.hashCode() & (REMEMBERED - 1);
         Result known = results[index];
-        if (known == null || known.syntax != present || !known.sql.equals(sql)) {
+        if (known == null || known.syntax != present || !sql.equals(known.get())) {
             known = new Result(sql, present, SqlScan.effectsOf(sql, present));
             results[index] = known;
         }

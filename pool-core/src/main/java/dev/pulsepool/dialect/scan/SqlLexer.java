@@ -13,8 +13,17 @@ public final class SqlLexer {
         END
     }
 
+    /** Decides which of MySQL's executable comments the server runs. */
+    public interface Versions {
+        Versions ALL = (open, body) -> true;
+
+        /** The comment's opening, with its version, stands between these two positions. */
+        boolean runs(int open, int body);
+    }
+
     private final String sql;
     private final Syntax syntax;
+    private final Versions versions;
 
     private Token token = Token.END;
     private int start;
@@ -23,6 +32,11 @@ public final class SqlLexer {
     private boolean unterminated;
 
     public SqlLexer(String sql, Syntax syntax) {
+        this(sql, syntax, Versions.ALL);
+    }
+
+    public SqlLexer(String sql, Syntax syntax, Versions versions) {
+        this.versions = versions;
         this.sql = sql;
         this.syntax = syntax;
     }
@@ -169,13 +183,18 @@ public final class SqlLexer {
             } else if (c == '*' && inExecutableComment && at(index + 1) == '/') {
                 inExecutableComment = false;
                 index += 2;
-            } else if (c == '-' ? at(index + 1) == '-' && (!syntax.mysql() || at(index + 2) <= ' ') : isHash(c)) {
+            } else if (c == '-' ? at(index + 1) == '-' && (!syntax.mysql() || isBlank(at(index + 2))) : isHash(c)) {
                 index = endOfLine(index);
             } else {
                 break;
             }
         }
         return index;
+    }
+
+    /** White space or a control character. */
+    private static boolean isBlank(char c) {
+        return c <= ' ' || c == 0x7f;
     }
 
     private boolean isHash(char c) {
@@ -192,16 +211,20 @@ public final class SqlLexer {
 
     private int skipMySqlComment(int open) {
         int mark = at(open + 2) == 'M' ? open + 3 : open + 2;
-        if (at(mark) != '!') {
-            int close = sql.indexOf("*/", open + 2);
-            return close < 0 ? ranOut() : close + 2;
+        if (at(mark) == '!') {
+            // A version has five or six digits. Any others belong to the SQL.
+            int digits = 0;
+            while (digits < 6 && isDigit(at(mark + 1 + digits))) {
+                digits++;
+            }
+            int body = mark + 1 + (digits < 5 ? 0 : digits);
+            if (versions.runs(open, body)) {
+                inExecutableComment = true;
+                return body;
+            }
         }
-        inExecutableComment = true;
-        int index = mark + 1;
-        while (isDigit(at(index))) {
-            index++;
-        }
-        return index;
+        int close = sql.indexOf("*/", open + 2);
+        return close < 0 ? ranOut() : close + 2;
     }
 
     private int skipNestedComment(int open) {

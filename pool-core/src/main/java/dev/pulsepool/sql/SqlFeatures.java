@@ -1,0 +1,53 @@
+package dev.pulsepool.sql;
+
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.StatementStatistics;
+import dev.pulsepool.dialect.scan.Syntax;
+import dev.pulsepool.settings.PoolSettings;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The interceptors that a pool's {@code sql.*} settings ask for. There are none while all are off. */
+public final class SqlFeatures {
+
+    private final List<StatementInterceptor> interceptors = new ArrayList<>();
+    private final @Nullable ShapeTable statistics;
+
+    public SqlFeatures(String pool, PoolSettings settings, Supplier<Syntax> syntax) {
+        if (settings.sqlGuardEnabled()) {
+            requireParser();
+            interceptors.add(new Guard(pool, settings, syntax));
+        }
+        statistics = settings.sqlStatisticsEnabled()
+                ? new ShapeTable(settings.sqlStatisticsMaxEntries(), settings.sqlStatisticsMaxBytes(), syntax)
+                : null;
+        if (statistics != null) {
+            interceptors.add(statistics);
+        }
+        if (!settings.sqlSlowThreshold().isZero() || !settings.sqlLog().equals("off")) {
+            interceptors.add(new StatementLog(settings, syntax));
+        }
+    }
+
+    private static void requireParser() {
+        try {
+            Class.forName("net.sf.jsqlparser.parser.CCJSqlParser", false, SqlFeatures.class.getClassLoader());
+        } catch (ClassNotFoundException | LinkageError e) {
+            throw new PoolConfigurationException(
+                    "sql.guard.enabled is true, but JSqlParser is missing. Add the dependency"
+                            + " com.github.jsqlparser:jsqlparser, or switch the guard off.",
+                    e);
+        }
+    }
+
+    public List<StatementInterceptor> interceptors() {
+        return List.copyOf(interceptors);
+    }
+
+    public List<StatementStatistics> statements() {
+        return statistics == null ? List.of() : statistics.snapshot();
+    }
+}
