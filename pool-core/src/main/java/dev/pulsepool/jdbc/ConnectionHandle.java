@@ -33,11 +33,6 @@ public class ConnectionHandle extends Loan {
         super(desk, pooled);
     }
 
-    /** A call on the driver's connection that returns nothing. */
-    private interface Change {
-        void on(Connection connection) throws SQLException;
-    }
-
     private <T> T ask(Call<T> call) throws SQLException {
         try {
             return call.on(synced());
@@ -48,7 +43,8 @@ public class ConnectionHandle extends Loan {
 
     private void send(Change change) throws SQLException {
         try {
-            change.on(synced());
+            synced();
+            recording(change);
         } catch (SQLException e) {
             throw failed(e);
         }
@@ -146,8 +142,10 @@ public class ConnectionHandle extends Loan {
     @Override
     public void rollback() throws SQLException {
         if (!hasNothingToEnd()) {
-            send(Connection::rollback);
-            pooled.session().transactionEnded();
+            send(connection -> {
+                connection.rollback();
+                pooled.session().transactionEnded();
+            });
             answered();
         }
     }
@@ -159,10 +157,10 @@ public class ConnectionHandle extends Loan {
     }
 
     private void commitBy(Change commit) throws SQLException {
-        Connection connection = ask(synced -> synced);
+        ask(synced -> synced);
         calling();
         try {
-            commit.on(connection);
+            recording(commit);
             answered();
         } catch (SQLException e) {
             SQLException failure = failed(e);

@@ -72,6 +72,11 @@ abstract class Loan extends ForwardingConnection {
         T on(Connection connection) throws SQLException;
     }
 
+    /** A call on the driver's connection that returns nothing. */
+    interface Change {
+        void on(Connection connection) throws SQLException;
+    }
+
     final Desk desk() {
         return desk;
     }
@@ -120,8 +125,27 @@ abstract class Loan extends ForwardingConnection {
             return beforePinning(connection -> connection);
         }
         // With no statement and no transaction open, changes may have been deferred since the last call.
-        session().flush();
+        flush(session());
         return pooled.connection();
+    }
+
+    private void flush(Session session) throws SQLException {
+        if (session.isPending()) {
+            recording(connection -> session.flush());
+        }
+    }
+
+    /** Makes a call whose outcome goes into the session's record, which by then must not be another borrower's. */
+    final void recording(Change change) throws SQLException {
+        PooledConnection held = pooled;
+        // Counted before the check, while a close ends the loan before it reads the count: one sees the other.
+        held.session().inFlight(1);
+        try {
+            checkOpen();
+            change.on(held.connection());
+        } finally {
+            held.session().inFlight(-1);
+        }
     }
 
     @Override
@@ -160,7 +184,7 @@ abstract class Loan extends ForwardingConnection {
     /** Makes the loan's first call on the driver. */
     private <T> T beforePinning(Call<T> call) throws SQLException {
         T result = moving(connection -> {
-            pooled.session().flush();
+            flush(pooled.session());
             connection.clearWarnings();
             return call.on(connection);
         });
@@ -322,7 +346,11 @@ abstract class Loan extends ForwardingConnection {
 
     private void closeAndClean() throws SQLException {
         PooledConnection returned = pooled;
-        if (desk.lender.takeBack(returned, lease)) {
+        if (hasOpenResources() && openResources().stream().anyMatch(Resource::isRunning)) {
+            // The next borrower would wait behind that statement, or find it in their own transaction.
+            desk.upkeep.closer.revoke(returned, lease, CloseReason.DIRTY, "it was closed while a statement ran", null);
+            closeEnded();
+        } else if (desk.lender.takeBack(returned, lease)) {
             desk.returning.clean(returned, openResources());
         } else {
             closeEnded();

@@ -32,6 +32,8 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     // Not volatile: a thread that misses it meets the driver's own closed statement.
     private boolean closed;
+    // Not volatile, to cost no fence: it is for a close from another thread while the driver waits for the server.
+    private boolean running;
 
     StatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, int effects) {
         this.connection = connection;
@@ -74,6 +76,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         S statement = open();
         connection.beforeExecution(expected);
         connection.calling();
+        running = true;
         try {
             T outcome = trace == null ? execution.on(statement) : trace.run(text, statement, execution);
             connection.answered();
@@ -81,8 +84,14 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         } catch (SQLException e) {
             throw failed(e);
         } finally {
+            running = false;
             connection.called();
         }
+    }
+
+    @Override
+    public final boolean isRunning() {
+        return running;
     }
 
     @Override
@@ -242,11 +251,11 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public void cancel() throws SQLException {
         // A cancel that is still on its way when the connection is returned could hit the next borrower's statement.
-        connection.pooled.session().cancelling(1);
+        connection.pooled.session().inFlight(1);
         try {
             super.cancel();
         } finally {
-            connection.pooled.session().cancelling(-1);
+            connection.pooled.session().inFlight(-1);
         }
     }
 

@@ -40,7 +40,7 @@ public final class Session {
     // This borrow asked for a database and variables.
     boolean placed;
 
-    private final AtomicInteger cancels = new AtomicInteger();
+    private final AtomicInteger callsInFlight = new AtomicInteger();
 
     // The schema that borrowers start with, read when the first one asks.
     private boolean initialSchemaKnown;
@@ -96,7 +96,7 @@ public final class Session {
 
     /** Whether the next borrower can have the session as it is. */
     public boolean isClean() {
-        return pristine && !inTransaction && !isCancelling();
+        return pristine && !inTransaction && !hasCallInFlight();
     }
 
     /** Whether the borrower may have left work uncommitted. */
@@ -104,17 +104,24 @@ public final class Session {
         return inTransaction || Effects.bypassAutoCommit(effects) || (effects != Effects.NONE && !actual.autoCommit);
     }
 
-    /** Counts a {@code cancel} that begins (1) or ends (-1). For any thread. */
-    public void cancelling(int change) {
-        cancels.addAndGet(change);
+    /**
+     * Counts a call that begins (1) or ends (-1) and must not outlast its loan: a {@code cancel}, or one that writes to
+     * this record afterwards. A session that is returned during one is never lent again. For any thread.
+     */
+    public void inFlight(int change) {
+        callsInFlight.addAndGet(change);
     }
 
-    boolean isCancelling() {
-        return cancels.get() != 0;
+    boolean hasCallInFlight() {
+        return callsInFlight.get() != 0;
     }
 
     public boolean inTransaction() {
         return inTransaction;
+    }
+
+    public boolean isPending() {
+        return pending;
     }
 
     /** Sends what differs. */

@@ -44,7 +44,7 @@ public final class SessionCleaner {
                 && session.effects == Effects.NONE
                 && !session.inTransaction
                 && session.undo.isEmpty()
-                && !session.isCancelling()
+                && !session.hasCallInFlight()
                 && (traits.defers() || (session.placed && session.actual.sameTransactionModes(session.initial)));
         if (possible) {
             session.forgetBorrower();
@@ -80,7 +80,7 @@ public final class SessionCleaner {
 
     /** Undoes every change, or leaves it for the next borrower's first statement. False if that cannot be done. */
     public boolean restore(Session session) throws SQLException {
-        if ((session.effects & Effects.PERMANENT) != 0 || session.isCancelling()) {
+        if ((session.effects & Effects.PERMANENT) != 0 || session.hasCallInFlight()) {
             return false;
         }
         if (!alwaysResets && !Effects.needReset(session.effects)) {
