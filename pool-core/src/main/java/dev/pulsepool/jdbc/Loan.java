@@ -143,6 +143,9 @@ abstract class Loan extends ForwardingConnection {
         try {
             checkOpen();
             change.on(held.connection());
+        } catch (Error e) {
+            cutShort(e);
+            throw e;
         } finally {
             held.session().inFlight(-1);
         }
@@ -283,6 +286,12 @@ abstract class Loan extends ForwardingConnection {
                     error);
         }
         return error;
+    }
+
+    /** Ends the loan after an unchecked exception, which may have left the driver in the middle of a message. */
+    final void cutShort(Throwable thrown) {
+        String why = "a call on the driver was cut short by " + thrown.getClass().getName();
+        desk.upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, why, thrown);
     }
 
     final <R extends Resource> R track(R resource) throws SQLException {

@@ -80,8 +80,31 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
                 statement.trace.moved(toRow);
             }
             return toRow;
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
         } finally {
             connection.called();
+        }
+    }
+
+    @Override
+    public void insertRow() throws SQLException {
+        try {
+            super.insertRow();
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
+        }
+    }
+
+    @Override
+    public void updateRow() throws SQLException {
+        try {
+            super.updateRow();
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
         }
     }
 

@@ -83,6 +83,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
             return outcome;
         } catch (SQLException e) {
             throw failed(e);
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
         } finally {
             running = false;
             connection.called();
@@ -193,6 +196,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         connection.calling();
         try {
             return super.getMoreResults();
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
         } finally {
             connection.called();
         }
@@ -203,6 +209,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         connection.calling();
         try {
             return super.getMoreResults(current);
+        } catch (RuntimeException | Error e) {
+            connection.cutShort(e);
+            throw e;
         } finally {
             connection.called();
         }
