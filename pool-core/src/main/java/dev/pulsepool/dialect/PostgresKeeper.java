@@ -65,12 +65,21 @@ final class PostgresKeeper extends SessionKeeper {
 
     @Override
     public boolean driverReportsTransaction() {
+        return !driversState().equals("IDLE");
+    }
+
+    @Override
+    public boolean transactionHasFailed() {
+        return driversState().equals("FAILED");
+    }
+
+    private String driversState() {
         try {
-            return transactionState != null
-                    && transactionState.invoke(connection) instanceof Enum<?> state
-                    && !state.name().equals("IDLE");
+            return transactionState != null && transactionState.invoke(connection) instanceof Enum<?> state
+                    ? state.name()
+                    : "IDLE";
         } catch (ReflectiveOperationException cannotTell) {
-            return true;
+            return "OPEN";
         }
     }
 

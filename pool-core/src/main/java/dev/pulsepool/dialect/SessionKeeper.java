@@ -33,6 +33,11 @@ public class SessionKeeper {
         return false;
     }
 
+    /** Whether the open transaction has failed, so that the server would answer a commit with a silent rollback. */
+    public boolean transactionHasFailed() {
+        return false;
+    }
+
     /** Ends whatever transaction is open, also one that SQL began in auto-commit mode. */
     public void endAnyTransaction(boolean commit) throws SQLException {
         if (connection.getAutoCommit()) {

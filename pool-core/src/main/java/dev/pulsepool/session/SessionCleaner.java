@@ -59,6 +59,11 @@ public final class SessionCleaner {
 
     /** Commits what the borrower left open. */
     public void commit(Session session) throws SQLException {
+        if (session.keeper().transactionHasFailed()) {
+            throw new SQLException(
+                    "commit-on-return could not commit: a statement had failed, so the transaction is rolled back.",
+                    "25P02");
+        }
         if (Effects.bypassAutoCommit(session.effects)) {
             session.keeper().endAnyTransaction(true);
         } else {

@@ -45,7 +45,7 @@ public final class Returning {
 
     /** Whether {@code commit-on-return} would have had work to commit on this session. */
     public boolean owedCommit(Session session) {
-        return context.settings().commitOnReturn() && session.inTransaction();
+        return context.settings().commitOnReturn() && session.mayHaveWork();
     }
 
     /** Takes back a connection that needs no cleaning. False if the loan was over already. */
