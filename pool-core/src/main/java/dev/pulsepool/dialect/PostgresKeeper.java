@@ -69,6 +69,11 @@ final class PostgresKeeper extends SessionKeeper {
     }
 
     @Override
+    public boolean columnMetadataRunsQueries() {
+        return true;
+    }
+
+    @Override
     public boolean transactionHasFailed() {
         return driversState().equals("FAILED");
     }

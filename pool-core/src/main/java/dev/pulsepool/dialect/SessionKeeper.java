@@ -28,6 +28,11 @@ public class SessionKeeper {
     /** Tells the driver whether it may answer from its own record of the session, which SQL can make wrong. */
     public void trustDriversRecord(boolean trusted) {}
 
+    /** Whether the driver answers questions about a result's columns by queries that can begin a transaction. */
+    public boolean columnMetadataRunsQueries() {
+        return false;
+    }
+
     /** Whether the driver knows of an open transaction. False where it cannot tell for free. */
     public boolean driverReportsTransaction() {
         return false;

@@ -43,6 +43,7 @@ class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPre
     public @Nullable ResultSetMetaData getMetaData() throws SQLException {
         // Connector/J finds this out by running the query.
         connection.work(effects);
+        connection.session().givingMetadata();
         return super.getMetaData();
     }
 

@@ -1,6 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
 import org.jspecify.annotations.Nullable;
@@ -106,6 +107,12 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
             connection.cutShort(e);
             throw e;
         }
+    }
+
+    @Override
+    public ResultSetMetaData getMetaData() throws SQLException {
+        connection.session().givingMetadata();
+        return super.getMetaData();
     }
 
     @Override

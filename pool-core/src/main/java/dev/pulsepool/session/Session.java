@@ -39,6 +39,8 @@ public final class Session {
 
     // This borrow asked for a database and variables.
     boolean placed;
+    // The borrower holds column metadata that can begin a transaction unseen, so the return has to ask the driver.
+    private boolean metadataOut;
 
     private final AtomicInteger callsInFlight = new AtomicInteger();
 
@@ -81,7 +83,7 @@ public final class Session {
 
     void changed() {
         pending = !wanted.sameAs(actual);
-        pristine = effects == Effects.NONE && undo.isEmpty() && !placed && wanted.sameAs(initial);
+        pristine = effects == Effects.NONE && undo.isEmpty() && !placed && !metadataOut && wanted.sameAs(initial);
     }
 
     /** Whether getters may answer from the record, and a commit with nothing to commit may be skipped. */
@@ -200,6 +202,7 @@ public final class Session {
     void forgetBorrower() {
         effects = Effects.NONE;
         placed = false;
+        metadataOut = false;
         wanted.copy(initial);
         changed();
     }
@@ -226,6 +229,14 @@ public final class Session {
     public void noticeHiddenWork() {
         if (!inTransaction && !actual.autoCommit && keeper.driverReportsTransaction()) {
             inTransaction = true;
+        }
+    }
+
+    /** Notes that the borrower gets the driver's column metadata, which works on after its statement is closed. */
+    public void givingMetadata() {
+        if (keeper.columnMetadataRunsQueries()) {
+            metadataOut = true;
+            pristine = false;
         }
     }
 

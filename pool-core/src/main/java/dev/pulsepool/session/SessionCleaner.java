@@ -40,6 +40,7 @@ public final class SessionCleaner {
 
     /** Cleans the session if that takes no call on the driver, because what is left can wait for the next statement. */
     public boolean tryCleanWithoutDriver(Session session) {
+        session.noticeHiddenWork();
         boolean possible = !alwaysResets
                 && session.effects == Effects.NONE
                 && !session.inTransaction

@@ -59,6 +59,28 @@ class PostgresSessionTest {
     }
 
     @Test
+    void transactionThatMetadataBeganEndsWithTheBorrow() throws Exception {
+        try (TestDatabase database = POSTGRESQL.server().createDatabase();
+                PulseDataSource pool = poolOn(database, POSTGRESQL).maxSize(1).autoCommit(false).build();
+                Connection other = database.connect(POSTGRESQL)) {
+            for (String table : List.of("of_result", "of_statement")) {
+                execute(other, "CREATE TABLE " + table + " (v INT)");
+                try (Connection connection = pool.getConnection()) {
+                    ResultSetMetaData columns;
+                    try (PreparedStatement select = connection.prepareStatement("SELECT v FROM " + table)) {
+                        columns = table.equals("of_result") ? select.executeQuery().getMetaData() : select.getMetaData();
+                    }
+                    connection.commit();
+                    columns.isNullable(1);
+                }
+                String open = "SELECT COUNT(*) FROM pg_stat_activity"
+                        + " WHERE datname = current_database() AND state = 'idle in transaction'";
+                assertThat(query(other, open)).as(table).isEqualTo("0");
+            }
+        }
+    }
+
+    @Test
     void anotherIdentityEndsWithTheBorrow() throws Exception {
         try (TestDatabase database = POSTGRESQL.server().createDatabase()) {
             database.server().execute("ALTER ROLE " + database.user() + " SUPERUSER");
