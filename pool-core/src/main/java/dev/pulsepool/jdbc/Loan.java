@@ -290,7 +290,8 @@ abstract class Loan extends ForwardingConnection {
 
     /** Ends the loan after an unchecked exception, which may have left the driver in the middle of a message. */
     final void cutShort(Throwable thrown) {
-        String why = "a call on the driver was cut short by " + thrown.getClass().getName();
+        String why =
+                "a call on the driver was cut short by " + thrown.getClass().getName();
         desk.upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, why, thrown);
     }
 

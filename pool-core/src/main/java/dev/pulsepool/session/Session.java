@@ -118,10 +118,6 @@ public final class Session {
         return callsInFlight.get() != 0;
     }
 
-    public boolean inTransaction() {
-        return inTransaction;
-    }
-
     public boolean isPending() {
         return pending;
     }

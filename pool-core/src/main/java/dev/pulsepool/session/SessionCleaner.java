@@ -75,6 +75,10 @@ public final class SessionCleaner {
 
     /** Rolls back what is still open. This comes first: restoring auto-commit would commit it. */
     public void rollBack(Session session) throws SQLException {
+        if (session.hasCallInFlight()) {
+            // If that call is a commit and the rollback came first, it would report success for a lost transaction.
+            throw new SQLException("Another thread's call is still under way", "HY010");
+        }
         session.noticeHiddenWork();
         if (Effects.bypassAutoCommit(session.effects) || alwaysResets) {
             session.keeper().endAnyTransaction(false);

@@ -36,7 +36,8 @@ class CallCutShortTest {
                         .build()) {
             execute(pool, "CREATE TABLE t (v " + (flavor == JdbcFlavor.POSTGRESQL ? "BYTEA)" : "LONGBLOB)"));
 
-            assertThatThrownBy(() -> insert(pool, failingStream(), 2 * SENT)).hasStackTraceContaining("IllegalStateException");
+            assertThatThrownBy(() -> insert(pool, failingStream(), 2 * SENT))
+                    .hasStackTraceContaining("IllegalStateException");
             insert(pool, new ByteArrayInputStream(new byte[3]), 3);
 
             assertThat(query(pool, "SELECT SUM(LENGTH(v)) FROM t")).isEqualTo("3");

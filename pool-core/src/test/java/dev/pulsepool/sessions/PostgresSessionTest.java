@@ -61,14 +61,19 @@ class PostgresSessionTest {
     @Test
     void transactionThatMetadataBeganEndsWithTheBorrow() throws Exception {
         try (TestDatabase database = POSTGRESQL.server().createDatabase();
-                PulseDataSource pool = poolOn(database, POSTGRESQL).maxSize(1).autoCommit(false).build();
+                PulseDataSource pool = poolOn(database, POSTGRESQL)
+                        .maxSize(1)
+                        .autoCommit(false)
+                        .build();
                 Connection other = database.connect(POSTGRESQL)) {
             for (String table : List.of("of_result", "of_statement")) {
                 execute(other, "CREATE TABLE " + table + " (v INT)");
                 try (Connection connection = pool.getConnection()) {
                     ResultSetMetaData columns;
                     try (PreparedStatement select = connection.prepareStatement("SELECT v FROM " + table)) {
-                        columns = table.equals("of_result") ? select.executeQuery().getMetaData() : select.getMetaData();
+                        columns = table.equals("of_result")
+                                ? select.executeQuery().getMetaData()
+                                : select.getMetaData();
                     }
                     connection.commit();
                     columns.isNullable(1);
