@@ -12,6 +12,7 @@ import dev.pulsepool.testkit.FakeDatabase;
 import dev.pulsepool.testkit.Fault;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
+import java.time.Duration;
 import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,9 +22,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 class CloseDuringCallTest {
 
     @Test
-    void theNextBorrowerDoesNotWaitBehindAStatementThatStillRuns() throws Exception {
+    void neitherCloseNorTheNextBorrowerWaitsBehindAStatementThatStillRuns() throws Exception {
         try (TestDatabase database = MARIADB.server().createDatabase();
-                PulseDataSource pool = poolOn(database, MARIADB).maxSize(1).build();
+                PulseDataSource pool = poolOn(database, MARIADB)
+                        .maxSize(1)
+                        .connectTimeout(Duration.ofHours(1))
+                        .build();
                 Connection other = database.connect(MARIADB)) {
             execute(other, "CREATE TABLE t (v INT)", "LOCK TABLES t WRITE");
             Connection first = pool.getConnection();
@@ -32,9 +36,10 @@ class CloseDuringCallTest {
             String waiting = "SELECT COUNT(*) FROM information_schema.processlist WHERE info = 'SELECT v FROM t'";
             eventually().until(() -> query(other, waiting).equals("1"));
 
-            first.close();
-
-            FutureTask<String> next = new FutureTask<>(() -> query(pool, "SELECT 1"));
+            FutureTask<String> next = new FutureTask<>(() -> {
+                first.close();
+                return query(pool, "SELECT 1");
+            });
             new Thread(next).start();
             eventually().until(() -> next.isDone() && blocked.isDone());
             assertThat(next.get()).isEqualTo("1");

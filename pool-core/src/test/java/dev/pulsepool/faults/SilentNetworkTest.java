@@ -77,6 +77,26 @@ class SilentNetworkTest {
     }
 
     @OnEachDriver
+    void theBorrowDeadlineHoldsOnAnEmptyPoolToo(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
+            scene.relay.silenceAll();
+            try (PulseDataSource pool = scene.settings()
+                    .maxSize(2)
+                    .initializationTimeout(ofMillis(-1))
+                    .connectTimeout(ofMinutes(1))
+                    .build()) {
+                assertThat(failureOf(inBackground(() -> pool.getConnection(ofMillis(300))))
+                                .getMessage())
+                        .contains("no connection within 300 ms");
+                assertThat(pool.statistics().active()).isZero();
+
+                scene.relay.restore();
+                assertThat(query(pool, "SELECT 1")).isEqualTo("1");
+            }
+        }
+    }
+
+    @OnEachDriver
     void hungHandshakesHoldUpNeitherTheNextDialNorTheirPlaces(JdbcFlavor flavor) throws Exception {
         try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = scene.start(scene.settings().maxSize(2).connectTimeout(ofHours(1)));
