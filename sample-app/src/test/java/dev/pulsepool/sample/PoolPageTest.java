@@ -63,14 +63,17 @@ class PoolPageTest extends HttpTest {
     @DynamicPropertySource
     static void pointAtTheServer(DynamicPropertyRegistry properties) {
         TestDatabase database = server.createDatabase();
-        properties.add("pool.url", () -> "jdbc:mysql://" + server.host() + ":" + server.port() + "/" + database.name());
+        String url = "jdbc:mysql://" + server.host() + ":" + server.port() + "/" + database.name();
+        properties.add("pool.url", () -> url);
+        properties.add("pool.instances.reports.url", () -> url);
+        properties.add("pool.instances.reports.max-size", () -> 7);
         properties.add("pool.username", database::user);
         properties.add("pool.password", database::password);
     }
 
     @BeforeEach
     void openThePage(@LocalServerPort int port) {
-        browser.get("http://127.0.0.1:" + port + "/actuator/pool");
+        browser.get("http://127.0.0.1:" + port + "/actuator/pool#orders");
         awaitText("#status", "healthy");
     }
 
@@ -141,6 +144,15 @@ class PoolPageTest extends HttpTest {
         }
 
         await().until(() -> !browser.findElement(By.id("lost")).isDisplayed());
+    }
+
+    @Test
+    void eachPoolHasATab() {
+        assertThat(texts("nav a")).containsExactlyInAnyOrder("orders", "reports");
+
+        browser.findElement(By.linkText("reports")).click();
+
+        awaitText("#max", "of 7");
     }
 
     private static ChromiumNetworkConditions offline() {

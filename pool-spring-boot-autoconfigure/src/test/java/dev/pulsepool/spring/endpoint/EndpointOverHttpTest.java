@@ -28,9 +28,10 @@ class EndpointOverHttpTest {
     @ValueSource(strings = {"servlet", "reactive"})
     void onceExposedItReportsEveryPoolAndChangesNone(String type) throws Exception {
         try (WebApp app = new WebApp(type);
-                Connection held = app.pool("orders").getConnection();
-                Statement statement = held.createStatement()) {
-            statement.execute("SELECT v FROM t WHERE pin = 's3cret'");
+                Connection held = app.pool("orders").getConnection()) {
+            try (Statement statement = held.createStatement()) {
+                statement.execute("SELECT v FROM t WHERE pin = 's3cret'");
+            }
             URI endpoint = app.address("server", "/actuator/pool");
 
             assertJsonForCurlAndAPageForBrowsers(endpoint);

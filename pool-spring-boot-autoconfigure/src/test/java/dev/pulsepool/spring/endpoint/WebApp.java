@@ -19,6 +19,7 @@ import org.springframework.boot.context.annotation.ImportCandidates;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Primary;
 
 /** A web application on loopback with two pools, "orders" and "reports", and the endpoint exposed. */
 final class WebApp implements AutoCloseable {
@@ -86,6 +87,7 @@ final class WebApp implements AutoCloseable {
     static class TwoPools {
 
         @Bean
+        @Primary
         PulseDataSource orders(FakeDatabase database) {
             return PulseDataSource.builder()
                     .name("orders")
