@@ -10,6 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.context.annotation.ImportCandidates;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -39,9 +40,11 @@ final class Claims {
             if (ClassUtils.isPresent(type, beans.getBeanClassLoader())) {
                 String[] names = beans.getBeanNamesForType(
                         ClassUtils.resolveClassName(type, beans.getBeanClassLoader()), true, false);
-                if (names.length > 0) {
-                    report(names[0]);
-                    return true;
+                for (String name : names) {
+                    if (isCandidate(name)) {
+                        report(name);
+                        return true;
+                    }
                 }
             }
         }
@@ -62,6 +65,13 @@ final class Claims {
                         + " To keep that pool without this warning, set pool.enabled=false.",
                 type);
         return true;
+    }
+
+    /** Boot overlooks a bean that is injected only by name, and would build its own pool if this backed off for it. */
+    private boolean isCandidate(String name) {
+        return !beans.containsBeanDefinition(name)
+                || !(beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition)
+                || (definition.isAutowireCandidate() && definition.isDefaultCandidate());
     }
 
     private void report(String bean) {

@@ -6,6 +6,7 @@ import com.zaxxer.hikari.HikariDataSource;
 import dev.pulsepool.PulseDataSource;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.jdbc.metadata.DataSourcePoolMetadataProvider;
 import org.springframework.boot.test.context.FilteredClassLoader;
@@ -37,6 +38,16 @@ class DataSourceBeanTest extends StarterTest {
                 .run(context ->
                         assertThat(context).getBean(DataSource.class).isInstanceOf(DriverManagerDataSource.class));
         assertThat(database.dials()).isZero();
+    }
+
+    @Test
+    void doesNotBackOffForADataSourceThatIsInjectedOnlyByName() {
+        pooled().withBean(
+                        "archive",
+                        DataSource.class,
+                        DriverManagerDataSource::new,
+                        definition -> ((AbstractBeanDefinition) definition).setDefaultCandidate(false))
+                .run(context -> assertThat(context).getBean("dataSource").isInstanceOf(PulseDataSource.class));
     }
 
     @Test
