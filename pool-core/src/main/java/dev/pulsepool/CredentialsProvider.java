@@ -1,5 +1,6 @@
 package dev.pulsepool;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,19 @@ public interface CredentialsProvider {
         @Override
         public String toString() {
             return "Credentials[username=" + username + "]";
+        }
+
+        // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Credentials that
+                    && Objects.equals(username, that.username)
+                    && Objects.equals(password, that.password);
+        }
+
+        @Override
+        public int hashCode() {
+            return Objects.hash(username, password);
         }
     }
 }

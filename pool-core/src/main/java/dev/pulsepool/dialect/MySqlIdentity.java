@@ -17,7 +17,7 @@ record MySqlIdentity(
         @Nullable String database,
         @Nullable String clientCharset,
         @Nullable String connectionCharset,
-        Syntax syntax,
+        @Nullable String sqlMode,
         boolean autoCommit) {
 
     // The role comes only from servers that have roles: as a list in SQL from MySQL 8, as a bare name from MariaDB.
@@ -35,8 +35,12 @@ record MySqlIdentity(
                         row.getString(2),
                         row.getString(3),
                         row.getString(8),
-                        MySqlVariables.syntaxOf(row.getString(4)),
+                        row.getString(4),
                         !"0".equals(row.getString(5))));
+    }
+
+    Syntax syntax() {
+        return MySqlVariables.syntaxOf(sqlMode);
     }
 
     private static String roleOf(@Nullable String mysqlRoles, @Nullable String mariaDbRole) {
@@ -48,7 +52,8 @@ record MySqlIdentity(
 
     /** Throws if the set-up changed what the driver read at connect: parameters would then be stored wrongly. */
     void checkDriverCanFollow(MySqlIdentity atConnect, boolean escapesByModeAtConnect) throws SQLException {
-        if (escapesByModeAtConnect && syntax.backslashEscapes() != atConnect.syntax.backslashEscapes()) {
+        if (escapesByModeAtConnect
+                && syntax().backslashEscapes() != atConnect.syntax().backslashEscapes()) {
             throw behindTheDriver("NO_BACKSLASH_ESCAPES", "escape", MySqlVariables.SQL_MODE);
         }
         boolean bothUtf8 = MySqlVariables.isUtf8(clientCharset) && MySqlVariables.isUtf8(atConnect.clientCharset);
@@ -63,5 +68,23 @@ record MySqlIdentity(
                         + " text wrongly. With a url, set session-variables." + variable
                         + " and not init-sql; otherwise set it in the driver's own properties.",
                 "HY024");
+    }
+
+    // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof MySqlIdentity that
+                && Objects.equals(user, that.user)
+                && Objects.equals(role, that.role)
+                && Objects.equals(database, that.database)
+                && Objects.equals(clientCharset, that.clientCharset)
+                && Objects.equals(connectionCharset, that.connectionCharset)
+                && Objects.equals(sqlMode, that.sqlMode)
+                && autoCommit == that.autoCommit;
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(user, role, database, clientCharset, connectionCharset, sqlMode, autoCommit);
     }
 }

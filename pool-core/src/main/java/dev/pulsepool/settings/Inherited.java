@@ -4,6 +4,8 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Settings that lie beneath the user's own and give way wherever they would contradict them. Hand one to {@link
@@ -48,5 +50,20 @@ public record Inherited(
     @Override
     public String toString() {
         return "Inherited[" + origin + " " + values.keySet() + "]";
+    }
+
+    // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Inherited that
+                && Objects.equals(origin, that.origin)
+                && Objects.equals(values, that.values)
+                && Objects.equals(defaults, that.defaults)
+                && Objects.equals(findings, that.findings);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(origin, values, defaults, findings);
     }
 }

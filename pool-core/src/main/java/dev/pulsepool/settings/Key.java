@@ -1,6 +1,7 @@
 package dev.pulsepool.settings;
 
 import java.util.Locale;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -12,6 +13,22 @@ import org.jspecify.annotations.Nullable;
 public record Key(Setting setting, @Nullable String part) {
     private static final Pattern SEPARATORS = Pattern.compile("[-_.]");
     private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
+
+    // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Key key && setting == key.setting && Objects.equals(part, key.part);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(setting, part);
+    }
+
+    @Override
+    public String toString() {
+        return canonical();
+    }
 
     /** The form in which all spellings of a key are equal. */
     public static String bare(String spelling) {

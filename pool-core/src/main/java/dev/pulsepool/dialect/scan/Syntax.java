@@ -1,5 +1,8 @@
 package dev.pulsepool.dialect.scan;
 
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /**
  * How a server splits SQL into tokens.
  *
@@ -11,4 +14,18 @@ public record Syntax(boolean mysql, boolean backslashEscapes, boolean ansiQuotes
 
     public static final Syntax MYSQL = new Syntax(true, true, false);
     public static final Syntax STANDARD = new Syntax(false, false, true);
+
+    // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Syntax that
+                && mysql == that.mysql
+                && backslashEscapes == that.backslashEscapes
+                && ansiQuotes == that.ansiQuotes;
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(mysql, backslashEscapes, ansiQuotes);
+    }
 }
