@@ -7,13 +7,21 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** The housekeeper's round over every section and the heartbeat. */
 final class Housekeeping {
 
+    private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(1);
+
     private final Section host;
     private final Guests guests;
     private final Heartbeat heartbeat;
+
+    // Housekeeper only.
+    private @Nullable Future<?> nextTick;
 
     Housekeeping(Section host, Guests guests, Heartbeat heartbeat) {
         this.host = host;
@@ -21,10 +29,10 @@ final class Housekeeping {
         this.heartbeat = heartbeat;
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored")
     void tick() {
         // First, so that no failure below can stop the rounds.
-        host.context.scheduler.schedule(this::tick, host.tickLength());
+        host.resting = false;
+        tickIn(host.tickLength());
         long now = host.context.now();
         boolean serverIsOk = heartbeat.health().state() == HeartbeatState.OK;
         host.tick(now, serverIsOk);
@@ -33,9 +41,33 @@ final class Housekeeping {
         }
         guests.tick();
         review();
+        restIfQuiet(now);
+    }
+
+    /** Nobody needs the coarse clock while every connection needs a check, so the next tick can wait for its work. */
+    private void restIfQuiet(long now) {
+        // Before the look at the pool: a borrower that the look misses then sees the flag, and wakes this thread.
+        host.resting = true;
+        long pause = guests.all().isEmpty() ? Math.min(host.upkeep.quietUntil(), heartbeat.quietUntil()) - now : 0;
+        if (pause > host.tickLength() && !host.isWary()) {
+            tickIn(Math.min(pause, LONGEST_REST));
+        } else {
+            host.resting = false;
+        }
+    }
+
+    private void tickIn(long delay) {
+        if (nextTick != null) {
+            nextTick.cancel(false);
+        }
+        nextTick = host.context.scheduler.schedule(this::tick, delay);
     }
 
     void review() {
+        if (host.resting) {
+            tick();
+            return;
+        }
         long now = host.context.now();
         if (guests.all().isEmpty()) {
             host.context.places.keepFor(null);

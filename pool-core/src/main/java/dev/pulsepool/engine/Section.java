@@ -32,6 +32,9 @@ final class Section implements Lender.Demand {
     final Desk desk;
     final LeakWatch leaks;
 
+    /** Set by the housekeeper while its next tick is far off. */
+    volatile boolean resting;
+
     // Housekeeper only.
     private long hintsForgottenAt;
     private boolean wary;
@@ -49,6 +52,9 @@ final class Section implements Lender.Demand {
     @Override
     public void waiting() {
         upkeep.noteWaiter();
+        if (resting) {
+            context.wake();
+        }
     }
 
     @Override
@@ -96,6 +102,10 @@ final class Section implements Lender.Demand {
         }
         context.lender.setTime(now, readySince(now));
         upkeep.review(now);
+    }
+
+    boolean isWary() {
+        return wary;
     }
 
     long tickLength() {

@@ -101,6 +101,15 @@ public final class Heartbeat {
         }
     }
 
+    /** Until when no review is needed, unless something wakes the housekeeper. */
+    public long quietUntil() {
+        // The end of a watch calls for its own review.
+        if (activity == Activity.WATCHING || !isWanted()) {
+            return Long.MAX_VALUE;
+        }
+        return activity == Activity.RESTING ? nextBeatAt : 0;
+    }
+
     private boolean isWanted() {
         PoolSettings settings = context.settings();
         // With nothing pooled and nothing to keep, a serverless database must be left to sleep.

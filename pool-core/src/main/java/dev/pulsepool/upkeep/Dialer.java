@@ -201,7 +201,7 @@ public final class Dialer {
     }
 
     private void reviewMuteDials(long now) {
-        long limit = Math.max(MUTE_AFTER, 3 * connectTime);
+        long limit = muteAfter();
         for (Dial dial : dials) {
             if (dial.awaitingServer && now - dial.start >= limit) {
                 if (lastSuccessAt > dial.start) {
@@ -214,6 +214,11 @@ public final class Dialer {
                 }
             }
         }
+    }
+
+    /** How long a dial may go unanswered before the next starts: longer for a server whose logins are slow. */
+    private long muteAfter() {
+        return Math.min(Math.max(MUTE_AFTER, 3 * connectTime), DialPace.MUTE_SLOW_PACE);
     }
 
     private static void cancel(Dial dial) {
@@ -282,6 +287,6 @@ public final class Dialer {
 
     /** The longest that the pool leaves between two dials to a silent server. */
     public long longestSilentPause() {
-        return DialPace.MUTE_SLOW_PACE + 2 * Math.max(MUTE_AFTER, 3 * connectTime);
+        return DialPace.MUTE_SLOW_PACE + 2 * muteAfter();
     }
 }

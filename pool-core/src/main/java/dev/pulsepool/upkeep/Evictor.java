@@ -68,18 +68,37 @@ final class Evictor {
     }
 
     private void keepAlive(PoolSettings settings, long now) {
-        long configured = settings.keepaliveTime().toNanos();
-        if (configured == 0) {
-            return;
-        }
-        boolean explicit = settings.isExplicit(Setting.KEEPALIVE_TIME);
         for (PooledConnection pooled : lender.slots()) {
-            long pace = explicit ? configured : pooled.physical().facts().withinIdleLimit(configured);
             // Also one that is lent: borrows that send nothing do not keep the server from timing it out.
-            if (now - pooled.answeredAt() >= pace && pooled.state() != Slot.State.HELD) {
+            if (now >= keepaliveAt(pooled, settings) && pooled.state() != Slot.State.HELD) {
                 pooled.distrust();
             }
         }
+    }
+
+    private static long keepaliveAt(PooledConnection pooled, PoolSettings settings) {
+        long configured = settings.keepaliveTime().toNanos();
+        if (configured == 0) {
+            return Long.MAX_VALUE;
+        }
+        long paced = pooled.physical().facts().withinIdleLimit(configured);
+        // Asked last, as it is the slowest and seldom matters.
+        return pooled.answeredAt()
+                + (paced == configured || settings.isExplicit(Setting.KEEPALIVE_TIME) ? configured : paced);
+    }
+
+    /** When a tick will next find work, if nothing is borrowed until then. */
+    long nextDueAt() {
+        PoolSettings settings = context.settings();
+        long lifetime = context.traits.inMemory() ? 0 : settings.maxLifetime().toNanos();
+        long due = lastRunAt + settings.evictionInterval().toNanos();
+        for (PooledConnection pooled : lender.slots()) {
+            due = Math.min(due, keepaliveAt(pooled, settings));
+            if (lifetime > 0) {
+                due = Math.min(due, pooled.expiresAt(lifetime));
+            }
+        }
+        return due;
     }
 
     /** Retires a few at a time, and only while logins work: the first replacement shows whether they still do. */
@@ -93,12 +112,12 @@ final class Evictor {
         if (all.size() == 1 && settings.heartbeatEnabled() && now - dialer.lastSuccessAt() > RECENT_LOGIN) {
             // The last connection is no stake for that test, so the heartbeat's is renewed first.
             awaitsLoginProof =
-                    all.get(0).hasOutlived(lifetime, now) && !all.get(0).isDoomed();
+                    now >= all.get(0).expiresAt(lifetime) && !all.get(0).isDoomed();
             return;
         }
         int allowed = 1 + all.size() / 20;
         for (PooledConnection pooled : all) {
-            if (allowed > 0 && !pooled.isDoomed() && pooled.hasOutlived(lifetime, now)) {
+            if (allowed > 0 && !pooled.isDoomed() && now >= pooled.expiresAt(lifetime)) {
                 pooled.doom(CloseReason.LIFETIME);
                 allowed--;
             }

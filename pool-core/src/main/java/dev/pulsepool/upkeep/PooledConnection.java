@@ -72,8 +72,8 @@ public final class PooledConnection extends Slot {
         return openedAt;
     }
 
-    boolean hasOutlived(long maxLifetime, long now) {
-        return now - openedAt >= (long) (maxLifetime * lifetimeShare);
+    long expiresAt(long maxLifetime) {
+        return openedAt + (long) (maxLifetime * lifetimeShare);
     }
 
     public void answered(long now) {

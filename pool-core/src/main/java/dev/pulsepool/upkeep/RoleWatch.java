@@ -77,6 +77,10 @@ public final class RoleWatch {
         }
     }
 
+    boolean isSettled() {
+        return role != Role.STRANDED;
+    }
+
     /** While stranded, replaces one connection each period: the new one shows where the address leads now. */
     void tick(long now) {
         if (role != Role.STRANDED) {

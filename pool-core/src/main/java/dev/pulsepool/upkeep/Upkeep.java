@@ -3,6 +3,7 @@ package dev.pulsepool.upkeep;
 import dev.pulsepool.ConnectionValidator;
 import dev.pulsepool.connect.Connector;
 import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.settings.PoolSettings;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +73,23 @@ public final class Upkeep {
     /** Whether the pool's last connection is due to be replaced, as soon as a login is seen to work. */
     public boolean awaitsLoginProof() {
         return evictor.awaitsLoginProof();
+    }
+
+    /**
+     * Until when no tick is needed, provided that a borrower who has to wait wakes the housekeeper. That is no time
+     * at all unless every connection is idle and due for a check, so that every borrower has to. Housekeeper only.
+     */
+    public long quietUntil() {
+        Lender<PooledConnection> lender = context.lender;
+        if (lender.waiting() > 0 || dialer.dialling() > 0 || dialer.outage() != null || !role.isSettled()) {
+            return 0;
+        }
+        for (PooledConnection pooled : lender.slots()) {
+            if (pooled.state() != Slot.State.IDLE || lender.isReady(pooled) || !lender.isTrusted(pooled)) {
+                return 0;
+            }
+        }
+        return context.isRunning() ? evictor.nextDueAt() : 0;
     }
 
     /** A borrower is about to wait. For any thread. */

@@ -211,7 +211,12 @@ class SilentNetworkTest {
             PulseDataSource pool =
                     scene.start(scene.impatientSettings().maxSize(2).minIdle(1).heartbeatTimeout(ofSeconds(10)));
             try (SlowQuery slow = scene.startSlowQuery()) {
+                eventually().until(() -> pool.statistics().opening() == 0);
                 scene.relay.muteNew();
+                // On a slow machine the first borrow may have made the pool grow.
+                pool.connections().stream()
+                        .filter(each -> each.holder() == null)
+                        .forEach(spare -> pool.evict(spare.id()));
                 Future<String> waiter = inBackground(() -> query(pool, "SELECT 1"));
 
                 scene.awaitDials(5);

@@ -4,6 +4,7 @@ import com.alibaba.druid.pool.DruidDataSource;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.NoopDriver;
 import io.agroal.api.AgroalDataSource;
 import io.agroal.api.configuration.AgroalConnectionPoolConfiguration.ConnectionValidator;
 import io.agroal.api.configuration.supplier.AgroalDataSourceConfigurationSupplier;
@@ -125,8 +126,9 @@ public enum Contender {
                         .maxSize(spec.maxSize())
                         .acquisitionTimeout(spec.connectionTimeout())
                         .connectionValidator(ConnectionValidator.defaultValidatorWithTimeout(VALIDATION_SECONDS))
-                        // Agroal has no default here; this is when HikariCP and Pulse Pool check.
-                        .idleValidationTimeout(Duration.ofMillis(500))
+                        // Off by default, and it doubles the cost of a borrow. So it is on only where connections can
+                        // break, and then at the age at which HikariCP and Pulse Pool check.
+                        .idleValidationTimeout(Duration.ofMillis(spec.url().equals(NoopDriver.URL) ? 0 : 500))
                         .exceptionSorter(new MySQLExceptionSorter())
                         .connectionFactoryConfiguration(factory -> factory.jdbcUrl(spec.url())
                                 .connectionProviderClassName(spec.driver())
