@@ -36,6 +36,11 @@ public interface Dialect {
         return false;
     }
 
+    /** Whether a Blob or Clob works through its connection, and is no copy in memory. */
+    default boolean keepsLargeObjectsOnServer() {
+        return false;
+    }
+
     /** Whether this error, beyond SQLState class 08, says that the connection has ended. */
     default boolean endsConnection(SQLException error) {
         return false;

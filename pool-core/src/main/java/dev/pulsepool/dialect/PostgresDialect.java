@@ -90,6 +90,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public boolean keepsLargeObjectsOnServer() {
+        return true;
+    }
+
+    @Override
     public boolean endsConnection(SQLException error) {
         return ENDED.contains(ErrorRules.stateOf(error));
     }

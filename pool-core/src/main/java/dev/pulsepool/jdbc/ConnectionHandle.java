@@ -285,6 +285,7 @@ public class ConnectionHandle extends Loan {
 
     /** Notes a value that may work on the driver's connection by itself, as a large object does. */
     @Override
+    @SuppressWarnings("unchecked")
     final <T> @Nullable T exposed(@Nullable T value) throws SQLException {
         if (value == null || value instanceof String || value instanceof Number) {
             return value;
@@ -297,7 +298,8 @@ public class ConnectionHandle extends Loan {
                 || value instanceof Struct) {
             work(Effects.ESCAPED);
         }
-        return value;
+        boolean live = (value instanceof Blob || value instanceof Clob) && desk.dialect.keepsLargeObjectsOnServer();
+        return live ? (T) LargeObjects.tie(this, value) : value;
     }
 
     // Rare state

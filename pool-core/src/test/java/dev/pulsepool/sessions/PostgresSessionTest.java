@@ -5,12 +5,16 @@ import static dev.pulsepool.Databases.poolOn;
 import static dev.pulsepool.Databases.query;
 import static dev.pulsepool.testkit.JdbcFlavor.POSTGRESQL;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.TestDatabase;
 import java.io.ByteArrayInputStream;
+import java.io.OutputStream;
+import java.sql.Blob;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +38,37 @@ class PostgresSessionTest {
                 }
                 assertThat(query(pool, "SELECT COUNT(*) FROM pg_largeobject_metadata"))
                         .isEqualTo("0");
+            }
+        }
+    }
+
+    @Test
+    void largeObjectKeptPastItsBorrowCannotWriteInTheNextBorrowersTransaction() throws Exception {
+        try (TestDatabase database = POSTGRESQL.server().createDatabase();
+                PulseDataSource pool = poolOn(database, POSTGRESQL)
+                        .maxSize(1)
+                        .autoCommit(false)
+                        .build()) {
+            Blob kept;
+            OutputStream keptStream;
+            try (Connection first = pool.getConnection();
+                    PreparedStatement select = first.prepareStatement("SELECT lo_from_bytea(4711, 'old')");
+                    ResultSet row = select.executeQuery()) {
+                row.next();
+                kept = row.getBlob(1);
+                assertThat(kept.getBinaryStream()).hasContent("old");
+                keptStream = kept.setBinaryStream(1);
+                first.commit();
+            }
+            try (Connection next = pool.getConnection()) {
+                query(next, "SELECT 1");
+
+                assertThatThrownBy(() -> kept.setBytes(1, new byte[] {'n'})).hasMessageContaining("closed");
+                assertThatThrownBy(() -> keptStream.write('n')).hasMessageContaining("closed");
+                kept.free();
+
+                assertThat(query(next, "SELECT convert_from(lo_get(4711), 'UTF8')"))
+                        .isEqualTo("old");
             }
         }
     }
