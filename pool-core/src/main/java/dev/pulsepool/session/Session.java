@@ -242,8 +242,9 @@ public final class Session {
 
     /** Notes {@link Effects} before they can happen. Nothing is pending, and from here on nothing will be. */
     public void affect(int more) {
-        if ((effects | more) != effects) {
-            effects |= more;
+        int all = Effects.add(effects, more);
+        if (all != effects) {
+            effects = all;
             pristine = false;
             if (Effects.bypassAutoCommit(more)) {
                 keeper.trustDriversRecord(false);

@@ -162,7 +162,7 @@ public final class SessionCleaner {
     }
 
     private void warnOfLoss(int effects) {
-        if ((effects & (Effects.LOCK | Effects.TEMPORARY_TABLE)) != 0 && warnedOfLoss.compareAndSet(false, true)) {
+        if (Effects.leaveSomethingBehind(effects) && warnedOfLoss.compareAndSet(false, true)) {
             LOG.warn(
                     "Pool \"{}\": a connection came back after making a temporary table or taking a session lock."
                             + " Whatever is left of them is dropped on return. If a later borrow relies on them, keep"

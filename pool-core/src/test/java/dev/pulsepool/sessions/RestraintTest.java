@@ -110,4 +110,36 @@ class RestraintTest {
             }
         }
     }
+
+    @Test
+    void borrowThatReleasesWhatItTookIsCleanedWithoutAWarning() throws Exception {
+        String lock = postgres ? "SELECT pg_advisory_lock(7)" : "SELECT GET_LOCK(DATABASE(), 0)";
+        String release = postgres ? "SELECT pg_advisory_unlock(7)" : "SELECT RELEASE_LOCK(DATABASE())";
+        String create = "CREATE TEMPORARY TABLE scratch (v INT)";
+        Logger logger = (Logger) LoggerFactory.getLogger(SessionCleaner.class);
+        ListAppender<ILoggingEvent> log = new ListAppender<>();
+        log.start();
+        logger.addAppender(log);
+        try (PulseDataSource pool = wire.poolOfOne().build()) {
+            // The second borrow can make the table only if the first one's was dropped.
+            for (int borrow = 0; borrow < 2; borrow++) {
+                try (Connection connection = pool.getConnection()) {
+                    execute(connection, create, lock, release);
+                }
+            }
+            query(pool, "SELECT 1");
+            assertThat(log.list).isEmpty();
+
+            // A release by itself costs no reset, and excuses no later borrow.
+            long trips = wire.tripsOf(() -> {
+                execute(pool, release);
+                query(pool, "SELECT 1");
+            });
+            assertThat(trips).isEqualTo(2);
+            execute(pool, lock);
+            assertThat(log.list).hasSize(1);
+        } finally {
+            logger.detachAppender(log);
+        }
+    }
 }

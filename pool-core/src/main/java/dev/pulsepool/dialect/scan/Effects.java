@@ -26,7 +26,26 @@ public final class Effects {
     /** Got an object, such as a large object, that can work on the driver's connection by itself. */
     public static final int ESCAPED = 1 << 6;
 
+    /** Released a lock or dropped a temporary table. It asks for no cleaning, and spares none. */
+    public static final int RELEASE = 1 << 7;
+
+    private static final int LEFTOVERS = LOCK | TEMPORARY_TABLE;
+
     private Effects() {}
+
+    /**
+     * Adds to the effects of a borrow. A release counts only once there is something to release, so the result never
+     * has {@link #RELEASE} alone, and the questions below need not leave it out.
+     */
+    public static int add(int effects, int more) {
+        int all = effects | more;
+        return (all & LEFTOVERS) != 0 ? all : all & ~RELEASE;
+    }
+
+    /** Whether the borrower took a lock or made a temporary table, and showed no sign of giving it up. */
+    public static boolean leaveSomethingBehind(int effects) {
+        return (effects & LEFTOVERS) != 0 && (effects & RELEASE) == 0;
+    }
 
     /** Whether a transaction may be open although the record says auto-commit. */
     public static boolean bypassAutoCommit(int effects) {

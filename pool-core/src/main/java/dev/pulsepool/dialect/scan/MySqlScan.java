@@ -29,7 +29,6 @@ final class MySqlScan extends SqlScan {
         "CHECKSUM",
         "REPAIR",
         "KILL",
-        "UNLOCK",
         "HELP"
     };
     private static final String[] TRANSACTIONAL = {"START", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"};
@@ -61,7 +60,13 @@ final class MySqlScan extends SqlScan {
         if (take("CREATE")) {
             return createsTemporary() ? Effects.TEMPORARY_TABLE : Effects.NONE;
         }
+        if (lexer.is("UNLOCK")) {
+            return Effects.RELEASE;
+        }
         if (take("DROP")) {
+            if (lexer.is("TEMPORARY")) {
+                return Effects.RELEASE;
+            }
             // Dropping the current database leaves the session without one.
             return lexer.is("DATABASE") || lexer.is("SCHEMA") ? Effects.STATE : Effects.NONE;
         }
@@ -90,6 +95,8 @@ final class MySqlScan extends SqlScan {
                 || lexer.names("service_get_write_locks")
                 || lexer.names("service_get_read_locks")) {
             effects = Effects.LOCK;
+        } else if (lexer.names("RELEASE_LOCK") || lexer.names("RELEASE_ALL_LOCKS") || lexer.names("service_release_locks")) {
+            effects = Effects.RELEASE;
         } else if (inLoad && lexer.isSymbol('@')) {
             effects = Effects.STATE;
         }

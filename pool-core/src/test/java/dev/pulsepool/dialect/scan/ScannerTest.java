@@ -31,6 +31,11 @@ class ScannerTest {
             LOCK            | DO GET_LOCK('a', 0)
             LOCK            | SELECT `get_lock`('a', 0)
             LOCK            | LOCK TABLES t WRITE
+            RELEASE         | SELECT RELEASE_LOCK(?)
+            RELEASE         | DO RELEASE_ALL_LOCKS()
+            RELEASE         | UNLOCK TABLES
+            RELEASE         | DROP TEMPORARY TABLE IF EXISTS t
+            NONE            | DROP TABLE t; SELECT 'RELEASE_LOCK(1)'
             TEMPORARY_TABLE | CREATE OR REPLACE TEMPORARY TABLE t (a INT)
             UNKNOWN         | /*!40101 SET a = 1 */
             UNKNOWN         | /*M!999999 SELECT */ SET @a = 1
@@ -58,6 +63,9 @@ class ScannerTest {
             TRANSACTION     | SELECT set_config('a.b', ?, true)
             TRANSACTION     | SET LOCAL a.b = 1
             LOCK            | SELECT pg_try_advisory_lock(1)
+            RELEASE         | SELECT pg_advisory_unlock(1)
+            RELEASE         | SELECT pg_advisory_unlock_shared(1)
+            RELEASE         | SELECT pg_catalog.pg_advisory_unlock_all()
             TEMPORARY_TABLE | CREATE TEMP TABLE t (a INT)
             TEMPORARY_TABLE | SELECT 1 INTO TEMPORARY t
             TEMPORARY_TABLE | CREATE TABLE pg_temp.t (a INT)
