@@ -4,39 +4,26 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.upkeep.PooledConnection;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The life of one borrow: its lease, its open statements, the move to another connection, and the return.
- * {@link ConnectionHandle} adds JDBC's methods; they are one object so that a borrow allocates once.
+ * The life of one borrow: its lease, the move to another connection, and the return. {@link ResourceOwner} keeps its
+ * open statements and {@link ConnectionHandle} adds JDBC's methods; they are one object so that a borrow allocates once.
  *
  * <p>The borrower uses it from one thread at a time, as JDBC expects. {@code close}, {@code abort} and a statement's
  * {@code close} and {@code cancel} may come from any thread. The loan is open exactly while the slot is lent under
  * {@link #lease}, and nothing here changes the session without having seen that.
  */
-abstract class Loan extends ForwardingConnection {
+abstract class Loan extends ResourceOwner {
 
     private static final int MAX_MOVES = 3;
-    private static final VarHandle FIRST;
-
-    static {
-        try {
-            FIRST = MethodHandles.lookup().findVarHandle(Loan.class, "first", Resource.class);
-        } catch (ReflectiveOperationException e) {
-            throw new ExceptionInInitializerError(e);
-        }
-    }
 
     final Desk desk;
 
@@ -55,12 +42,6 @@ abstract class Loan extends ForwardingConnection {
     // Set by a close that found no loan to end, which is how one looks during a move.
     private volatile boolean closeWanted;
 
-    // Most borrowers have one statement open at a time, and that one costs no lock. The rest are guarded by this.
-    @SuppressWarnings("UnusedVariable")
-    private volatile @Nullable Resource first;
-
-    private volatile @Nullable Set<Resource> others;
-
     Loan(Desk desk, PooledConnection pooled) {
         this.desk = desk;
         this.pooled = pooled;
@@ -75,10 +56,6 @@ abstract class Loan extends ForwardingConnection {
     /** A call on the driver's connection that returns nothing. */
     interface Change {
         void on(Connection connection) throws SQLException;
-    }
-
-    final Desk desk() {
-        return desk;
     }
 
     final boolean isPinned() {
@@ -295,54 +272,15 @@ abstract class Loan extends ForwardingConnection {
         desk.upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, why, thrown);
     }
 
+    /** Has the return close this statement or result, unless the borrower does. */
     final <R extends Resource> R track(R resource) throws SQLException {
-        if (!FIRST.compareAndSet(this, null, resource)) {
-            trackAnother(resource);
-        }
+        addResource(resource);
         if (isClosed()) {
             // Closed from another thread just now, which may have missed this one.
             resource.close();
             throw closed();
         }
         return resource;
-    }
-
-    private synchronized void trackAnother(Resource resource) {
-        Set<Resource> open = others;
-        if (open == null) {
-            open = Collections.newSetFromMap(new IdentityHashMap<>());
-            others = open;
-        }
-        open.add(resource);
-    }
-
-    final void untrack(Resource resource) {
-        if (first == resource) {
-            FIRST.setRelease(this, null);
-        } else {
-            untrackAnother(resource);
-        }
-    }
-
-    private synchronized void untrackAnother(Resource resource) {
-        Set<Resource> open = others;
-        if (open != null && open.remove(resource) && open.isEmpty()) {
-            others = null;
-        }
-    }
-
-    final boolean hasOpenResources() {
-        return first != null || others != null;
-    }
-
-    private synchronized List<Resource> openResources() {
-        Set<Resource> more = others;
-        List<Resource> open = more == null ? new ArrayList<>() : new ArrayList<>(more);
-        Resource one = first;
-        if (one != null) {
-            open.add(one);
-        }
-        return open;
     }
 
     @Override

@@ -142,7 +142,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
             throw failed(e);
         } finally {
             if (statement == null) {
-                connection.untrack(this);
+                connection.removeResource(this);
             }
         }
     }

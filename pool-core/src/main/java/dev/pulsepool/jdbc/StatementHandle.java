@@ -304,7 +304,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         } catch (SQLException e) {
             throw failed(e);
         } finally {
-            connection.untrack(this);
+            connection.removeResource(this);
         }
     }
 
