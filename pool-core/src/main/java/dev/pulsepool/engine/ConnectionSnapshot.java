@@ -4,6 +4,7 @@ import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.upkeep.Failures;
 import dev.pulsepool.upkeep.PooledConnection;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,19 @@ record ConnectionSnapshot(
         List<StackTraceElement> borrowedAt)
         implements ConnectionInfo {
 
-    static ConnectionInfo of(PooledConnection pooled, Section section, @Nullable String alternateUser, boolean oneOff) {
+    static List<ConnectionInfo> allOf(Section host, List<Guests.Guest> guests) {
+        List<ConnectionInfo> all = new ArrayList<>();
+        host.context.lender.slots().forEach(pooled -> all.add(of(pooled, host, null, false)));
+        for (Guests.Guest guest : guests) {
+            String user = guest.login == null ? null : guest.login.username();
+            for (PooledConnection pooled : guest.section.context.lender.slots()) {
+                all.add(of(pooled, guest.section, user, guest.login == null));
+            }
+        }
+        return List.copyOf(all);
+    }
+
+    private static ConnectionInfo of(PooledConnection pooled, Section section, @Nullable String alternateUser, boolean oneOff) {
         State state = switch (pooled.state()) {
             case IDLE -> State.IDLE;
             case LENT -> State.LENT;

@@ -22,7 +22,6 @@ import dev.pulsepool.upkeep.PooledConnection;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -217,15 +216,7 @@ public final class Pool {
     }
 
     public List<ConnectionInfo> connections() {
-        List<ConnectionInfo> all = new ArrayList<>();
-        lender.slots().forEach(pooled -> all.add(ConnectionSnapshot.of(pooled, host, null, false)));
-        for (Guests.Guest guest : guests.all()) {
-            String user = guest.login == null ? null : guest.login.username();
-            for (PooledConnection pooled : guest.section.context.lender.slots()) {
-                all.add(ConnectionSnapshot.of(pooled, guest.section, user, guest.login == null));
-            }
-        }
-        return List.copyOf(all);
+        return ConnectionSnapshot.allOf(host, guests.all());
     }
 
     public List<StatementStatistics> statements() {

@@ -2,6 +2,7 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.session.NoWayBack;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.upkeep.PooledConnection;
 import java.lang.invoke.VarHandle;
@@ -204,7 +205,7 @@ abstract class Loan extends ResourceOwner {
                         throw e;
                     }
                     moves++;
-                } else if (!(e instanceof Session.NoWayBack)
+                } else if (!(e instanceof NoWayBack)
                         || !desk.retireUnfit(pooled, lease, e)
                         || replaced++ > desk.settings().maxSize()) {
                     throw e;

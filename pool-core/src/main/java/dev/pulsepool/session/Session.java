@@ -169,16 +169,6 @@ public final class Session {
         actual.catalog = catalog;
     }
 
-    /** The session cannot return to what every borrower starts with, so only a new connection will do. */
-    public static final class NoWayBack extends SQLException {
-
-        private static final long serialVersionUID = 1L;
-
-        NoWayBack(SQLException cause) {
-            super(cause.getMessage(), cause.getSQLState(), cause.getErrorCode(), cause);
-        }
-    }
-
     void flushTransactionModes() throws SQLException {
         if (wanted.isolation != actual.isolation) {
             connection.setTransactionIsolation(wanted.isolation);
