@@ -42,7 +42,6 @@
     <spring-boot-3.version>3.5.16</spring-boot-3.version>
     <micrometer.version>1.18.0</micrometer.version>
     <jsqlparser.version>5.4</jsqlparser.version>
-    <crac.version>1.5.0</crac.version>
 
     <!-- Drivers and servers -->
     <mysql-connector-j.version>26.10.0</mysql-connector-j.version>
@@ -234,10 +233,6 @@
         <plugin>
           <artifactId>maven-resources-plugin</artifactId>
           <version>3.5.0</version>
-        </plugin>
-        <plugin>
-          <artifactId>maven-shade-plugin</artifactId>
-          <version>3.6.2</version>
         </plugin>
         <plugin>
           <artifactId>maven-source-plugin</artifactId>

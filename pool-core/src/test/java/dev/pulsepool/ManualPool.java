@@ -53,7 +53,9 @@ public final class ManualPool implements AutoCloseable {
             properties.setProperty(keyAndValue[0], keyAndValue[1]);
         }
         extensions.listeners.add(events::add);
-        engine = new Pool("test", new SettingValues().putAll(properties).resolve(), extensions, scheduler);
+        SettingValues values = new SettingValues();
+        SettingValues.entriesOf(properties).forEach(values::put);
+        engine = new Pool("test", values.resolve(), extensions, scheduler);
         engine.start();
         advance(Duration.ZERO);
         return this;

@@ -94,7 +94,7 @@ public final class ErrorRules {
     }
 
     /** Whether this error by itself says that the peer did not answer. */
-    public static boolean isSilence(Throwable link) {
+    private static boolean isSilence(Throwable link) {
         // The operating system's own connect timeout arrives as a plain ConnectException.
         return link instanceof DeadlineExceeded
                 || link instanceof SocketTimeoutException

@@ -71,13 +71,7 @@ public final class SettingValues {
         return this;
     }
 
-    /** Puts every property, including values that are not text and defaults that no spelling overrides. */
-    public SettingValues putAll(Properties properties) {
-        entriesOf(properties).forEach(this::put);
-        return this;
-    }
-
-    /** What {@link #putAll} takes from the properties. */
+    /** Every property, including values that are not text and defaults that no spelling overrides. */
     public static Map<String, Object> entriesOf(Properties properties) {
         Map<String, Object> entries = new LinkedHashMap<>();
         Set<@Nullable Key> own = new LinkedHashSet<>();

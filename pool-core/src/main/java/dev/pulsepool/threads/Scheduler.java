@@ -12,7 +12,6 @@ public interface Scheduler {
     Future<?> schedule(Runnable task, long delayNanos);
 
     /** Runs a task on the housekeeper as soon as it is free. */
-    @SuppressWarnings("FutureReturnValueIgnored")
     default void post(Runnable task) {
         schedule(task, 0);
     }

@@ -46,7 +46,6 @@ public final class ThreadScheduler implements Scheduler {
     }
 
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored")
     public void runBlocking(Runnable task) {
         try {
             workers.execute(() -> runLogged(task));

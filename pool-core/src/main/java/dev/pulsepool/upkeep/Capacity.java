@@ -54,7 +54,7 @@ public final class Capacity {
         return taken.get() >= limit();
     }
 
-    public boolean hasRoom() {
+    boolean hasRoom() {
         return !isFull() && (outer == null || outer.hasRoom());
     }
 

@@ -50,7 +50,7 @@ public final class Checker {
     }
 
     /** Passes on a held connection that answered just now, in a call that began in the given epoch. */
-    public void putBackProven(PooledConnection pooled, int epoch) {
+    void putBackProven(PooledConnection pooled, int epoch) {
         pooled.provenEpoch = epoch;
         pooled.answered(lender.now());
         pooled.trust(epoch, lender.now());

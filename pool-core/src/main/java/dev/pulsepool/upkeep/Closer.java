@@ -28,7 +28,7 @@ public final class Closer {
     }
 
     /** Retires a held connection that has no transaction open and no call under way. */
-    public void retire(PooledConnection pooled, CloseReason reason) {
+    void retire(PooledConnection pooled, CloseReason reason) {
         retire(pooled, reason, () -> {});
     }
 

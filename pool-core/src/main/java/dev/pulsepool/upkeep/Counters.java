@@ -12,12 +12,10 @@ public final class Counters {
     public final AtomicLong leaks = new AtomicLong();
     private final AtomicLongArray closed = new AtomicLongArray(CloseReason.values().length);
 
-    @SuppressWarnings("EnumOrdinal")
     void countClosed(CloseReason reason) {
         closed.incrementAndGet(reason.ordinal());
     }
 
-    @SuppressWarnings("EnumOrdinal")
     public long closed(CloseReason reason) {
         return closed.get(reason.ordinal());
     }

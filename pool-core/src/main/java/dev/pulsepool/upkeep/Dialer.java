@@ -228,7 +228,7 @@ public final class Dialer {
     }
 
     /** Gives up every dial under way. */
-    public void cancelAll() {
+    void cancelAll() {
         dials.forEach(Dialer::cancel);
     }
 

@@ -44,7 +44,7 @@ public final class Grower {
     }
 
     /** Has the pool open up to {@code min-idle} at the next chance. */
-    public void refill() {
+    void refill() {
         refillDue = true;
     }
 

@@ -60,7 +60,7 @@ public final class RoleWatch {
     }
 
     /** Whether checks have to ask for the role. */
-    public boolean watching() {
+    boolean watching() {
         return role != Role.REPLICA;
     }
 

@@ -323,13 +323,13 @@ class SettingValuesTest {
         Properties properties = new Properties(defaults);
         properties.put("max-size", 4);
         properties.put("idle-timeout", Duration.ofSeconds(7));
-        PoolSettings settings = new SettingValues().putAll(properties).resolve();
+        PoolSettings settings = valuesOf(properties).resolve();
         assertThat(settings.username()).isEqualTo("app");
         assertThat(settings.maxSize()).isEqualTo(4);
         assertThat(settings.idleTimeout()).hasSeconds(7);
 
         defaults.put("min-idle", 1);
-        assertThatThrownBy(() -> new SettingValues().putAll(properties).resolve())
+        assertThatThrownBy(() -> valuesOf(properties).resolve())
                 .hasMessageContainingAll("min-idle", "not a String");
     }
 
@@ -367,5 +367,11 @@ class SettingValuesTest {
                         entry("driver-properties.sslpassword", "****"),
                         entry("driver-properties.allowPublicKeyRetrieval", "true"));
         assertThat(settings.toString()).contains("max-size=10").doesNotContain("hush");
+    }
+
+    private static SettingValues valuesOf(Properties properties) {
+        SettingValues values = new SettingValues();
+        SettingValues.entriesOf(properties).forEach(values::put);
+        return values;
     }
 }
