@@ -8,4 +8,15 @@ import java.sql.SQLException;
 public interface ConnectionSource {
 
     Connection connect(Credentials credentials) throws SQLException;
+
+    /** Clears the timeout that bounded a new connection's handshake. If that fails, the connection is closed. */
+    static Connection withoutNetworkTimeout(Connection connection) throws SQLException {
+        try {
+            connection.setNetworkTimeout(Runnable::run, 0);
+            return connection;
+        } catch (SQLException | RuntimeException e) {
+            connection.close();
+            throw e;
+        }
+    }
 }

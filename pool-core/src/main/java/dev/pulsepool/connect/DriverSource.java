@@ -76,14 +76,6 @@ public final class DriverSource implements ConnectionSource {
         if (connection == null) {
             throw new SQLException("The driver does not accept the url " + Secrets.maskUrl(url), "HY000");
         }
-        if (clearNetworkTimeout) {
-            try {
-                connection.setNetworkTimeout(Runnable::run, 0);
-            } catch (SQLException | RuntimeException e) {
-                connection.close();
-                throw e;
-            }
-        }
-        return connection;
+        return clearNetworkTimeout ? ConnectionSource.withoutNetworkTimeout(connection) : connection;
     }
 }

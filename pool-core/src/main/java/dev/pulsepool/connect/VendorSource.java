@@ -82,15 +82,7 @@ public final class VendorSource implements ConnectionSource {
         if (connection == null) {
             throw new SQLException(dataSource.getClass().getName() + " returned null for a connection", "HY000");
         }
-        if (clearNetworkTimeout) {
-            try {
-                connection.setNetworkTimeout(Runnable::run, 0);
-            } catch (SQLException | RuntimeException e) {
-                connection.close();
-                throw e;
-            }
-        }
-        return connection;
+        return clearNetworkTimeout ? ConnectionSource.withoutNetworkTimeout(connection) : connection;
     }
 
     private @Nullable Connection logIn(Credentials given) throws SQLException {

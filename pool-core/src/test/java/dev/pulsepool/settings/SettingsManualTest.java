@@ -1,9 +1,8 @@
 package dev.pulsepool.settings;
 
-import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.pulsepool.GeneratedText;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 
@@ -14,16 +13,7 @@ class SettingsManualTest {
 
     @Test
     void manualListsEverySettingAsDeclared() throws IOException {
-        String page = Files.readString(PAGE).replace("\r\n", "\n");
-        assertThat(page).contains(START, END);
-        String expected =
-                page.substring(0, page.indexOf(START) + START.length()) + table() + page.substring(page.indexOf(END));
-        if (Boolean.getBoolean("docs.rewrite")) {
-            Files.writeString(PAGE, expected);
-        }
-        assertThat(Files.readString(PAGE))
-                .as("docs/settings.md; run this test with -Ddocs.rewrite=true to update it")
-                .isEqualToNormalizingNewlines(expected);
+        GeneratedText.assertCurrent(PAGE, START, table(), END);
     }
 
     private static String table() {

@@ -1,10 +1,9 @@
 package dev.pulsepool.settings.foreign;
 
-import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.pulsepool.GeneratedText;
 import dev.pulsepool.settings.Setting;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.stream.Collectors;
@@ -18,19 +17,10 @@ class MigrationManualTest {
 
     @Test
     void manualListsEveryPoolsKeysAsTranslated() throws IOException {
-        String page = Files.readString(PAGE).replace("\r\n", "\n");
-        assertThat(page).contains(START, END);
         String tables = Arrays.stream(ForeignPool.values())
                 .map(MigrationManualTest::table)
                 .collect(Collectors.joining());
-        String expected = page.substring(0, page.indexOf(START) + START.length()) + tables + "\n"
-                + page.substring(page.indexOf(END));
-        if (Boolean.getBoolean("docs.rewrite")) {
-            Files.writeString(PAGE, expected);
-        }
-        assertThat(Files.readString(PAGE))
-                .as("docs/migration.md; run this test with -Ddocs.rewrite=true to update it")
-                .isEqualToNormalizingNewlines(expected);
+        GeneratedText.assertCurrent(PAGE, START, tables + "\n", END);
     }
 
     private static String table(ForeignPool pool) {
