@@ -48,14 +48,16 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
 
     private final Extensions extensions;
 
-    // Guards the fields below it, and is held while the pool is put together. Nothing that waits
-    // for the server is done under it.
+    // Guards the fields of this block, and is held while the pool is put together. Nothing that waits for the server
+    // is done under it. It is taken before the running pool's control lock, never after.
     private final ReentrantLock lock = new ReentrantLock();
     private final SettingValues values;
     private @Nullable String madeUpName;
     private boolean closed;
-    private volatile boolean startsSuspended;
     private Runnable unregister = () -> {};
+
+    // Written under the lock. It counts only until the pool has started.
+    private volatile boolean startsSuspended;
 
     // Set once, under the lock, and never after closed is.
     private volatile @Nullable Pool pool;

@@ -30,6 +30,7 @@ public final class Extensions {
         return Stream.concat(builtIn.stream(), interceptors.stream()).toList();
     }
 
+    /** A copy with lists of its own, for each pool that a builder makes and for each guest section. */
     public Extensions copy() {
         Extensions copy = new Extensions();
         copy.listeners.addAll(listeners);

@@ -32,7 +32,10 @@ final class Section implements Lender.Demand {
     final Desk desk;
     final LeakWatch leaks;
 
-    /** Set by the housekeeper while its next tick is far off. */
+    /**
+     * Set by the housekeeper, on the host only, while its next tick is far off. It sets this before it looks for waiters,
+     * and a waiter joins the queue before it reads this, so one of them sees the other.
+     */
     volatile boolean resting;
 
     // Housekeeper only.

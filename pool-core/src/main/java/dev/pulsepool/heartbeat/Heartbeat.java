@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  *   the connection is closed   retries at once on a new connection; ERROR only if all fail
  * </pre>
  *
- * <p>All state belongs to the housekeeper. Workers only post their results to it, and a result for a connection that
+ * <p>All state belongs to the housekeeper. Workers post their results to it, and a result for a connection that
  * is no longer {@link #own} is ignored.
  */
 public final class Heartbeat {
@@ -46,7 +46,7 @@ public final class Heartbeat {
     private final PooledEvidence evidence;
     private final SilenceWatch silence;
 
-    // Volatile only for hasConnection().
+    // Written by the housekeeper alone. Volatile for hasConnection() and for the worker that watches its socket.
     private volatile @Nullable PhysicalConnection own;
     private long ownSince;
     private Activity activity = Activity.RESTING;
@@ -330,6 +330,7 @@ public final class Heartbeat {
         }
     }
 
+    /** Gives up the connection, if there is one. One that is broken or in a beat is aborted, since a close could hang. */
     private void drop(boolean broken) {
         PhysicalConnection connection = own;
         if (connection == null) {

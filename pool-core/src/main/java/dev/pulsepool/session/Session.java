@@ -42,6 +42,7 @@ public final class Session {
     // The borrower holds column metadata that can begin a transaction unseen, so the return has to ask the driver.
     private boolean metadataOut;
 
+    // The only state here that another thread may touch: see inFlight().
     private final AtomicInteger callsInFlight = new AtomicInteger();
 
     // The schema that borrowers start with, read when the first one asks.

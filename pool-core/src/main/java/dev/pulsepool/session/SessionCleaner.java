@@ -22,7 +22,7 @@ public final class SessionCleaner {
     private final PoolSettings settings;
     private final boolean initSqlRepeatable;
     private final boolean alwaysResets;
-    private final AtomicBoolean warnedOfLoss = new AtomicBoolean();
+    private final AtomicBoolean warnedOfLeftovers = new AtomicBoolean();
 
     public SessionCleaner(String poolName, Traits traits, PoolSettings settings) {
         this.poolName = poolName;
@@ -124,7 +124,7 @@ public final class SessionCleaner {
     }
 
     private boolean reset(Session session) throws SQLException {
-        warnOfLoss(session.effects);
+        warnOfLeftovers(session.effects);
         Connection connection = session.connection();
         session.keeper().trustDriversRecord(false);
         if (!initSqlRepeatable) {
@@ -161,8 +161,8 @@ public final class SessionCleaner {
         session.undo.clear();
     }
 
-    private void warnOfLoss(int effects) {
-        if (Effects.leaveSomethingBehind(effects) && warnedOfLoss.compareAndSet(false, true)) {
+    private void warnOfLeftovers(int effects) {
+        if (Effects.leaveSomethingBehind(effects) && warnedOfLeftovers.compareAndSet(false, true)) {
             LOG.warn(
                     "Pool \"{}\": a connection came back after making a temporary table or taking a session lock."
                             + " Whatever is left of them is dropped on return. If a later borrow relies on them, keep"

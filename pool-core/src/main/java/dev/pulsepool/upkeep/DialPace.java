@@ -59,7 +59,7 @@ final class DialPace {
         }
     }
 
-    /** The reason for waiting is gone: there are new credentials. */
+    /** The reason for waiting is gone, as when there are new credentials. */
     void dialAtOnce() {
         nextDialAt = 0;
     }

@@ -46,7 +46,10 @@ public final class Dialer {
     private final DialPace pace = new DialPace();
     private final CredentialsWatch credentials;
     private final List<Dial> dials = new ArrayList<>();
+
+    // For any thread. It falls only after the dial's client has heard the outcome, so it can exceed the list's size.
     private final AtomicInteger dialling = new AtomicInteger();
+
 
     private long connectTime;
     private long lastSuccessAt = -1;
@@ -112,7 +115,7 @@ public final class Dialer {
                     dial.socket.cut();
                     context.scheduler.post(() -> failed(dial, failure));
                 },
-                Dialer::closeLate);
+                Dialer::abortUnwanted);
     }
 
     private PhysicalConnection open(Dial dial) throws Exception {
@@ -125,7 +128,7 @@ public final class Dialer {
                 checker.validate(
                         physical, context.settings().validationTimeout().toNanos());
             } catch (Throwable e) {
-                closeLate(physical);
+                abortUnwanted(physical);
                 throw e;
             }
         }
@@ -133,7 +136,7 @@ public final class Dialer {
     }
 
     // On the dial's own worker, which is still there when the pool has closed.
-    private static void closeLate(PhysicalConnection physical) {
+    private static void abortUnwanted(PhysicalConnection physical) {
         try {
             physical.abort();
         } catch (SQLException | RuntimeException e) {

@@ -47,6 +47,7 @@ public final class PoolContext {
     private final Shared shared;
     private final boolean host;
 
+    // Written by whichever thread meets a closed connection. Racing writers differ by moments, so any may win.
     private volatile long waryUntil;
 
     // Written under the pool's control lock.
