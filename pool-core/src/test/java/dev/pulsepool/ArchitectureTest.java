@@ -10,7 +10,6 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.time.Clock;
 import java.util.Calendar;
 import java.util.Date;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -29,19 +28,7 @@ class ArchitectureTest {
     void partsDoNotReachBackToTheDataSource() {
         noClasses()
                 .that()
-                .resideInAnyPackage(Stream.of(
-                                "lending",
-                                "threads",
-                                "events",
-                                "dialect",
-                                "session",
-                                "connect",
-                                "upkeep",
-                                "heartbeat",
-                                "jdbc",
-                                "engine")
-                        .map(part -> ROOT + part + "..")
-                        .toArray(String[]::new))
+                .resideOutsideOfPackage("dev.pulsepool")
                 .should()
                 .dependOnClassesThat()
                 .belongToAnyOf(PulseDataSource.class)

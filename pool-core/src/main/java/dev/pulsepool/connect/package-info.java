@@ -1,4 +1,7 @@
-/** Opening, checking and closing one physical connection. Everything here blocks, so it runs on workers. */
+/**
+ * Opening, checking and closing one physical connection. Everything here blocks, so it runs on workers.
+ * Not public API.
+ */
 @NullMarked
 package dev.pulsepool.connect;
 

@@ -1,4 +1,4 @@
-/** All knowledge of particular servers and drivers. */
+/** All knowledge of particular servers and drivers. Not public API. */
 @NullMarked
 package dev.pulsepool.dialect;
 

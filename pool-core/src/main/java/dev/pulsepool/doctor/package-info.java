@@ -1,4 +1,4 @@
-/** Finds what is wrong with settings that are valid, and says how to fix it. */
+/** Finds what is wrong with settings that are valid, and says how to fix it. Not public API. */
 @NullMarked
 package dev.pulsepool.doctor;
 

@@ -1,4 +1,4 @@
-/** Puts the parts together as one pool, and starts and stops them. */
+/** Puts the parts together as one pool, and starts and stops them. Not public API. */
 @NullMarked
 package dev.pulsepool.engine;
 

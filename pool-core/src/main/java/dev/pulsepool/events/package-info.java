@@ -1,4 +1,4 @@
-/** Delivery of life-cycle events to listeners. */
+/** Delivery of life-cycle events to listeners. Not public API. */
 @NullMarked
 package dev.pulsepool.events;
 

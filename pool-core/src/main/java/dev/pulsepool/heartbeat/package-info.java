@@ -1,4 +1,4 @@
-/** The heartbeat and what it says of the server. */
+/** The heartbeat and what it says of the server. Not public API. */
 @NullMarked
 package dev.pulsepool.heartbeat;
 

@@ -1,4 +1,4 @@
-/** The handles that borrowers hold. */
+/** The handles that borrowers hold. Not public API. */
 @NullMarked
 package dev.pulsepool.jdbc;
 

@@ -1,4 +1,4 @@
-/** A pool in JMX. Loaded only when that is switched on. */
+/** A pool in JMX. Loaded only when that is switched on. Not public API. */
 @NullMarked
 package dev.pulsepool.jmx;
 

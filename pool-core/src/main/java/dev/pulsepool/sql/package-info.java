@@ -1,4 +1,4 @@
-/** The built-in statement interceptors: statistics, logs and the guard. */
+/** The built-in statement interceptors: statistics, logs and the guard. Not public API. */
 @NullMarked
 package dev.pulsepool.sql;
 

@@ -1,4 +1,4 @@
-/** Time, the pool's threads, and driver calls under a deadline. */
+/** Time, the pool's threads, and driver calls under a deadline. Not public API. */
 @NullMarked
 package dev.pulsepool.threads;
 

@@ -1,4 +1,4 @@
-/** Policy: when connections are opened, checked and retired. */
+/** Policy: when connections are opened, checked and retired. Not public API. */
 @NullMarked
 package dev.pulsepool.upkeep;
 

@@ -1,6 +1,9 @@
 /**
  * Spring Boot auto-configuration for Pulse Pool. One jar serves Boot 3.5 and 4, so a type that moved between them
  * appears only in a class named {@code Boot3…} or {@code Boot4…}, which is loaded only on its version.
+ *
+ * <p>The public API is {@link dev.pulsepool.spring.PoolCustomizer}, and the names of the auto-configuration classes, by
+ * which an application orders or excludes them.
  */
 @NullMarked
 package dev.pulsepool.spring;

@@ -1,4 +1,4 @@
-/** Reads SQL text just closely enough to tell what it may do to a session. */
+/** Reads SQL text just closely enough to tell what it may do to a session. Not public API. */
 @NullMarked
 package dev.pulsepool.dialect.scan;
 

@@ -1,4 +1,4 @@
-/** Reads settings from properties and from their files, in this pool's keys or another's. */
+/** Reads settings from properties and from their files, in this pool's keys or another's. Not public API. */
 @NullMarked
 package dev.pulsepool.settings.file;
 
