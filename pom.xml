@@ -66,7 +66,6 @@
     <awaitility.version>4.4.0</awaitility.version>
     <archunit.version>1.5.1</archunit.version>
     <lincheck.version>3.7</lincheck.version>
-    <jqwik.version>1.9.3</jqwik.version>
     <jmh.version>1.37</jmh.version>
     <logback.version>1.6.8</logback.version>
     <byte-buddy.version>1.18.17</byte-buddy.version>
@@ -174,11 +173,6 @@
         <groupId>org.jetbrains.lincheck</groupId>
         <artifactId>lincheck</artifactId>
         <version>${lincheck.version}</version>
-      </dependency>
-      <dependency>
-        <groupId>net.jqwik</groupId>
-        <artifactId>jqwik</artifactId>
-        <version>${jqwik.version}</version>
       </dependency>
       <dependency>
         <groupId>net.bytebuddy</groupId>
