@@ -27,6 +27,8 @@ public final class Checker {
 
     // The checks under way, with their start. At most one for each slot.
     private final Map<PooledConnection, Long> running = new ConcurrentHashMap<>();
+
+    // Written by the workers. It only scales what counts as slow, so any recent check may win.
     private volatile long lastLatency;
 
     Checker(PoolContext context, Closer closer, RoleWatch role, @Nullable ConnectionValidator validator) {
