@@ -13,6 +13,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -41,6 +42,29 @@ class StartTest {
             assertThat(pool.settings()).containsEntry("min-idle", "1").doesNotContainValue("hunter2");
         }
         assertThat(database.openCount()).isZero();
+    }
+
+    @Test
+    void beanTakesObjectsOnlyBeforeItStarts() throws Exception {
+        database.acceptOnly("app", "token");
+        List<String> seen = new CopyOnWriteArrayList<>();
+        try (PulseDataSource pool = new PulseDataSource()) {
+            pool.setUrl(database.url());
+            pool.setTestOnCreate(true);
+            pool.setCredentialsProvider(() -> new CredentialsProvider.Credentials("app", "token"));
+            pool.setValidator(connection -> seen.add("check"));
+            pool.addInterceptor(new StatementInterceptor() {
+                @Override
+                public void beforeSend(String sql) {
+                    seen.add(sql);
+                }
+            });
+
+            Databases.execute(pool, "SELECT 1");
+
+            assertThat(seen).contains("check", "SELECT 1");
+            assertThatThrownBy(() -> pool.setValidator(connection -> true)).isInstanceOf(IllegalStateException.class);
+        }
     }
 
     @Test
