@@ -32,7 +32,8 @@ record ConnectionSnapshot(
         return List.copyOf(all);
     }
 
-    private static ConnectionInfo of(PooledConnection pooled, Section section, @Nullable String alternateUser, boolean oneOff) {
+    private static ConnectionInfo of(
+            PooledConnection pooled, Section section, @Nullable String alternateUser, boolean oneOff) {
         State state = switch (pooled.state()) {
             case IDLE -> State.IDLE;
             case LENT -> State.LENT;

@@ -50,7 +50,6 @@ public final class Dialer {
     // For any thread. It falls only after the dial's client has heard the outcome, so it can exceed the list's size.
     private final AtomicInteger dialling = new AtomicInteger();
 
-
     private long connectTime;
     private long lastSuccessAt = -1;
     private int lastSuccessEpoch = -1;

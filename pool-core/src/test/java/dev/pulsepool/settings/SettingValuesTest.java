@@ -329,8 +329,7 @@ class SettingValuesTest {
         assertThat(settings.idleTimeout()).hasSeconds(7);
 
         defaults.put("min-idle", 1);
-        assertThatThrownBy(() -> valuesOf(properties).resolve())
-                .hasMessageContainingAll("min-idle", "not a String");
+        assertThatThrownBy(() -> valuesOf(properties).resolve()).hasMessageContainingAll("min-idle", "not a String");
     }
 
     @Test

@@ -1,6 +1,5 @@
 package dev.pulsepool.settings;
 
-
 import dev.pulsepool.GeneratedText;
 import java.io.IOException;
 import java.nio.file.Path;

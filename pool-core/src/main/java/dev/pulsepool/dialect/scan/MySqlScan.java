@@ -95,7 +95,9 @@ final class MySqlScan extends SqlScan {
                 || lexer.names("service_get_write_locks")
                 || lexer.names("service_get_read_locks")) {
             effects = Effects.LOCK;
-        } else if (lexer.names("RELEASE_LOCK") || lexer.names("RELEASE_ALL_LOCKS") || lexer.names("service_release_locks")) {
+        } else if (lexer.names("RELEASE_LOCK")
+                || lexer.names("RELEASE_ALL_LOCKS")
+                || lexer.names("service_release_locks")) {
             effects = Effects.RELEASE;
         } else if (inLoad && lexer.isSymbol('@')) {
             effects = Effects.STATE;

@@ -97,7 +97,9 @@ final class PostgresScan extends SqlScan {
                 return Effects.LOCK;
             }
         }
-        if (lexer.names("pg_advisory_unlock") || lexer.names("pg_advisory_unlock_shared") || lexer.names("pg_advisory_unlock_all")) {
+        if (lexer.names("pg_advisory_unlock")
+                || lexer.names("pg_advisory_unlock_shared")
+                || lexer.names("pg_advisory_unlock_all")) {
             return Effects.RELEASE;
         }
         if (lexer.names("pg_temp")) {

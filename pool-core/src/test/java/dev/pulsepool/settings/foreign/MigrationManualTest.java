@@ -1,6 +1,5 @@
 package dev.pulsepool.settings.foreign;
 
-
 import dev.pulsepool.GeneratedText;
 import dev.pulsepool.settings.Setting;
 import java.io.IOException;
