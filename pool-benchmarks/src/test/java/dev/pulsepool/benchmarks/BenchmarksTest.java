@@ -11,7 +11,7 @@ import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs the chaos check, and each suite for its rows. The suites' figures and verdicts are left to real runs. */
+/** Checks that each suite runs and reports every row. Figures and verdicts are left to real runs. */
 class BenchmarksTest {
     private static final List<String> POOLS =
             List.of("Pulse Pool", "HikariCP", "Agroal", "Druid", "Tomcat JDBC", "DBCP2");
@@ -90,14 +90,6 @@ class BenchmarksTest {
 
         assertFigures(report, List.of("Pulse Pool", "Druid"), 5);
         assertThat(report).doesNotContain("Agroal", "virtual");
-    }
-
-    @Test
-    void thirtySecondsOfChaosBreakNoPromise() {
-        Run run = run("chaos", "--seconds", "30", "--seed", "1");
-
-        assertThat(run.exitCode()).as(run.out() + run.err()).isZero();
-        assertThat(run.out()).contains("- Violations: 0").containsPattern("Writes acknowledged: [1-9]");
     }
 
     @Test

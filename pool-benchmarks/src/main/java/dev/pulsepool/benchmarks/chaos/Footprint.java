@@ -11,9 +11,15 @@ final class Footprint {
     private Footprint() {}
 
     static long heapBytes() {
-        System.gc();
-        System.gc();
-        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+        // The least of several readings, since each includes what running threads allocated after the collection.
+        long least = Long.MAX_VALUE;
+        for (int reading = 0; reading < 5; reading++) {
+            System.gc();
+            least = Math.min(
+                    least,
+                    ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+        }
+        return least;
     }
 
     /** The threads of a pool, and those that its driver may have started for it. */
