@@ -15,6 +15,7 @@ record MySqlIdentity(
         @Nullable String user,
         String role,
         @Nullable String database,
+        @Nullable String databaseCollation,
         @Nullable String clientCharset,
         @Nullable String connectionCharset,
         @Nullable String sqlMode,
@@ -23,7 +24,7 @@ record MySqlIdentity(
     // The role comes only from servers that have roles: as a list in SQL from MySQL 8, as a bare name from MariaDB.
     private static final String QUERY = "SELECT CURRENT_USER(), DATABASE(), @@character_set_client, @@sql_mode,"
             + " @@autocommit, CONCAT('' /*!80000 , CURRENT_ROLE() */), CONCAT('' /*M!100005 , CURRENT_ROLE() */),"
-            + " @@character_set_connection";
+            + " @@character_set_connection, @@collation_database";
 
     static MySqlIdentity read(Connection connection) throws SQLException {
         return Queries.firstRow(
@@ -33,6 +34,7 @@ record MySqlIdentity(
                         row.getString(1),
                         roleOf(row.getString(6), row.getString(7)),
                         row.getString(2),
+                        row.getString(9),
                         row.getString(3),
                         row.getString(8),
                         row.getString(4),
@@ -77,6 +79,7 @@ record MySqlIdentity(
                 && Objects.equals(user, that.user)
                 && Objects.equals(role, that.role)
                 && Objects.equals(database, that.database)
+                && Objects.equals(databaseCollation, that.databaseCollation)
                 && Objects.equals(clientCharset, that.clientCharset)
                 && Objects.equals(connectionCharset, that.connectionCharset)
                 && Objects.equals(sqlMode, that.sqlMode)
@@ -85,6 +88,7 @@ record MySqlIdentity(
 
     @Override
     public int hashCode() {
-        return Objects.hash(user, role, database, clientCharset, connectionCharset, sqlMode, autoCommit);
+        return Objects.hash(
+                user, role, database, databaseCollation, clientCharset, connectionCharset, sqlMode, autoCommit);
     }
 }

@@ -149,6 +149,11 @@ final class MySqlKeeper extends SessionKeeper {
         }
         if (wanted.database() != null && !wanted.database().equals(now.database())) {
             use(wanted.database());
+        } else if (now.database() != null
+                && (wanted.database() == null
+                        || !Objects.equals(now.databaseCollation(), wanted.databaseCollation()))) {
+            // The database's character set does not survive, and LOAD DATA reads its file by it.
+            use(now.database());
         }
         return true;
     }

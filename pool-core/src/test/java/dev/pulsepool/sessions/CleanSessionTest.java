@@ -5,6 +5,7 @@ import static dev.pulsepool.Databases.poolOn;
 import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PulseDataSource;
@@ -17,6 +18,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -268,6 +270,24 @@ class CleanSessionTest {
                         .isInstanceOfSatisfying(
                                 SQLException.class,
                                 e -> assertThat(e.getSQLState()).isEqualTo("25006"));
+            }
+        }
+    }
+
+    /** LOAD DATA reads its file in that character set. */
+    @Test
+    void databasesOwnCharacterSetSurvivesAReset() throws Exception {
+        assumeFalse(postgres, "PostgreSQL keeps it outside the session");
+        flavor.server().execute("ALTER DATABASE " + database.name() + " CHARACTER SET koi8r");
+        String noDatabase = flavor.url(flavor.server().host(), flavor.server().port(), "", false);
+        for (PulseDataSource.Builder builder :
+                List.of(poolOfOne(), poolOfOne().url(noDatabase).catalog(database.name()))) {
+            try (PulseDataSource pool = builder.build()) {
+                String id = Sessions.id(pool, flavor);
+                execute(pool, "SET @leak = 1");
+
+                assertThat(query(pool, "SELECT @@character_set_database")).isEqualTo("koi8r");
+                assertThat(Sessions.id(pool, flavor)).isEqualTo(id);
             }
         }
     }
