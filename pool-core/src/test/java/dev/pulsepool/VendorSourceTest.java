@@ -190,4 +190,46 @@ public class VendorSourceTest {
         assertThat(new PulseDataSourceFactory().getObjectInstance("other", null, null, null))
                 .isNull();
     }
+
+    @Test
+    void loginInAVendorsUrlNeverStandsInForAnother() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.CONNECTOR_J;
+        try (TestDatabase database = flavor.server().createDatabase()) {
+            var vendor = new com.mysql.cj.jdbc.MysqlDataSource();
+            vendor.setUrl(database.url(flavor) + "&user=" + database.user() + "&password=" + database.password());
+            try (PulseDataSource pool = PulseDataSource.builder()
+                    .dataSource(vendor)
+                    .maxSize(1)
+                    .alternateUsersEnabled(true)
+                    .build()) {
+                assertThatThrownBy(() -> pool.getConnection("nobody", "wrong").close())
+                        .hasMessageContaining("login in its url");
+                assertThatThrownBy(() -> pool.setPassword("new"))
+                        .isInstanceOf(PoolConfigurationException.class)
+                        .hasMessageContaining("login in its url");
+            }
+            assertThatThrownBy(PulseDataSource.builder()
+                            .dataSource(vendor)
+                            .credentialsProvider(() -> new CredentialsProvider.Credentials("nobody", "wrong"))::build)
+                    .isInstanceOf(PoolConfigurationException.class)
+                    .hasMessageContaining("CredentialsProvider");
+        }
+    }
+
+    @Test
+    void mariaDbsOwnUserIsNoLoginInItsUrl() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.MARIADB;
+        try (TestDatabase database = flavor.server().createDatabase()) {
+            var vendor = new org.mariadb.jdbc.MariaDbDataSource(database.url(flavor));
+            vendor.setUser("nobody");
+            try (PulseDataSource pool = PulseDataSource.builder()
+                    .dataSource(vendor)
+                    .maxSize(1)
+                    .credentialsProvider(
+                            () -> new CredentialsProvider.Credentials(database.user(), database.password()))
+                    .build()) {
+                assertThat(query(pool, "SELECT CURRENT_USER")).startsWith(database.user());
+            }
+        }
+    }
 }

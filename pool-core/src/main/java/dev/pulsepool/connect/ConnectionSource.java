@@ -9,6 +9,9 @@ public interface ConnectionSource {
 
     Connection connect(Credentials credentials) throws SQLException;
 
+    /** What the URL holds that may win over the credentials given to {@link #connect}. */
+    UrlLogin urlLogin();
+
     /** Clears the timeout that bounded a new connection's handshake. If that fails, the connection is closed. */
     static Connection withoutNetworkTimeout(Connection connection) throws SQLException {
         try {

@@ -63,6 +63,11 @@ public final class DriverSource implements ConnectionSource {
     }
 
     @Override
+    public UrlLogin urlLogin() {
+        return UrlLogin.of(url);
+    }
+
+    @Override
     public Connection connect(Credentials credentials) throws SQLException {
         // A copy, because drivers write into it.
         Properties forThisConnect = (Properties) properties.clone();

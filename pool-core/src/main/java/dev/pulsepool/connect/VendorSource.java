@@ -18,6 +18,7 @@ public final class VendorSource implements ConnectionSource {
     private final DataSource dataSource;
     private final Dialect dialect;
     private final Credentials itsOwn;
+    private final UrlLogin urlLogin;
     private final boolean clearNetworkTimeout;
 
     /** Only a data source that the pool created is set up; any other may have more users. */
@@ -33,6 +34,10 @@ public final class VendorSource implements ConnectionSource {
         itsOwn = new Credentials(
                 settings.username() != null ? settings.username() : bean.get("user"),
                 created ? settings.driverProperties().get("password") : null);
+        // MariaDB's writes its own user into the URL that it shows, and always prefers the login of the call.
+        urlLogin = dataSource.getClass().getName().startsWith("org.mariadb.")
+                ? UrlLogin.NONE
+                : UrlLogin.of(bean.get("url"));
         dialect = Dialects.ofVendor(settings, dataSource.getClass(), bean::get);
         clearNetworkTimeout = created && addPoolProperties(bean);
     }
@@ -74,6 +79,11 @@ public final class VendorSource implements ConnectionSource {
 
     public Dialect dialect() {
         return dialect;
+    }
+
+    @Override
+    public UrlLogin urlLogin() {
+        return urlLogin;
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.pulsepool.engine;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.CredentialsProvider.Credentials;
+import dev.pulsepool.connect.UrlLogin;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.lending.Slot;
@@ -21,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 final class Guests {
 
     private static final int SPARE_SECTIONS = 64;
-    private static final Pattern LOGIN_IN_URL = Pattern.compile("(?i)[?&;(,](user|password)=|//[^/?;]*@");
 
     /** A section and whose it is. Without a login it is the one for one-off connections. */
     static final class Guest {
@@ -69,8 +68,7 @@ final class Guests {
     }
 
     ConnectionHandle borrowAs(Credentials login, @Nullable BorrowTiming timing) throws SQLException {
-        String url = host.settings().url();
-        if (url != null && LOGIN_IN_URL.matcher(url).find()) {
+        if (sources.source().urlLogin() != UrlLogin.NONE) {
             throw new SQLFeatureNotSupportedException("Pool \"" + host.name + "\" has a login in its url,"
                     + " which a driver may prefer to the caller's. Move it to username and password.");
         }

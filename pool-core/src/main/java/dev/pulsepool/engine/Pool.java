@@ -43,6 +43,7 @@ public final class Pool {
     private final Object control = new Object();
 
     private final Extensions extensions;
+    private final Sources sources;
     private final Doctor doctor;
     private final SqlFeatures sql;
     private final Section host;
@@ -64,7 +65,7 @@ public final class Pool {
     /** Puts the pool together, with no thread and no connection yet. */
     public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler) {
         this.extensions = extensions;
-        Sources sources = Sources.of(settings, extensions);
+        sources = Sources.of(settings, extensions);
         doctor = new Doctor(name);
         doctor.examine(settings, extensions.dataSource != null);
         sql = new SqlFeatures(name, settings, sources.dialect()::syntax);
@@ -141,6 +142,7 @@ public final class Pool {
         synchronized (control) {
             PoolSettings former = settings();
             PoolSettings changed = LiveSettings.change(former, changes);
+            sources.checkLoginChange(former, changed);
             if (!Objects.equals(changed.username(), former.username())) {
                 usernameHasChanged = true;
             }

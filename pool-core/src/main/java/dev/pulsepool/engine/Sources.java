@@ -3,6 +3,7 @@ package dev.pulsepool.engine;
 import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.connect.ConnectionSource;
 import dev.pulsepool.connect.DriverSource;
+import dev.pulsepool.connect.UrlLogin;
 import dev.pulsepool.connect.VendorSource;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Dialects;
@@ -10,6 +11,7 @@ import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.settings.PoolSettings;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Where a pool's connections come from, the dialect that goes with that, and who examines the first of them. */
@@ -20,7 +22,26 @@ record Sources(
         return new Sources(source, dialect, examiner);
     }
 
+    /** Throws if the URL may keep a change of the login from taking effect. */
+    void checkLoginChange(PoolSettings former, PoolSettings changed) {
+        UrlLogin inUrl = source.urlLogin();
+        if (inUrl != UrlLogin.NONE && !Objects.equals(former.username(), changed.username())) {
+            throw new PoolConfigurationException(UrlLogin.refusal("the new username"));
+        }
+        if (inUrl == UrlLogin.PASSWORD && !Objects.equals(former.password(), changed.password())) {
+            throw new PoolConfigurationException(UrlLogin.refusal("the new password"));
+        }
+    }
+
     static Sources of(PoolSettings settings, Extensions extensions) {
+        Sources sources = choose(settings, extensions);
+        if (extensions.credentials != null && sources.source.urlLogin() != UrlLogin.NONE) {
+            throw new PoolConfigurationException(UrlLogin.refusal("the CredentialsProvider's"));
+        }
+        return sources;
+    }
+
+    private static Sources choose(PoolSettings settings, Extensions extensions) {
         String className = settings.dataSourceClassName();
         String jndiName = settings.dataSourceJndiName();
         String url = settings.url();

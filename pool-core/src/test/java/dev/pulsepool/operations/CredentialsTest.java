@@ -5,10 +5,12 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.ManualPool;
+import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.testkit.FakeConnection;
 import java.sql.Connection;
 import java.util.Map;
@@ -107,5 +109,22 @@ class CredentialsTest {
 
         assertThat(pool.statistics().closed(CloseReason.LIFETIME)).isOne();
         assertThat(pool.database.dials()).isEqualTo(4);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "jdbc:mariadb://db/shop?user=app",
+                "jdbc:postgresql://db/shop?ssl=true&password=hunter2",
+                "jdbc:mysql://app:hunter2@db/shop",
+                "jdbc:mysql://(host=db, password = hunter2)/shop"
+            })
+    void providerIsRefusedWhereTheUrlHoldsALogin(String url) {
+        pool.extensions.credentials = () -> new Credentials("app", "token");
+
+        assertThatThrownBy(() -> pool.start("url=" + url))
+                .isInstanceOf(PoolConfigurationException.class)
+                .hasMessageContaining("CredentialsProvider")
+                .hasMessageNotContaining("hunter2");
     }
 }
