@@ -37,7 +37,10 @@ public final class Upkeep {
     public void tick(long now, boolean serverIsOk) {
         if (context.isRunning()) {
             dialer.tick(now);
-            role.tick(now);
+            // Looking for a writable server costs a connection, so the last one must have been replaced.
+            if (dialer.outage() == null && grower.opening() == 0 && closer.closing() == 0) {
+                role.tick(now);
+            }
             evictor.tick(now, serverIsOk);
         }
     }

@@ -168,4 +168,25 @@ class DemotionTest {
             assertThat(pool.statistics().closed(CloseReason.BROKEN)).isZero();
         }
     }
+
+    @Test
+    @SideBySide
+    void searchForAWritableServerStopsRetiringWhileLoginsFail() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.CONNECTOR_J;
+        try (TestServer server = flavor.launchServer();
+                Scene scene = new Scene(flavor, server)) {
+            PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(200)));
+            server.setReadOnly(true);
+            eventually().until(() -> scene.log.lines().stream().anyMatch(line -> line.contains("turned read-only")));
+            scene.awaitBeats(3);
+            scene.awaitWhole();
+
+            server.setPassword(scene.database.user(), "rotated");
+            eventually().until(() -> scene.failedConnects.get() > 0);
+            scene.awaitBeats(2 * Scene.SIZE);
+
+            assertThat(pool.statistics().open()).isPositive();
+            assertThat(query(pool, "SELECT 1")).isEqualTo("1");
+        }
+    }
 }
