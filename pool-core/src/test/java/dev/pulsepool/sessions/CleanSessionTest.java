@@ -291,4 +291,14 @@ class CleanSessionTest {
             }
         }
     }
+
+    @Test
+    void replacingTheCurrentDatabaseLeavesTheNextBorrowerInIt() throws Exception {
+        assumeFalse(postgres || flavor == JdbcFlavor.MYSQL, "Only MariaDB has the statement");
+        try (PulseDataSource pool = poolOfOne().build()) {
+            execute(pool, "CREATE OR REPLACE DATABASE " + database.name());
+
+            assertThat(query(pool, "SELECT DATABASE()")).isEqualTo(database.name());
+        }
+    }
 }

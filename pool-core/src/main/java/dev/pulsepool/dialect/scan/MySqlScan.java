@@ -33,6 +33,7 @@ final class MySqlScan extends SqlScan {
     };
     private static final String[] TRANSACTIONAL = {"START", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"};
     private static final String[] LOCKING = {"LOCK", "FLUSH", "BACKUP", "HANDLER"};
+    private static final String[] DATABASE = {"DATABASE", "SCHEMA"};
 
     private boolean inLoad;
 
@@ -58,6 +59,10 @@ final class MySqlScan extends SqlScan {
             return alone ? Effects.TRANSACTION : Effects.UNKNOWN;
         }
         if (take("CREATE")) {
+            // MariaDB replaces a database by dropping it first.
+            if (take("OR") && take("REPLACE") && isAny(DATABASE)) {
+                return Effects.STATE;
+            }
             return createsTemporary() ? Effects.TEMPORARY_TABLE : Effects.NONE;
         }
         if (lexer.is("UNLOCK")) {
@@ -68,7 +73,7 @@ final class MySqlScan extends SqlScan {
                 return Effects.RELEASE;
             }
             // Dropping the current database leaves the session without one.
-            return lexer.is("DATABASE") || lexer.is("SCHEMA") ? Effects.STATE : Effects.NONE;
+            return isAny(DATABASE) ? Effects.STATE : Effects.NONE;
         }
         if (lexer.is("USE")) {
             return Effects.STATE;
