@@ -1,4 +1,4 @@
-/** Slots, waiters and the hand-off between them. Knows no JDBC. */
+/** Slots, waiters and the hand-off between them. Knows no JDBC. Not public API. */
 @NullMarked
 package dev.pulsepool.lending;
 

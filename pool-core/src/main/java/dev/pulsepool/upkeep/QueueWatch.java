@@ -64,7 +64,6 @@ final class QueueWatch {
         return Math.max(Math.min(WATCH, connectTime), Math.min(connectTime / 5, LONGEST_WATCH));
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored")
     private void startWatch(long now, long window) {
         watchStart = now;
         loansEndedAtStart = lender.loansEnded();
