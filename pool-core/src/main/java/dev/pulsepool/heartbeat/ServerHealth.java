@@ -82,7 +82,7 @@ public final class ServerHealth {
     void setBeating(boolean expected) {
         if (expected && !beating && state() == HeartbeatState.OK) {
             // Beats resume because a connect succeeded, so the age starts there.
-            alive(Math.max(reading.at(), dialer.lastSuccessAt()));
+            alive(dialer.lastSuccessAt());
         }
         beating = expected;
     }
@@ -96,7 +96,9 @@ public final class ServerHealth {
 
     /** A connect or a borrower's statement succeeded at this time. */
     void alive(long at) {
-        update(new Reading(HeartbeatState.OK, at, reading.latency(), reading.lastError()), null);
+        // A beat may have come since.
+        long latest = state() == HeartbeatState.OK ? Math.max(at, reading.at()) : at;
+        update(new Reading(HeartbeatState.OK, latest, reading.latency(), reading.lastError()), null);
     }
 
     void failed(HeartbeatState state, Throwable cause) {

@@ -61,7 +61,10 @@ public final class PoolSettings extends SettingAccessors {
                         Objects.requireNonNull(Key.parse(row.getKey())).setting()))
                 .map(row -> "\n  pool." + Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
                 .collect(Collectors.joining(
-                        "", "took over the settings of " + inherited.origin() + ". These are equivalent:", ""));
+                        "",
+                        "keeps the settings and defaults that " + inherited.origin()
+                                + " would use. These are equivalent:",
+                        ""));
     }
 
     /**

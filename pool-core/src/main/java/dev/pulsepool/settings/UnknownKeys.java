@@ -49,7 +49,9 @@ public final class UnknownKeys {
                 .filter(key ->
                         key.contains(".") && Key.bare(beforeFirstDot(key)).equals(group))
                 .toList();
-        return siblings.isEmpty() ? "" : "; see " + String.join(", ", siblings);
+        return siblings.isEmpty()
+                ? "; remove it unless something else reads it"
+                : "; see " + String.join(", ", siblings);
     }
 
     private static String beforeFirstDot(String key) {

@@ -203,7 +203,8 @@ class SettingValuesTest {
         assertThat(resolve("water-temperature", 28, "maximumPoolSize", 5, "jmx", true)
                         .warnings())
                 .containsExactly(
-                        "\"water-temperature\" is not a setting and has no effect on the pool",
+                        "\"water-temperature\" is not a setting and has no effect on the pool;"
+                                + " remove it unless something else reads it",
                         "\"maximumPoolSize\" is not a setting and has no effect on the pool; see \"max-size\"",
                         "\"jmx\" is not a setting and has no effect on the pool; see jmx.enabled");
     }
