@@ -9,6 +9,7 @@ import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.settings.Findings;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.foreign.ForeignPool;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.lang.reflect.InvocationTargetException;
@@ -43,13 +44,13 @@ class DoctorTest {
     }
 
     private static PulseDataSource.Builder withIdleLimit(TestDatabase database, JdbcFlavor flavor) {
-        return flavor == JdbcFlavor.POSTGRESQL
+        return flavor.isPostgres()
                 ? poolOn(database, flavor).set("session-variables.idle_session_timeout", "60000")
                 : poolOn(database, flavor).set("session-variables.wait_timeout", "60");
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void idleLimitIsAFindingOnlyWhenNothingActsInTime(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             assertThat(findings(withIdleLimit(database, flavor)
@@ -70,17 +71,17 @@ class DoctorTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void sizeIsCheckedAgainstTheTightestLimit(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             assertThat(awaitFindings(poolOn(database, flavor).maxSize(10_000)))
                     .singleElement()
                     .asString()
                     .contains("max-size 10000", "max_connections");
-            String account = flavor == JdbcFlavor.POSTGRESQL ? "" : accountOf(database, flavor);
+            String account = flavor.isPostgres() ? "" : accountOf(database, flavor);
             database.server()
                     .execute(
-                            flavor == JdbcFlavor.POSTGRESQL
+                            flavor.isPostgres()
                                     ? "ALTER ROLE " + database.user() + " CONNECTION LIMIT 6"
                                     : "ALTER USER " + account + " WITH MAX_USER_CONNECTIONS 6");
             assertThat(awaitFindings(poolOn(database, flavor).maxSize(6)))
@@ -117,12 +118,12 @@ class DoctorTest {
     private static PulseDataSource.Builder through(JdbcFlavor flavor, Opener opener) {
         return PulseDataSource.builder()
                 .dataSource(proxy(DataSource.class, (self, method, args) -> opener.open()))
-                .dialect(flavor == JdbcFlavor.POSTGRESQL ? "postgresql" : "mysql")
+                .dialect(flavor.isPostgres() ? "postgresql" : "mysql")
                 .heartbeatEnabled(false);
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void sqlThatRunsInAnotherSessionThanTheHandshakesIsASignOfAProxy(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase();
                 Connection front = database.connect(flavor)) {

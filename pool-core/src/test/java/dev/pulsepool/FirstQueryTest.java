@@ -6,16 +6,16 @@ import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 
 class FirstQueryTest {
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void poolServesQueriesReplacesKilledConnectionsAndLeavesNothingOpen(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             try (PulseDataSource pool = poolOn(database, flavor).maxSize(3).build()) {

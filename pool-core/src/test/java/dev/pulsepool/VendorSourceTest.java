@@ -4,6 +4,7 @@ import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.lang.reflect.Proxy;
@@ -45,7 +46,7 @@ public class VendorSourceTest {
         return switch (flavor) {
             case CONNECTOR_J, MYSQL -> com.mysql.cj.jdbc.MysqlDataSource.class;
             case MARIADB -> org.mariadb.jdbc.MariaDbDataSource.class;
-            case POSTGRESQL -> org.postgresql.ds.PGSimpleDataSource.class;
+            case POSTGRESQL, PGBOUNCER -> org.postgresql.ds.PGSimpleDataSource.class;
         };
     }
 
@@ -69,7 +70,7 @@ public class VendorSourceTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void vendorsDataSourceServesByClassNameByInstanceAndByJndi(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             assertServesCleanSessions(

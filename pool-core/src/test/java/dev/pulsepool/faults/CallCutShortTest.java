@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.io.ByteArrayInputStream;
@@ -16,7 +17,6 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 
 /** An unchecked exception can leave a driver in the middle of a message. */
 class CallCutShortTest {
@@ -24,7 +24,7 @@ class CallCutShortTest {
     private static final int SENT = 100_000;
 
     @ParameterizedTest
-    @EnumSource(JdbcFlavor.class)
+    @EachFlavor
     void aStreamThatThrowsHalfwayLeavesNothingInTheNextBorrowersWrite(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase();
                 PulseDataSource pool = poolOn(database, flavor)
@@ -34,7 +34,7 @@ class CallCutShortTest {
                         .statementCacheSize(10)
                         .driverProperty("useServerPrepStmts", "true")
                         .build()) {
-            execute(pool, "CREATE TABLE t (v " + (flavor == JdbcFlavor.POSTGRESQL ? "BYTEA)" : "LONGBLOB)"));
+            execute(pool, "CREATE TABLE t (v " + (flavor.isPostgres() ? "BYTEA)" : "LONGBLOB)"));
 
             assertThatThrownBy(() -> insert(pool, failingStream(), 2 * SENT))
                     .hasStackTraceContaining("IllegalStateException");

@@ -120,7 +120,7 @@ final class Scene implements AutoCloseable {
     }
 
     boolean isPostgres() {
-        return flavor == JdbcFlavor.POSTGRESQL;
+        return flavor.isPostgres();
     }
 
     String sessionOf(Connection connection) throws SQLException {
@@ -130,7 +130,7 @@ final class Scene implements AutoCloseable {
     /** Ends the pool's sessions in one statement, where the server has one for that. */
     void killAll() {
         switch (flavor) {
-            case POSTGRESQL ->
+            case POSTGRESQL, PGBOUNCER ->
                 server.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '"
                         + database.user() + "'");
             case MYSQL -> database.killConnections();

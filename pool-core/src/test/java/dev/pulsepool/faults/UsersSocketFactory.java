@@ -10,7 +10,7 @@ import javax.net.SocketFactory;
 public final class UsersSocketFactory extends SocketFactory {
 
     static String nameFor(JdbcFlavor flavor) {
-        return flavor == JdbcFlavor.MARIADB || flavor == JdbcFlavor.POSTGRESQL
+        return flavor == JdbcFlavor.MARIADB || flavor.isPostgres()
                 ? UsersSocketFactory.class.getName()
                 : "com.mysql.cj.protocol.StandardSocketFactory";
     }

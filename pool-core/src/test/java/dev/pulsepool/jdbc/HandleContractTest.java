@@ -312,7 +312,7 @@ class HandleContractTest {
         }
 
         private boolean isPostgres() {
-            return flavor == JdbcFlavor.POSTGRESQL;
+            return flavor.isPostgres();
         }
 
         @AfterAll

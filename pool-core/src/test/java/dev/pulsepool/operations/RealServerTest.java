@@ -13,6 +13,7 @@ import com.mysql.cj.conf.PropertySet;
 import com.mysql.cj.jdbc.JdbcConnection;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
@@ -31,7 +32,6 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.mariadb.jdbc.Configuration;
 import org.postgresql.core.BaseConnection;
@@ -41,7 +41,7 @@ import org.postgresql.core.QueryExecutorBase;
 /** Operations on real servers, through each driver. */
 @Timeout(120)
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class RealServerTest {
     private final JdbcFlavor flavor;
 
@@ -62,7 +62,7 @@ class RealServerTest {
     }
 
     private boolean isPostgres() {
-        return flavor == JdbcFlavor.POSTGRESQL;
+        return flavor.isPostgres();
     }
 
     @Test

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
@@ -21,12 +22,11 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Borrowing by database and variables. The tenant is a database, or a schema on PostgreSQL. */
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class BorrowForTest {
 
     private final JdbcFlavor flavor;
@@ -40,7 +40,7 @@ class BorrowForTest {
 
     BorrowForTest(JdbcFlavor flavor) {
         this.flavor = flavor;
-        postgres = flavor == JdbcFlavor.POSTGRESQL;
+        postgres = flavor.isPostgres();
         first = postgres ? "lock_timeout" : "lock_wait_timeout";
         second = postgres ? "statement_timeout" : "net_read_timeout";
     }

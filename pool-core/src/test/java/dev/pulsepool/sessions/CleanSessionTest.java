@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.CallableStatement;
@@ -24,11 +25,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
 
 /** Whatever a borrower does to a pool of one, the next finds a session like a new one, on the same connection. */
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class CleanSessionTest {
 
     private static final String AWKWARD_TEXT = "žluťoučký 🐎 'q' \"d\" \\ \\' 漢字";
@@ -39,7 +39,7 @@ class CleanSessionTest {
 
     CleanSessionTest(JdbcFlavor flavor) {
         this.flavor = flavor;
-        this.postgres = flavor == JdbcFlavor.POSTGRESQL;
+        this.postgres = flavor.isPostgres();
     }
 
     private interface Misdeed {

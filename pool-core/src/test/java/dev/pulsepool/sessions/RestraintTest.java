@@ -10,6 +10,7 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.session.SessionCleaner;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -18,12 +19,11 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.slf4j.LoggerFactory;
 
 /** Where the pool neither defers nor resets, and what it says when a reset drops something. */
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class RestraintTest {
 
     private final JdbcFlavor flavor;
@@ -32,7 +32,7 @@ class RestraintTest {
 
     RestraintTest(JdbcFlavor flavor) {
         this.flavor = flavor;
-        this.postgres = flavor == JdbcFlavor.POSTGRESQL;
+        this.postgres = flavor.isPostgres();
     }
 
     @BeforeEach

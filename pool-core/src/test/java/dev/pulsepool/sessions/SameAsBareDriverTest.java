@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.fail;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.sessions.Programs.Step;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
@@ -17,7 +18,6 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.postgresql.PGConnection;
 
 /**
@@ -26,7 +26,7 @@ import org.postgresql.PGConnection;
  * <p>{@code -Dsessions.programs=1000} runs more of them, and {@code -Dsessions.seed=N} starts at another seed.
  */
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class SameAsBareDriverTest {
 
     private static final int PROGRAMS = Integer.getInteger("sessions.programs", 25);
@@ -43,7 +43,7 @@ class SameAsBareDriverTest {
 
     SameAsBareDriverTest(JdbcFlavor flavor) {
         this.flavor = flavor;
-        this.postgres = flavor == JdbcFlavor.POSTGRESQL;
+        this.postgres = flavor.isPostgres();
     }
 
     private record Outcome(String result, String committed) {}

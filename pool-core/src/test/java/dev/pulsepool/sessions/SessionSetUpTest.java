@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
@@ -18,11 +19,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
 
 /** What session-variables and init-sql give every borrower, on a new session and on one that was reset. */
 @ParameterizedClass
-@EnumSource(JdbcFlavor.class)
+@EachFlavor
 class SessionSetUpTest {
 
     private static final String QUOTES = "a\\b \\' ' '' \" \\\" ` é ü \\";
@@ -34,7 +34,7 @@ class SessionSetUpTest {
 
     SessionSetUpTest(JdbcFlavor flavor) {
         this.flavor = flavor;
-        this.postgres = flavor == JdbcFlavor.POSTGRESQL;
+        this.postgres = flavor.isPostgres();
     }
 
     private interface Check {
@@ -145,7 +145,7 @@ class SessionSetUpTest {
                 assertThatThrownBy(builder::build)
                         .isInstanceOf(PoolConfigurationException.class)
                         .hasMessageContaining("speaks only utf8mb4");
-            case POSTGRESQL -> assertThatThrownBy(builder::build).hasMessageContaining("client_encoding");
+            case POSTGRESQL, PGBOUNCER -> assertThatThrownBy(builder::build).hasMessageContaining("client_encoding");
             default ->
                 beforeAndAfterReset(builder.sessionVariable("character_set_results", "latin1"), pool -> {
                     assertThat(query(pool, "SELECT @@character_set_client")).isEqualTo("latin1");

@@ -33,7 +33,7 @@ final class Sessions {
     static Class<?> driversType(JdbcFlavor flavor) {
         return switch (flavor) {
             case MARIADB -> org.mariadb.jdbc.Connection.class;
-            case POSTGRESQL -> org.postgresql.PGConnection.class;
+            case POSTGRESQL, PGBOUNCER -> org.postgresql.PGConnection.class;
             default -> com.mysql.cj.jdbc.JdbcConnection.class;
         };
     }
@@ -46,13 +46,12 @@ final class Sessions {
     }
 
     static String id(DataSource pool, JdbcFlavor flavor) throws SQLException {
-        return Databases.query(
-                pool, flavor == JdbcFlavor.POSTGRESQL ? "SELECT pg_backend_pid()" : "SELECT CONNECTION_ID()");
+        return Databases.query(pool, flavor.isPostgres() ? "SELECT pg_backend_pid()" : "SELECT CONNECTION_ID()");
     }
 
     /** Every session variable, the user, role and database, and what JDBC's getters say. */
     static Map<String, String> state(DataSource pool, JdbcFlavor flavor) throws SQLException {
-        boolean postgres = flavor == JdbcFlavor.POSTGRESQL;
+        boolean postgres = flavor.isPostgres();
         Map<String, String> state = new TreeMap<>();
         try (Connection connection = pool.getConnection()) {
             state.put("getAutoCommit", String.valueOf(connection.getAutoCommit()));

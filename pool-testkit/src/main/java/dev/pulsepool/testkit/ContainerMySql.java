@@ -5,56 +5,33 @@ import com.github.dockerjava.api.model.PortBinding;
 import com.github.dockerjava.api.model.Ports;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.SQLException;
+import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import org.junit.jupiter.api.Assumptions;
-import org.slf4j.LoggerFactory;
 import org.testcontainers.DockerClientFactory;
 import org.testcontainers.mysql.MySQLContainer;
 
-/** MySQL in a container. Where there is no Docker, asking for one skips the test and says why. */
-public final class ContainerMySql extends MySqlFamilyServer {
-    private static final String IMAGE = "mysql:8.4";
-    private static final String NO_DOCKER = "Skipping the tests on real MySQL: they need Docker, and none was found";
-    private static final AtomicBoolean SKIP_ANNOUNCED = new AtomicBoolean();
+/** Runs MySQL in a container. */
+final class ContainerMySql implements MySqlRunner {
+    private final MySQLContainer container;
 
-    private static @Nullable ContainerMySql shared;
-
-    private final MySQLContainer container = new MySQLContainer(IMAGE)
-            .withUsername("root")
-            .withPassword(adminPassword)
-            .withCommand("--max-connections=500", "--skip-log-bin", "--innodb-flush-log-at-trx-commit=2")
-            // A fixed port, because Docker would pick another one at each start.
-            .withCreateContainerCmdModifier(create -> Objects.requireNonNull(create.getHostConfig())
-                    .withPortBindings(new PortBinding(
-                            Ports.Binding.bindIpAndPort(host(), port()), ExposedPort.tcp(MySQLContainer.MYSQL_PORT))));
-
-    private ContainerMySql() {}
-
-    /** The server that this JVM shares. It is removed on exit. */
-    public static synchronized ContainerMySql shared() {
-        if (shared == null) {
-            shared = launch();
-        }
-        return shared;
-    }
-
-    public static ContainerMySql launch() {
-        if (!isAvailable()) {
-            if (!SKIP_ANNOUNCED.getAndSet(true)) {
-                LoggerFactory.getLogger(ContainerMySql.class).warn(NO_DOCKER);
-            }
-            Assumptions.abort(NO_DOCKER);
-        }
-        return started(new ContainerMySql());
+    ContainerMySql(String version, int port, String adminPassword, List<String> options) {
+        container = new MySQLContainer("mysql:" + version)
+                .withUsername(ADMIN)
+                .withPassword(adminPassword)
+                .withCommand(Stream.concat(
+                                Stream.of("--innodb-flush-log-at-trx-commit=2", "--sync-binlog=0"), options.stream())
+                        .toArray(String[]::new))
+                // A fixed port, because Docker would pick another one at each start.
+                .withCreateContainerCmdModifier(create -> Objects.requireNonNull(create.getHostConfig())
+                        .withPortBindings(new PortBinding(
+                                Ports.Binding.bindIpAndPort(Loopback.HOST, port),
+                                ExposedPort.tcp(MySQLContainer.MYSQL_PORT))));
     }
 
     /** Whether Docker runs here. Testcontainers' slow search is left out where nothing points to an engine. */
-    public static boolean isAvailable() {
+    static boolean isAvailable() {
         String home = System.getProperty("user.home");
         boolean likely = ServerFiles.WINDOWS
                 || System.getenv("DOCKER_HOST") != null
@@ -70,12 +47,7 @@ public final class ContainerMySql extends MySqlFamilyServer {
     }
 
     @Override
-    public Connection adminConnection() throws SQLException {
-        return connectAs(JdbcFlavor.MYSQL, "root");
-    }
-
-    @Override
-    public synchronized void start() {
+    public void start(BooleanSupplier answers) {
         if (container.getContainerId() == null) {
             container.start();
         } else if (!container.isRunning()) {
@@ -84,11 +56,11 @@ public final class ContainerMySql extends MySqlFamilyServer {
                     .startContainerCmd(container.getContainerId())
                     .exec();
         }
-        waitUntil("MySQL answers", this::answers);
+        AbstractServer.waitUntil("MySQL answers", answers);
     }
 
     @Override
-    public synchronized void stop() {
+    public void stop() {
         if (container.isRunning()) {
             container
                     .getDockerClient()
@@ -98,7 +70,7 @@ public final class ContainerMySql extends MySqlFamilyServer {
     }
 
     @Override
-    public synchronized void close() {
+    public void close() {
         container.stop();
     }
 }

@@ -12,8 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** PostgreSQL from zonky's binaries, tuned to start fast and never to wait for the disk. Logins need a password. */
+/** PostgreSQL as a child process, tuned to start fast and never to wait for the disk. Logins need a password. */
 public final class EmbeddedPostgres extends AbstractServer {
+    static final String ADMIN = "postgres";
+
     private static @Nullable EmbeddedPostgres shared;
 
     private final PostgresBinaries binaries = PostgresBinaries.get();
@@ -40,7 +42,7 @@ public final class EmbeddedPostgres extends AbstractServer {
             SelfSignedKey.copyTo(data);
         }
         ServerFiles.permit(data, "rwx------");
-        PostgresBinaries.handOver(home);
+        Unprivileged.handOver(home);
     }
 
     /** The server that this JVM shares. It offers TLS, and is stopped on exit. */
@@ -72,7 +74,11 @@ public final class EmbeddedPostgres extends AbstractServer {
     public Connection adminConnection() throws SQLException {
         String url = JdbcFlavor.POSTGRESQL.url(host(), port(), "postgres", false)
                 + "&socketTimeout=120&options=-c%20default_transaction_read_only=off";
-        return DriverManager.getConnection(url, "postgres", password);
+        return DriverManager.getConnection(url, ADMIN, password);
+    }
+
+    String adminPassword() {
+        return password;
     }
 
     @Override

@@ -1,5 +1,8 @@
 package dev.pulsepool.testkit;
 
+import java.util.List;
+import java.util.stream.Stream;
+
 /** A driver together with the server it is tested on. */
 public enum JdbcFlavor {
     /** Connector/J on the embedded MariaDB. */
@@ -8,8 +11,22 @@ public enum JdbcFlavor {
     MARIADB,
     /** The PostgreSQL driver on the embedded PostgreSQL. */
     POSTGRESQL,
-    /** Connector/J on MySQL in a container. Without Docker, asking for its server skips the test. */
-    MYSQL;
+    /** Connector/J on {@link OracleMySql}. Where there is none, asking for its server skips the test. */
+    MYSQL,
+    /** The PostgreSQL driver through PgBouncer in transaction mode. Where there is none, the test is skipped too. */
+    PGBOUNCER;
+
+    /** The flavors that {@code -Dtestkit.flavors=A,B} names; by default all but {@link #PGBOUNCER}. */
+    public static List<JdbcFlavor> selected() {
+        String names = System.getProperty("testkit.flavors", "");
+        return names.isBlank()
+                ? List.of(CONNECTOR_J, MARIADB, POSTGRESQL, MYSQL)
+                : Stream.of(names.split(",")).map(name -> valueOf(name.strip())).toList();
+    }
+
+    public boolean isPostgres() {
+        return this == POSTGRESQL || this == PGBOUNCER;
+    }
 
     /** A URL that has one query parameter or more, so that others can follow an {@code &}. */
     public String url(String host, int port, String database, boolean tls) {
@@ -19,6 +36,8 @@ public enum JdbcFlavor {
             case MYSQL -> CONNECTOR_J.url(host, port, database, tls) + "&allowPublicKeyRetrieval=true";
             case MARIADB -> "jdbc:mariadb" + address + "?sslMode=" + (tls ? "trust" : "disable");
             case POSTGRESQL -> "jdbc:postgresql" + address + "?sslmode=" + (tls ? "require" : "disable");
+            // Before 1.21, PgBouncer loses named prepared statements between transactions.
+            case PGBOUNCER -> POSTGRESQL.url(host, port, database, tls) + "&prepareThreshold=0";
         };
     }
 
@@ -26,7 +45,7 @@ public enum JdbcFlavor {
         return switch (this) {
             case CONNECTOR_J, MYSQL -> "com.mysql.cj.jdbc.Driver";
             case MARIADB -> "org.mariadb.jdbc.Driver";
-            case POSTGRESQL -> "org.postgresql.Driver";
+            case POSTGRESQL, PGBOUNCER -> "org.postgresql.Driver";
         };
     }
 
@@ -35,7 +54,8 @@ public enum JdbcFlavor {
         return switch (this) {
             case CONNECTOR_J, MARIADB -> EmbeddedMariaDb.shared();
             case POSTGRESQL -> EmbeddedPostgres.shared();
-            case MYSQL -> ContainerMySql.shared();
+            case MYSQL -> OracleMySql.shared();
+            case PGBOUNCER -> BouncedPostgres.shared();
         };
     }
 
@@ -44,7 +64,8 @@ public enum JdbcFlavor {
         return switch (this) {
             case CONNECTOR_J, MARIADB -> EmbeddedMariaDb.launch();
             case POSTGRESQL -> EmbeddedPostgres.launch();
-            case MYSQL -> ContainerMySql.launch();
+            case MYSQL -> OracleMySql.launch();
+            case PGBOUNCER -> BouncedPostgres.launch();
         };
     }
 }

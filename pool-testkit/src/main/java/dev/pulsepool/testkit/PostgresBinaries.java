@@ -6,8 +6,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -16,20 +14,36 @@ import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
 
 /**
- * Unpacks and runs zonky's PostgreSQL binaries. PostgreSQL refuses to run as root, so root runs it as {@code nobody}.
- * Zonky's own launcher needs user namespaces for that, which containers often lack, and cannot restart a server.
+ * PostgreSQL's programs, with a data directory that they have initialised. Zonky's own launcher is not used: as root
+ * it needs user namespaces, which containers often lack, and it cannot restart a server.
  */
 final class PostgresBinaries {
-    private static final String UNPRIVILEGED = "nobody";
+    private static final String ZONKY_VERSION = "14";
 
+    private final Path programs;
     private final Path cache;
 
-    private PostgresBinaries(Path cache) {
+    private PostgresBinaries(Path programs, Path cache) {
+        this.programs = programs;
         this.cache = cache;
     }
 
+    /** Zonky's, or conda-forge's if {@code testkit.postgres.version} names another version. */
     static PostgresBinaries get() throws IOException {
-        return new PostgresBinaries(ServerFiles.cached("postgres-14", PostgresBinaries::install));
+        String version = System.getProperty("testkit.postgres.version", ZONKY_VERSION);
+        if (version.equals(ZONKY_VERSION)) {
+            Path cache = ServerFiles.cached("postgres-" + version, directory -> {
+                unpack(directory);
+                new PostgresBinaries(directory.resolve("bin"), directory).initialise();
+            });
+            return new PostgresBinaries(cache.resolve("bin"), cache);
+        }
+        Path programs = CondaForge.programsOf("postgresql", version)
+                .orElseThrow(() -> Programs.missing("PostgreSQL " + version, "Put micromamba on the PATH."));
+        return new PostgresBinaries(
+                programs,
+                ServerFiles.cached(
+                        "postgres-" + version, directory -> new PostgresBinaries(programs, directory).initialise()));
     }
 
     /** A data directory as initdb leaves it, to be copied. */
@@ -38,39 +52,18 @@ final class PostgresBinaries {
     }
 
     List<String> command(String tool, String... arguments) {
-        List<String> command = new ArrayList<>();
-        if (ServerFiles.ROOT) {
-            Collections.addAll(command, "setpriv", "--reuid=" + UNPRIVILEGED, "--regid=65534", "--clear-groups");
-        }
-        command.add(cache.resolve("bin").resolve(tool).toString());
-        Collections.addAll(command, arguments);
-        return command;
+        return Unprivileged.command(programs.resolve(tool), arguments);
     }
 
-    /** Gives a directory and all in it to the user that the server runs as. */
-    static void handOver(Path directory) throws IOException {
-        if (!ServerFiles.ROOT) {
-            return;
-        }
-        var owner = directory.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName(UNPRIVILEGED);
-        try (Stream<Path> paths = Files.walk(directory)) {
-            for (Path path : paths.toList()) {
-                Files.setOwner(path, owner);
-            }
-        }
-    }
-
-    private static void install(Path cache) throws IOException {
-        unpack(cache);
-        PostgresBinaries binaries = new PostgresBinaries(cache);
-        handOver(Files.createDirectory(cache.resolve("template")));
+    private void initialise() throws IOException {
+        Unprivileged.handOver(Files.createDirectory(cache.resolve("template")));
         ServerProcess.run(
-                binaries.command(
+                command(
                         "initdb",
                         "-D",
-                        binaries.template().toString(),
+                        template().toString(),
                         "-U",
-                        "postgres",
+                        EmbeddedPostgres.ADMIN,
                         "-A",
                         "scram-sha-256",
                         "--pwfile",
@@ -91,7 +84,7 @@ final class PostgresBinaries {
         Path file = Files.writeString(
                 cache.resolve("template/password"), UUID.randomUUID().toString());
         ServerFiles.permit(file, "rw-------");
-        handOver(file);
+        Unprivileged.handOver(file);
         return file.toString();
     }
 

@@ -5,12 +5,15 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /** A server or one of its tools, run as a child process with its output in a log file. */
 final class ServerProcess {
+    private static final Duration PATIENCE = Duration.ofMinutes(2);
+
     private final Process process;
     private final Path log;
 
@@ -35,8 +38,12 @@ final class ServerProcess {
 
     /** Runs a tool to its end, and fails with its output if it does. */
     static void run(List<String> command, Path log) {
+        run(command, log, PATIENCE);
+    }
+
+    static void run(List<String> command, Path log, Duration patience) {
         ServerProcess tool = start(command, log);
-        tool.awaitExit();
+        tool.awaitExit(patience);
         if (tool.process.exitValue() != 0) {
             throw tool.failure();
         }
@@ -80,14 +87,19 @@ final class ServerProcess {
     }
 
     void awaitExit() {
+        awaitExit(PATIENCE);
+    }
+
+    private void awaitExit(Duration patience) {
         if (process.onExit()
                 .thenApply(ended -> true)
-                .completeOnTimeout(false, 2, TimeUnit.MINUTES)
+                .completeOnTimeout(false, patience.toSeconds(), TimeUnit.SECONDS)
                 .join()) {
             return;
         }
         process.destroyForcibly();
-        throw new IllegalStateException("Killed a process that did not end in two minutes; see " + log);
+        throw new IllegalStateException(
+                "Killed a process that did not end in " + patience.toMinutes() + " minutes; see " + log);
     }
 
     private IllegalStateException failure() {

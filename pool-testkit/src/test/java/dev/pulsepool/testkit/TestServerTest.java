@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Timeout(300)
 class TestServerTest {
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void countsAndKillsTheConnectionsOfOneUser(JdbcFlavor flavor) throws SQLException {
         try (TestDatabase database = flavor.server().createDatabase();
                 Connection connection = database.connect(flavor)) {
@@ -27,7 +27,7 @@ class TestServerTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void offersTlsAndChecksPasswords(JdbcFlavor flavor) throws SQLException {
         TestServer server = flavor.server();
         try (TestDatabase database = server.createDatabase()) {
@@ -35,7 +35,9 @@ class TestServerTest {
             server.setPassword(database.user(), "rotated");
             assertThatThrownBy(() -> database.connect(flavor))
                     .isInstanceOfSatisfying(
-                            SQLException.class, e -> assertThat(e.getSQLState()).startsWith("28"));
+                            SQLException.class,
+                            e -> assertThat(e.getSQLState())
+                                    .startsWith(flavor == JdbcFlavor.PGBOUNCER ? "08P01" : "28"));
             try (Connection connection = DriverManager.getConnection(url, database.user(), "rotated")) {
                 assertThat(connection.isValid(10)).isTrue();
             }
@@ -43,7 +45,7 @@ class TestServerTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void aReadOnlyServerRefusesWritesOnOpenSessions(JdbcFlavor flavor) throws SQLException {
         try (TestDatabase database = flavor.server().createDatabase();
                 Connection connection = database.connect(flavor);
@@ -81,7 +83,7 @@ class TestServerTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EachFlavor
     void aQueryThroughTheRelayIsOneRoundTrip(JdbcFlavor flavor) throws SQLException {
         try (TestDatabase database = flavor.server().createDatabase();
                 FaultRelay relay = FaultRelay.to(database.server());

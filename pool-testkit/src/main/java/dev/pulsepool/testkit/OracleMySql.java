@@ -1,0 +1,84 @@
+package dev.pulsepool.testkit;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Oracle MySQL with its stock behaviour, TLS and the binary log included. It is the mysqld that {@code testkit.mysqld}
+ * or {@code TESTKIT_MYSQLD} names, else conda-forge's, else a container. With none, asking for one skips the test.
+ */
+public final class OracleMySql extends MySqlFamilyServer {
+    private static @Nullable OracleMySql shared;
+
+    private final MySqlRunner runner; // Guarded by this.
+
+    private OracleMySql(@Nullable String version, String... extra) throws IOException {
+        List<String> options = new ArrayList<>(List.of("--max-connections=500"));
+        Collections.addAll(options, extra);
+        Optional<MySqlBinaries> binaries = MySqlBinaries.find(version);
+        String wanted = Objects.requireNonNullElse(version, MySqlBinaries.DEFAULT_VERSION);
+        if (binaries.isPresent()) {
+            runner = new ChildMySql(binaries.get(), port(), adminPassword, options);
+        } else if (ContainerMySql.isAvailable()) {
+            runner = new ContainerMySql(wanted, port(), adminPassword, options);
+        } else {
+            throw Programs.missing(
+                    "Oracle MySQL " + wanted,
+                    "Name a mysqld with -Dtestkit.mysqld or TESTKIT_MYSQLD, put micromamba on the PATH, or start Docker.");
+        }
+    }
+
+    /** The server that this JVM shares. It is stopped on exit. */
+    public static synchronized OracleMySql shared() {
+        if (shared == null) {
+            shared = launch();
+        }
+        return shared;
+    }
+
+    /** Starts the version that {@code testkit.mysql.version} names. Options are mysqld's, such as {@code --autocommit=0}. */
+    public static OracleMySql launch(String... options) {
+        return create(System.getProperty("testkit.mysql.version"), options);
+    }
+
+    /** Starts this version, such as {@code 9.6.0}, whatever the other tests run on. */
+    public static OracleMySql launchVersion(String version, String... options) {
+        return create(version, options);
+    }
+
+    private static OracleMySql create(@Nullable String version, String... options) {
+        try {
+            return started(new OracleMySql(version, options));
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot set up MySQL: " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public Connection adminConnection() throws SQLException {
+        return connectAs(JdbcFlavor.MYSQL, MySqlRunner.ADMIN);
+    }
+
+    @Override
+    public synchronized void start() {
+        runner.start(this::answers);
+    }
+
+    @Override
+    public synchronized void stop() {
+        runner.stop();
+    }
+
+    @Override
+    public synchronized void close() {
+        runner.close();
+    }
+}
