@@ -142,7 +142,7 @@ class DoctorTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"MARIADB", "POSTGRESQL"})
+    @EnumSource(names = {"MARIADB", "POSTGRESQL", "MYSQL"})
     void serverIsAskedOnceAndItsRefusalHarmsNothing(JdbcFlavor flavor) throws Exception {
         AtomicInteger asked = new AtomicInteger();
         try (TestDatabase database = flavor.server().createDatabase()) {

@@ -109,7 +109,7 @@ public class VendorSourceTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"CONNECTOR_J", "POSTGRESQL"})
+    @EnumSource(names = {"CONNECTOR_J", "POSTGRESQL", "MYSQL"})
     void beanPropertiesTakeThePlaceOfAUrl(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             assertServesCleanSessions(
@@ -192,9 +192,9 @@ public class VendorSourceTest {
                 .isNull();
     }
 
-    @Test
-    void loginInAVendorsUrlNeverStandsInForAnother() throws Exception {
-        JdbcFlavor flavor = JdbcFlavor.CONNECTOR_J;
+    @ParameterizedTest
+    @EnumSource(names = {"CONNECTOR_J", "MYSQL"})
+    void loginInAVendorsUrlNeverStandsInForAnother(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             var vendor = new com.mysql.cj.jdbc.MysqlDataSource();
             vendor.setUrl(database.url(flavor) + "&user=" + database.user() + "&password=" + database.password());

@@ -4,12 +4,12 @@ import static dev.pulsepool.Databases.execute;
 import static dev.pulsepool.Databases.poolOn;
 import static dev.pulsepool.Databases.query;
 import static dev.pulsepool.faults.Waiting.eventually;
-import static dev.pulsepool.testkit.JdbcFlavor.MARIADB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.FakeDatabase;
 import dev.pulsepool.testkit.Fault;
+import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
 import java.time.Duration;
@@ -17,18 +17,20 @@ import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** One thread closes a connection while another is inside the driver, as a request's timeout does. */
 class CloseDuringCallTest {
 
-    @Test
-    void neitherCloseNorTheNextBorrowerWaitsBehindAStatementThatStillRuns() throws Exception {
-        try (TestDatabase database = MARIADB.server().createDatabase();
-                PulseDataSource pool = poolOn(database, MARIADB)
+    @ParameterizedTest
+    @EnumSource(names = {"MARIADB", "MYSQL"})
+    void neitherCloseNorTheNextBorrowerWaitsBehindAStatementThatStillRuns(JdbcFlavor flavor) throws Exception {
+        try (TestDatabase database = flavor.server().createDatabase();
+                PulseDataSource pool = poolOn(database, flavor)
                         .maxSize(1)
                         .connectTimeout(Duration.ofHours(1))
                         .build();
-                Connection other = database.connect(MARIADB)) {
+                Connection other = database.connect(flavor)) {
             execute(other, "CREATE TABLE t (v INT)", "LOCK TABLES t WRITE");
             Connection first = pool.getConnection();
             FutureTask<String> blocked = new FutureTask<>(() -> query(first, "SELECT v FROM t"));

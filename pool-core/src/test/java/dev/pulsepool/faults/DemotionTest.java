@@ -19,7 +19,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -135,11 +134,11 @@ class DemotionTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void behindAProxyTheRoleIsLeftToTheProxy() throws Exception {
-        try (TestServer server = JdbcFlavor.CONNECTOR_J.launchServer();
-                Scene scene = new Scene(JdbcFlavor.CONNECTOR_J, server)) {
+    void behindAProxyTheRoleIsLeftToTheProxy(JdbcFlavor flavor) throws Exception {
+        try (TestServer server = flavor.launchServer();
+                Scene scene = new Scene(flavor, server)) {
             PulseDataSource pool = scene.start(scene.settings().proxy(true).heartbeatPeriod(ofMillis(50)));
 
             server.setReadOnly(true);
@@ -169,10 +168,9 @@ class DemotionTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void searchForAWritableServerStopsRetiringWhileLoginsFail() throws Exception {
-        JdbcFlavor flavor = JdbcFlavor.CONNECTOR_J;
+    void searchForAWritableServerStopsRetiringWhileLoginsFail(JdbcFlavor flavor) throws Exception {
         try (TestServer server = flavor.launchServer();
                 Scene scene = new Scene(flavor, server)) {
             PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(200)));

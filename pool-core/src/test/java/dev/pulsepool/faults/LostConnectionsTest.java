@@ -25,7 +25,6 @@ import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
-import org.junit.jupiter.api.Test;
 
 /** The server or the network closes connections, and says so. */
 class LostConnectionsTest {
@@ -134,10 +133,10 @@ class LostConnectionsTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void aLongOutageFailsBorrowersAtOnceUntilTheServerIsBack() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    void aLongOutageFailsBorrowersAtOnceUntilTheServerIsBack(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = scene.start(scene.settings().failFastAfter(ofSeconds(1)));
 
             scene.relay.resetNew();

@@ -21,7 +21,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicReference;
-import org.junit.jupiter.api.Test;
 
 /** The server is there, but lets no new connection in. */
 class RefusedLoginsTest {
@@ -111,10 +110,10 @@ class RefusedLoginsTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void aPoolWithoutMinIdleLetsAServerlessDatabaseSleep() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    void aPoolWithoutMinIdleLetsAServerlessDatabaseSleep(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = scene.startUnsettled(scene.settings()
                     .minIdle(0)
                     .idleTimeout(ofMillis(500))

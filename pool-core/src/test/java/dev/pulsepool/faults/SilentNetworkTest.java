@@ -23,7 +23,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -184,10 +183,10 @@ class SilentNetworkTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void aRefusalIsAnAnswerSoASlowQueryGoesOn() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    void aRefusalIsAnAnswerSoASlowQueryGoesOn(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool =
                     scene.start(scene.impatientSettings().maxSize(1).heartbeatAbortAfter(ofSeconds(2)));
             String session;
@@ -204,10 +203,10 @@ class SilentNetworkTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void hungHandshakesDoNotCutASlowQueryWhileBeatsAreAnswered() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    void hungHandshakesDoNotCutASlowQueryWhileBeatsAreAnswered(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool =
                     scene.start(scene.impatientSettings().maxSize(2).minIdle(1).heartbeatTimeout(ofSeconds(10)));
             try (SlowQuery slow = scene.startSlowQuery()) {
@@ -228,10 +227,10 @@ class SilentNetworkTest {
         }
     }
 
-    @Test
+    @OnConnectorJ
     @SideBySide
-    void whereNewConnectionsWorkOnlyTheNetworkTimeoutEndsAStuckCall() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    void whereNewConnectionsWorkOnlyTheNetworkTimeoutEndsAStuckCall(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = scene.start(scene.impatientSettings().networkTimeout(ofSeconds(6)));
             try (SlowQuery stuck = scene.startSlowQuery()) {
                 scene.relay.silenceExisting();

@@ -19,7 +19,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.junit.jupiter.api.Test;
 
 /** Fifty requests arrive at once at five idle connections, and a connect is slow. */
 class SurgeTest {
@@ -27,9 +26,9 @@ class SurgeTest {
     private static final int REQUESTS = 50;
     private static final Duration CONNECT = ofMillis(900);
 
-    @Test
-    void aSurgeOpensItsConnectionsSideBySide() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    @OnConnectorJ
+    void aSurgeOpensItsConnectionsSideBySide(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = start(scene);
             CountDownLatch allServed = new CountDownLatch(REQUESTS);
             AtomicInteger mostOpening = new AtomicInteger();
@@ -51,9 +50,9 @@ class SurgeTest {
         }
     }
 
-    @Test
-    void aBlipOpensNextToNone() throws Exception {
-        try (Scene scene = new Scene(JdbcFlavor.CONNECTOR_J)) {
+    @OnConnectorJ
+    void aBlipOpensNextToNone(JdbcFlavor flavor) throws Exception {
+        try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = start(scene);
 
             for (Future<?> request : atOnce(pool, () -> Thread.sleep(2))) {

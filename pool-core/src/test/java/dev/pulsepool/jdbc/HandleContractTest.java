@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.FakeDatabase;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
@@ -33,6 +34,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -283,14 +287,15 @@ class HandleContractTest {
         }
     }
 
-    abstract static class OnServer extends Contract {
-        private final JdbcFlavor flavor;
+    @Nested
+    @ParameterizedClass
+    @EachFlavor
+    class OnServer extends Contract {
+        @Parameter
+        private JdbcFlavor flavor;
+
         private TestDatabase database;
         private Connection outside;
-
-        OnServer(JdbcFlavor flavor) {
-            this.flavor = flavor;
-        }
 
         // Not before all tests, where a missing server would skip them without a trace in the count.
         @Override
@@ -315,10 +320,15 @@ class HandleContractTest {
             return flavor.isPostgres();
         }
 
-        @AfterAll
-        void dropDatabase() {
+        @AfterParameterizedClassInvocation
+        void dropDatabase() throws SQLException {
+            if (outside != null) {
+                outside.close();
+                outside = null;
+            }
             if (database != null) {
                 database.close();
+                database = null;
             }
         }
 
@@ -447,34 +457,6 @@ class HandleContractTest {
         @Override
         void killConnections() {
             database.killAll();
-        }
-    }
-
-    @Nested
-    class OnConnectorJ extends OnServer {
-        OnConnectorJ() {
-            super(JdbcFlavor.CONNECTOR_J);
-        }
-    }
-
-    @Nested
-    class OnMariaDbDriver extends OnServer {
-        OnMariaDbDriver() {
-            super(JdbcFlavor.MARIADB);
-        }
-    }
-
-    @Nested
-    class OnPostgres extends OnServer {
-        OnPostgres() {
-            super(JdbcFlavor.POSTGRESQL);
-        }
-    }
-
-    @Nested
-    class OnRealMySql extends OnServer {
-        OnRealMySql() {
-            super(JdbcFlavor.MYSQL);
         }
     }
 }

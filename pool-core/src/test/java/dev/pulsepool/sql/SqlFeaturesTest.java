@@ -73,7 +73,7 @@ class SqlFeaturesTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"CONNECTOR_J", "MARIADB", "POSTGRESQL"})
+    @EnumSource(names = {"CONNECTOR_J", "MARIADB", "POSTGRESQL", "MYSQL"})
     void aBlockedStatementNeverArrivesAndTheOthersAreCounted(JdbcFlavor flavor) throws SQLException {
         try (TestDatabase database = flavor.server().createDatabase();
                 FaultRelay relay = FaultRelay.to(flavor.server());

@@ -18,11 +18,11 @@ final class BouncedPostgres implements TestServer {
     private final PgBouncerProcess bouncer;
     private final boolean ownsServer;
 
-    private BouncedPostgres(boolean ownsServer) {
+    private BouncedPostgres(boolean ownsServer, String... settings) {
         // Skips the test before a server is started for it.
         PgBouncerProcess.program();
         this.ownsServer = ownsServer;
-        direct = ownsServer ? EmbeddedPostgres.launch() : EmbeddedPostgres.shared();
+        direct = ownsServer ? EmbeddedPostgres.launch(settings) : EmbeddedPostgres.shared();
         bouncer = new PgBouncerProcess(direct, Loopback.freePort(), "*", "", Map.of());
     }
 
@@ -33,8 +33,8 @@ final class BouncedPostgres implements TestServer {
         return shared;
     }
 
-    static BouncedPostgres launch() {
-        return AbstractServer.started(new BouncedPostgres(true));
+    static BouncedPostgres launch(String... settings) {
+        return AbstractServer.started(new BouncedPostgres(true, settings));
     }
 
     EmbeddedPostgres direct() {

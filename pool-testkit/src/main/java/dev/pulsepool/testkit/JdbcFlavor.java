@@ -24,6 +24,15 @@ public enum JdbcFlavor {
                 : Stream.of(names.split(",")).map(name -> valueOf(name.strip())).toList();
     }
 
+    /**
+     * The flavor for code that runs Connector/J on one server only: on MariaDB, which every machine has, unless
+     * {@code testkit.flavors} selects {@link #MYSQL} without {@link #CONNECTOR_J}.
+     */
+    public static JdbcFlavor connectorJ() {
+        List<JdbcFlavor> selected = selected();
+        return selected.contains(MYSQL) && !selected.contains(CONNECTOR_J) ? MYSQL : CONNECTOR_J;
+    }
+
     public boolean isPostgres() {
         return this == POSTGRESQL || this == PGBOUNCER;
     }
@@ -59,13 +68,13 @@ public enum JdbcFlavor {
         };
     }
 
-    /** Starts a server for the caller alone, who closes it. */
-    public TestServer launchServer() {
+    /** Starts a server for the caller alone, who closes it. The options are those of its {@code launch}. */
+    public TestServer launchServer(String... options) {
         return switch (this) {
-            case CONNECTOR_J, MARIADB -> EmbeddedMariaDb.launch();
-            case POSTGRESQL -> EmbeddedPostgres.launch();
-            case MYSQL -> OracleMySql.launch();
-            case PGBOUNCER -> BouncedPostgres.launch();
+            case CONNECTOR_J, MARIADB -> EmbeddedMariaDb.launch(options);
+            case POSTGRESQL -> EmbeddedPostgres.launch(options);
+            case MYSQL -> OracleMySql.launch(options);
+            case PGBOUNCER -> BouncedPostgres.launch(options);
         };
     }
 }

@@ -27,7 +27,7 @@ public final class OracleMySql extends MySqlFamilyServer {
         String wanted = Objects.requireNonNullElse(version, MySqlBinaries.DEFAULT_VERSION);
         if (binaries.isPresent()) {
             runner = new ChildMySql(binaries.get(), port(), adminPassword, options);
-        } else if (ContainerMySql.isAvailable()) {
+        } else if (hasTestcontainers() && ContainerMySql.isAvailable()) {
             runner = new ContainerMySql(wanted, port(), adminPassword, options);
         } else {
             throw Programs.missing(
@@ -60,6 +60,11 @@ public final class OracleMySql extends MySqlFamilyServer {
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot set up MySQL: " + e.getMessage(), e);
         }
+    }
+
+    /** The independent applications leave it off their class path. */
+    private static boolean hasTestcontainers() {
+        return OracleMySql.class.getResource("/org/testcontainers/DockerClientFactory.class") != null;
     }
 
     @Override
