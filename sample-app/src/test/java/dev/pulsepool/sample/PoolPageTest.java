@@ -2,8 +2,9 @@ package dev.pulsepool.sample;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.pulsepool.testkit.EmbeddedMariaDb;
+import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
+import dev.pulsepool.testkit.TestServer;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.openqa.selenium.By;
@@ -36,11 +38,12 @@ import org.springframework.test.context.TestPropertySource;
         value = "dev.pulsepool.sample.Chromium#installed",
         disabledReason = "chromium and chromedriver are not both on the PATH")
 @TestPropertySource(properties = {"pool.heartbeat.period=200ms", "pool.connection-timeout=1m"})
+@Tag("connector-j")
 class PoolPageTest extends HttpTest {
 
     private static final String MARKUP = "</script><img src=x onerror=alert(1)>";
 
-    private static EmbeddedMariaDb server;
+    private static TestServer server;
     private static ChromeDriver browser;
 
     @Autowired
@@ -48,7 +51,7 @@ class PoolPageTest extends HttpTest {
 
     @BeforeAll
     static void start() {
-        server = EmbeddedMariaDb.launch();
+        server = JdbcFlavor.connectorJ().launchServer();
         browser = Chromium.launch();
     }
 
@@ -57,7 +60,9 @@ class PoolPageTest extends HttpTest {
         if (browser != null) {
             browser.quit();
         }
-        server.close();
+        if (server != null) {
+            server.close();
+        }
     }
 
     @DynamicPropertySource

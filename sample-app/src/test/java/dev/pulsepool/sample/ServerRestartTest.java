@@ -2,10 +2,12 @@ package dev.pulsepool.sample;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.pulsepool.testkit.EmbeddedMariaDb;
+import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
+import dev.pulsepool.testkit.TestServer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.ApplicationContext;
@@ -15,18 +17,21 @@ import org.springframework.test.context.TestPropertySource;
 
 /** The service on a server of the user's, which goes away and comes back. */
 @TestPropertySource(properties = "pool.heartbeat.period=200ms")
+@Tag("connector-j")
 class ServerRestartTest extends HttpTest {
 
-    private static EmbeddedMariaDb server;
+    private static TestServer server;
 
     @BeforeAll
     static void startServer() {
-        server = EmbeddedMariaDb.launch();
+        server = JdbcFlavor.connectorJ().launchServer();
     }
 
     @AfterAll
     static void closeServer() {
-        server.close();
+        if (server != null) {
+            server.close();
+        }
     }
 
     @DynamicPropertySource

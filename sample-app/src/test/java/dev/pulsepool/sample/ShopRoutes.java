@@ -12,9 +12,9 @@ import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.test.context.TestPropertySource;
 
-/** The service as it starts with no URL. The blank URLs keep a developer's POOL_URL out of the test. */
-@TestPropertySource(properties = {"pool.url=", "spring.datasource.url=", "pool.connection-timeout=1m"})
-class EmbeddedShopTest extends HttpTest {
+/** What the service does on any server. */
+@TestPropertySource(properties = "pool.connection-timeout=1m")
+abstract class ShopRoutes extends HttpTest {
 
     @Autowired
     private DataSource dataSource;
