@@ -18,6 +18,7 @@
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <skipTests>false</skipTests>
+    <testkit.required>false</testkit.required>
   </properties>
 
   <!-- What gets installed for the applications. -->
@@ -46,6 +47,9 @@
           <streamLogsOnFailures>true</streamLogsOnFailures>
           <parallelThreads>2</parallelThreads>
           <timeoutInSeconds>600</timeoutInSeconds>
+          <properties>
+            <testkit.required>${testkit.required}</testkit.required>
+          </properties>
           <skipInstallation>${skipTests}</skipInstallation>
           <skipInvocation>${skipTests}</skipInvocation>
         </configuration>

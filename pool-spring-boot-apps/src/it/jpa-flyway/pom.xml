@@ -96,6 +96,20 @@
             <expected.boot.version>${boot.version}</expected.boot.version>
           </systemPropertyVariables>
         </configuration>
+        <executions>
+          <execution>
+            <id>mysql</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <reportNameSuffix>mysql</reportNameSuffix>
+              <systemPropertyVariables>
+                <testkit.flavors>MYSQL</testkit.flavors>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -6,7 +6,6 @@ import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
 import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.EmbeddedMariaDb;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
@@ -56,12 +55,12 @@ final class HttpSuite extends Suite {
         // The JDK keeps only five sockets alive by default.
         System.setProperty("http.maxConnections", Integer.toString(CLIENTS));
         List<Entrant> entrants = new ArrayList<>();
-        try (TestServer server = EmbeddedMariaDb.launch()) {
+        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
             try {
                 for (Contender pool : pools) {
                     TestDatabase database = server.createDatabase();
                     FaultRelay relay = FaultRelay.to(server);
-                    PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J, relay), CONNECTIONS)
+                    PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay), CONNECTIONS)
                             .waitingUpTo(Duration.ofSeconds(10));
                     entrants.add(new Entrant(pool, database, relay, new SampleApp(pool, spec, smoke)));
                 }

@@ -7,7 +7,6 @@ import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
 import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.EmbeddedMariaDb;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
@@ -61,11 +60,11 @@ final class IdleSuite extends Suite {
         Map<Contender, Watched> watched = new EnumMap<>(Contender.class);
         pools(Contender.STANDARD).forEach(pool -> watched.put(pool, new Watched(pool)));
         List<OpenPool> open = new ArrayList<>();
-        try (TestServer server = EmbeddedMariaDb.launch()) {
+        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
             TestDatabase database = server.createDatabase();
             // Starts the driver's own thread outside every pool's group.
-            database.connect(JdbcFlavor.CONNECTOR_J).close();
-            PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J), smoke ? 2 : 10);
+            database.connect(JdbcFlavor.connectorJ()).close();
+            PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ()), smoke ? 2 : 10);
             try {
                 for (Map.Entry<Contender, Watched> entry : watched.entrySet()) {
                     open.add(Tasks.startIn(entry.getValue().group, () -> openFilled(entry.getKey(), spec))

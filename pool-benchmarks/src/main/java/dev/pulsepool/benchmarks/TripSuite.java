@@ -7,7 +7,6 @@ import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
 import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.EmbeddedMariaDb;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
@@ -49,7 +48,7 @@ final class TripSuite extends Suite {
         Map<Contender, Map<Workload, Double>> results = new EnumMap<>(Contender.class);
         List<Contender> contenders = pools(List.of(Contender.values()));
         List<Entrant> entrants = new ArrayList<>();
-        try (TestServer server = EmbeddedMariaDb.launch()) {
+        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
             TestDatabase database = server.createDatabase();
             UnitsOfWork.createTable(database);
             try {
@@ -78,7 +77,7 @@ final class TripSuite extends Suite {
 
     private static Entrant enter(Contender contender, TestDatabase database) throws Exception {
         FaultRelay relay = FaultRelay.to(database.server());
-        PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J, relay), 1)
+        PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay), 1)
                 .waitingUpTo(Duration.ofSeconds(10));
         OpenPool pool = Tasks.retry(() -> contender.open(spec));
         pool.fill(1);

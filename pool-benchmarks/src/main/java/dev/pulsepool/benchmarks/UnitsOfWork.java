@@ -35,7 +35,7 @@ final class UnitsOfWork {
     }
 
     static void createTable(TestDatabase database) throws SQLException {
-        try (Connection connection = database.connect(JdbcFlavor.MARIADB)) {
+        try (Connection connection = database.connect(JdbcFlavor.connectorJ())) {
             Sql.execute(
                     connection,
                     "CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT)",

@@ -2,12 +2,14 @@ package dev.pulsepool.benchmarks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.pulsepool.testkit.JdbcFlavor;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -48,8 +50,9 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("connector-j")
     void faultsReportsThirteenFaultsForEveryPool() {
-        String report = smoke("faults");
+        String report = smokeOnServer("faults");
 
         assertThat(report).contains(POOLS);
         assertThat(report.lines())
@@ -58,8 +61,9 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("connector-j")
     void tripsReportsEveryPoolAndTheHandTunedOne() {
-        String report = smoke("trips");
+        String report = smokeOnServer("trips");
 
         assertFigures(report, POOLS, 8);
         assertFigures(report, List.of("HikariCP, hand-tuned"), 8);
@@ -75,13 +79,15 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("connector-j")
     void idleReportsEveryPool() {
-        assertFigures(smoke("idle"), POOLS, 2);
+        assertFigures(smokeOnServer("idle"), POOLS, 2);
     }
 
     @Test
+    @Tag("connector-j")
     void httpReportsTheSampleAppOnBothPools() {
-        assertFigures(smoke("http"), List.of("Pulse Pool", "HikariCP"), 3);
+        assertFigures(smokeOnServer("http"), List.of("Pulse Pool", "HikariCP"), 3);
     }
 
     @Test
@@ -102,6 +108,12 @@ class BenchmarksTest {
 
     private static void assertFigures(String report, List<String> rows, int figures) {
         rows.forEach(row -> assertThat(report).containsPattern("\\| " + row + " \\|(" + FIGURE + "){" + figures + "}"));
+    }
+
+    private static String smokeOnServer(String suite) {
+        // Skips the test if the server cannot be had, which a suite could only report as a failure.
+        JdbcFlavor.connectorJ().server();
+        return smoke(suite);
     }
 
     private static String smoke(String... arguments) {

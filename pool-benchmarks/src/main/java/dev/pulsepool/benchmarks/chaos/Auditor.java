@@ -65,7 +65,8 @@ final class Auditor extends DelegatingDataSource {
 
     private String nameOf(Connection connection) throws SQLException {
         try (Statement statement = connection.createStatement();
-                ResultSet row = statement.executeQuery("SELECT @name, @litter, @@autocommit, @@tx_read_only")) {
+                ResultSet row =
+                        statement.executeQuery("SELECT @name, @litter, @@autocommit, @@transaction_read_only")) {
             row.next();
             if (row.getString(1) == null
                     || row.getString(2) != null

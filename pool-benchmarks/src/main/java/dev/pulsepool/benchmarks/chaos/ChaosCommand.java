@@ -1,8 +1,8 @@
 package dev.pulsepool.benchmarks.chaos;
 
-import dev.pulsepool.testkit.EmbeddedMariaDb;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestServer;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.Objects;
@@ -38,10 +38,10 @@ public final class ChaosCommand implements Callable<Integer> {
             throw new ParameterException(spec.commandLine(), "--seconds must be from 1 to " + LONGEST_SECONDS);
         }
         PrintWriter out = spec.commandLine().getOut();
-        JdbcFlavor flavor = mariaDbDriver ? JdbcFlavor.MARIADB : JdbcFlavor.CONNECTOR_J;
+        JdbcFlavor flavor = mariaDbDriver ? JdbcFlavor.MARIADB : JdbcFlavor.connectorJ();
         out.printf("## chaos%n%nSeed %d, %d s, %s.%n%n", seed, seconds, flavor);
         out.flush();
-        try (EmbeddedMariaDb server = EmbeddedMariaDb.launch("--innodb-lock-wait-timeout=2");
+        try (TestServer server = flavor.launchServer("--innodb-lock-wait-timeout=2");
                 FaultRelay relay = FaultRelay.to(server)) {
             ChaosRun run = new ChaosRun(server.createDatabase(), relay, flavor, seed, Duration.ofSeconds(seconds));
             run.run();

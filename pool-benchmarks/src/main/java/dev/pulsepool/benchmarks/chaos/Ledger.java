@@ -7,6 +7,8 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * What the application was told about each write, to be held against what the server has. The table of entries has no
@@ -53,7 +55,9 @@ final class Ledger {
                 connection,
                 "CREATE TABLE account (id INT PRIMARY KEY, balance BIGINT NOT NULL)",
                 "CREATE TABLE entry (write_id INT NOT NULL, account INT NOT NULL, amount BIGINT NOT NULL)",
-                "INSERT INTO account SELECT seq, " + OPENING_BALANCE + " FROM seq_0_to_" + (ACCOUNTS - 1));
+                IntStream.range(0, ACCOUNTS)
+                        .mapToObj(id -> "(" + id + ", " + OPENING_BALANCE + ")")
+                        .collect(Collectors.joining(", ", "INSERT INTO account VALUES ", "")));
     }
 
     /** Returns the id for a new write, which counts as undone until it is told otherwise. */

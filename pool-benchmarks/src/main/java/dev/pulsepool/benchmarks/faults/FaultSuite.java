@@ -7,7 +7,6 @@ import dev.pulsepool.benchmarks.report.Table;
 import dev.pulsepool.benchmarks.support.Sql;
 import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.EmbeddedMariaDb;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestServer;
 import java.sql.DriverManager;
@@ -27,7 +26,7 @@ import javax.sql.DataSource;
 import picocli.CommandLine.Command;
 
 /** Puts each pool through each fault. */
-@Command(name = "faults", description = "Thirteen faults on the embedded MariaDB.")
+@Command(name = "faults", description = "Thirteen faults on the embedded server.")
 public final class FaultSuite extends Suite {
     private static final Duration ROUND_LIMIT = Duration.ofMinutes(3);
 
@@ -43,7 +42,7 @@ public final class FaultSuite extends Suite {
         List<Trial> trials = faults.stream()
                 .flatMap(fault -> pools.stream().map(pool -> new Trial(fault, pool)))
                 .toList();
-        try (TestServer server = EmbeddedMariaDb.launch("--max-connections=1000")) {
+        try (TestServer server = JdbcFlavor.connectorJ().launchServer("--max-connections=1000")) {
             if (smoke) {
                 play(server, trials);
             } else {
@@ -81,7 +80,7 @@ public final class FaultSuite extends Suite {
                     Tasks.succeeds(() -> Sql.request(pool, "SELECT 1"));
                 }
                 for (int i = 0; i < 30; i++) {
-                    rig.database.connect(JdbcFlavor.CONNECTOR_J).close();
+                    rig.database.connect(JdbcFlavor.connectorJ()).close();
                 }
             } finally {
                 rig.dismantle();

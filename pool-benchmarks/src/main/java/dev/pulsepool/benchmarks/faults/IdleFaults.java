@@ -17,7 +17,7 @@ final class IdleFaults {
 
     static Outcome killed(Rig rig) throws Exception {
         DataSource pool = rig.warmPool();
-        rig.database.server().execute("KILL USER " + rig.database.user());
+        rig.database.killConnections();
         rig.pause(100);
         return inARow(rig, pool, 20, Outcome::ofErrors);
     }

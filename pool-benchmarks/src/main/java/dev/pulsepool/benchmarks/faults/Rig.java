@@ -53,7 +53,7 @@ final class Rig {
     }
 
     PoolSpec spec(int connections, String urlSuffix) {
-        return PoolSpec.of(database, database.url(JdbcFlavor.CONNECTOR_J, relay) + urlSuffix, size(connections));
+        return PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay) + urlSuffix, size(connections));
     }
 
     OpenPool open(PoolSpec spec) throws InterruptedException {

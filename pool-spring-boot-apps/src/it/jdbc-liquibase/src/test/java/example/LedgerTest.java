@@ -42,7 +42,7 @@ class LedgerTest {
     @ParameterizedTest(name = "ahead of time: {0}")
     @ValueSource(booleans = {false, true})
     void liquibaseMigratesAsItsOwnUserAndWritesGoToThePrimary(boolean aheadOfTime) throws Exception {
-        TestDatabase database = JdbcFlavor.CONNECTOR_J.server().createDatabase();
+        TestDatabase database = JdbcFlavor.connectorJ().server().createDatabase();
         // The application's user may not change the schema.
         database.server()
                 .execute(
@@ -53,7 +53,7 @@ class LedgerTest {
         application.setMainApplicationClass(Ledger.class);
 
         try (ConfigurableApplicationContext ledger = application.run(
-                "--ledger.url=" + database.url(JdbcFlavor.CONNECTOR_J),
+                "--ledger.url=" + database.url(JdbcFlavor.connectorJ()),
                 "--pool.username=ledger",
                 "--pool.password=hunter2",
                 "--spring.liquibase.user=" + database.user(),

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.pulsepool.PulseDataSource;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.net.ConnectException;
 import java.net.URI;
@@ -44,7 +43,7 @@ class ShopTest {
 
     @BeforeAll
     static void start() {
-        database = JdbcFlavor.MARIADB.server().createDatabase();
+        database = Deployment.FLAVOR.server().createDatabase();
         // The application's user may not change the schema, so the table can only come from Flyway's own.
         database.server()
                 .execute(
@@ -54,7 +53,8 @@ class ShopTest {
                 Shop.class,
                 "--server.address=127.0.0.1",
                 "--server.port=0",
-                "--spring.datasource.url=" + database.url(JdbcFlavor.MARIADB),
+                "--spring.datasource.url=" + database.url(Deployment.FLAVOR),
+                "--spring.datasource.driver-class-name=" + Deployment.FLAVOR.driverClassName(),
                 "--spring.datasource.username=shop",
                 "--spring.datasource.password=hunter2",
                 "--spring.flyway.user=" + database.user(),
@@ -92,7 +92,8 @@ class ShopTest {
                         "driver-properties.useServerPrepStmts",
                         "true"));
         assertThat(new JdbcTemplate(pool)
-                        .queryForObject("SELECT CONCAT(@@lock_wait_timeout, ' ', @@tx_isolation)", String.class))
+                        .queryForObject(
+                                "SELECT CONCAT(@@lock_wait_timeout, ' ', @@transaction_isolation)", String.class))
                 .isEqualTo("17 READ-COMMITTED");
         assertThat(pool.findings()).isEmpty();
     }
@@ -124,7 +125,7 @@ class ShopTest {
     void aRequestInFlightFinishesItsWorkDuringShutdown() throws SQLException {
         CompletableFuture<HttpResponse<String>> response;
         Thread shutdown = new Thread(shop::close);
-        try (Connection owner = database.connect(JdbcFlavor.MARIADB);
+        try (Connection owner = database.connect(Deployment.FLAVOR);
                 Statement lock = owner.createStatement()) {
             lock.execute("LOCK TABLES purchase WRITE");
             response = send("POST", "/purchases/last");
@@ -145,7 +146,7 @@ class ShopTest {
 
     private static List<String> stored() {
         DataSource owner =
-                new DriverManagerDataSource(database.url(JdbcFlavor.MARIADB), database.user(), database.password());
+                new DriverManagerDataSource(database.url(Deployment.FLAVOR), database.user(), database.password());
         return new JdbcTemplate(owner).queryForList("SELECT item FROM purchase", String.class);
     }
 
