@@ -60,6 +60,10 @@
     <tomcat-jdbc.version>11.0.29</tomcat-jdbc.version>
     <commons-dbcp2.version>2.14.0</commons-dbcp2.version>
 
+    <!-- JUnit tag expressions. The profiles "long" and "named-tests" change which tests run. -->
+    <tests.tags>!long</tests.tags>
+    <tests.all>any() | none()</tests.all>
+
     <!-- Testing -->
     <junit.version>6.1.3</junit.version>
     <assertj.version>3.27.7</assertj.version>
@@ -237,6 +241,7 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
+            <groups>${tests.tags}</groups>
           </configuration>
         </plugin>
         <plugin>
@@ -333,6 +338,25 @@
       <modules>
         <module>pool-spring-boot-apps</module>
       </modules>
+    </profile>
+    <!-- What "mvn verify" leaves out: the tests tagged "long", and the runs that the modules add to this profile. -->
+    <profile>
+      <id>long</id>
+      <properties>
+        <tests.tags>long</tests.tags>
+      </properties>
+    </profile>
+    <!-- A test that -Dtest names runs whatever its tags. -->
+    <profile>
+      <id>named-tests</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <tests.tags>${tests.all}</tests.tags>
+      </properties>
     </profile>
     <!-- Adds the sources and Javadoc jars. -->
     <profile>

@@ -157,4 +157,33 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The tests that take their server from JdbcFlavor.connectorJ(), again on MySQL. -->
+    <profile>
+      <id>long</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>mysql</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <reportNameSuffix>mysql</reportNameSuffix>
+                  <groups>connector-j</groups>
+                  <systemPropertyVariables>
+                    <testkit.flavors>MYSQL</testkit.flavors>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

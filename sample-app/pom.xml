@@ -142,5 +142,31 @@
         </dependency>
       </dependencies>
     </profile>
+    <!-- The tests that take their server from JdbcFlavor.connectorJ(), again on MySQL. -->
+    <profile>
+      <id>long</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>mysql</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <reportNameSuffix>mysql</reportNameSuffix>
+                  <groups>connector-j</groups>
+                  <systemPropertyVariables>
+                    <testkit.flavors>MYSQL</testkit.flavors>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>
