@@ -1,0 +1,106 @@
+package dev.pulsepool.spring.endpoint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.FakeDatabase;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Users' scripts read the endpoint's fields of release 0.1.0. The lists may grow with a release, and never shrink. */
+class ReleasedFieldsTest {
+
+    private static final String POOL = "/pools/orders";
+
+    private final FakeDatabase database = new FakeDatabase();
+    private final PulseDataSource pool = PulseDataSource.builder()
+            .url(database.url())
+            .maxSize(1)
+            .alternateUsersEnabled(true)
+            .heartbeatPeriod(Duration.ofMillis(50))
+            .leakSuspectTimeout(Duration.ofHours(1))
+            .sqlStatisticsEnabled(true)
+            .build();
+    private final PoolEndpoint endpoint = new PoolEndpoint(() -> Map.of("orders", pool));
+
+    @AfterEach
+    void close() {
+        endpoint.stop();
+        pool.close();
+        database.close();
+    }
+
+    @Test
+    void aWorkingPoolHasEveryReleasedField() throws SQLException {
+        endpoint.start();
+        try (Connection held = pool.getConnection("guest", "secret");
+                Statement statement = held.createStatement()) {
+            statement.executeUpdate("DELETE FROM t");
+
+            awaitFields("", "time pools");
+            awaitFields(
+                    POOL, "status verdict counts heartbeat connections findings statements settings outages history");
+            awaitFields(
+                    POOL + "/counts", "active idle waiting open opening oneOff maxSize minIdle opened timeouts leaks");
+            awaitFields(POOL + "/heartbeat", "state stale ageMs latencyMs");
+            awaitFields(POOL + "/connections", "id state ageMs inStateMs oneOff alternateUser holder borrowedAt");
+            awaitFields(POOL + "/statements", "sql count errors rows totalMs p50Ms p95Ms p99Ms maxMs");
+            awaitFields(POOL + "/history", "time active idle waiting timeouts");
+        }
+    }
+
+    @Test
+    void aPoolInTroubleHasEveryReleasedField() {
+        endpoint.start();
+        awaitFields(POOL + "/heartbeat", "latencyMs");
+
+        database.refuseConnects(new SQLException("Too many connections", "08004", 1040));
+        pool.reconfigure(Map.of("max-size", 2, "min-idle", 2));
+        awaitFields(POOL + "/heartbeat", "loginFailure");
+
+        database.refuseConnects();
+        database.killAll();
+        awaitFields(POOL + "/heartbeat", "lastError");
+        awaitFields(POOL + "/outages", "start cause");
+
+        database.acceptConnects();
+        awaitFields(POOL + "/outages", "end");
+    }
+
+    @Test
+    void answersToWritesHaveEveryReleasedField() {
+        endpoint.start();
+
+        assertThat(endpoint.change("orders", "retire", null, null).getBody())
+                .containsKeys("status", "verdict", "counts", "heartbeat");
+        assertThat(endpoint.change("orders", "unknown", null, null).getBody()).containsKey("error");
+    }
+
+    /** A field without a value is left out, and some get theirs from the next heartbeat or sample. */
+    private void awaitFields(String path, String names) {
+        await().atMost(Duration.ofSeconds(30))
+                .pollDelay(Duration.ZERO)
+                .untilAsserted(() -> assertThat(fieldsAt(path)).as(path).contains(names.split(" ")));
+    }
+
+    /** The fields of an object, or of all objects in an array. */
+    private Set<String> fieldsAt(String path) {
+        JsonNode node = new ObjectMapper().valueToTree(endpoint.pools()).at(path);
+        Set<String> names = new TreeSet<>();
+        for (JsonNode object : node.isArray() ? node : List.of(node)) {
+            object.fieldNames().forEachRemaining(names::add);
+        }
+        return names;
+    }
+}
