@@ -81,6 +81,7 @@
     <spotless.version>3.11.0</spotless.version>
     <palantir-java-format.version>2.103.0</palantir-java-format.version>
     <checkstyle.version>12.3.1</checkstyle.version>
+    <japicmp.version>0.27.0</japicmp.version>
     <flatten.version>1.8.0</flatten.version>
   </properties>
 
@@ -266,6 +267,43 @@
               <version>${checkstyle.version}</version>
             </dependency>
           </dependencies>
+        </plugin>
+        <!-- .ci/compatibility builds the last release in the directory api.baseline, and calls this. -->
+        <plugin>
+          <groupId>com.github.siom79.japicmp</groupId>
+          <artifactId>japicmp-maven-plugin</artifactId>
+          <version>${japicmp.version}</version>
+          <configuration>
+            <oldVersion>
+              <file>
+                <path>${api.baseline}/${project.artifactId}.jar</path>
+              </file>
+            </oldVersion>
+            <newVersion>
+              <file>
+                <path>${project.build.directory}/${project.build.finalName}.jar</path>
+              </file>
+            </newVersion>
+            <parameter>
+              <includeModules>
+                <includeModule>pool-core</includeModule>
+                <includeModule>pool-spring-boot-autoconfigure</includeModule>
+              </includeModules>
+              <includes>
+                <include>dev.pulsepool</include>
+                <include>dev.pulsepool.spring</include>
+                <include>dev.pulsepool.spring.endpoint</include>
+              </includes>
+              <includeExclusively>true</includeExclusively>
+              <!-- What a public class inherits from a hidden one, such as the generated settings, is a bridge method. -->
+              <includeSynthetic>true</includeSynthetic>
+              <onlyModified>true</onlyModified>
+              <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+              <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+              <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+              <ignoreMissingNewVersion>false</ignoreMissingNewVersion>
+            </parameter>
+          </configuration>
         </plugin>
         <plugin>
           <groupId>com.diffplug.spotless</groupId>
