@@ -46,7 +46,7 @@ final class MySqlBinaries {
                 .resolve("data");
     }
 
-    /** Runs the server on {@code home/data}. The options only trade durability and size for speed. */
+    /** Runs the server on {@code home/data}. It behaves as Oracle's build does, and trades durability for speed. */
     List<String> command(Path home) {
         List<String> command = new ArrayList<>(List.of(
                 mysqld.toString(),
@@ -54,6 +54,8 @@ final class MySqlBinaries {
                 "--console",
                 "--datadir=" + home.resolve("data"),
                 "--tmpdir=" + home,
+                // Oracle's default, and with it Oracle's collation. conda-forge builds with other ones.
+                "--character-set-server=utf8mb4",
                 "--innodb-buffer-pool-size=32M",
                 "--loose-innodb-redo-log-capacity=16M",
                 "--innodb-log-buffer-size=4M",

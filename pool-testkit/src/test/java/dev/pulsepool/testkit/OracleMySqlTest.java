@@ -11,9 +11,11 @@ import org.junit.jupiter.api.Test;
 class OracleMySqlTest {
     @Test
     void keepsTheStockSettingsThatTestServersOftenChange() {
-        assertThat(OracleMySql.shared()
-                        .query("SELECT CONCAT_WS(' ', @@log_bin, @@performance_schema, @@max_connect_errors)"))
-                .containsExactly("1 1 100");
+        assertThat(
+                        OracleMySql.shared()
+                                .query(
+                                        "SELECT CONCAT_WS(' ', @@log_bin, @@performance_schema, @@max_connect_errors, @@collation_server)"))
+                .containsExactly("1 1 100 utf8mb4_0900_ai_ci");
     }
 
     @Test
