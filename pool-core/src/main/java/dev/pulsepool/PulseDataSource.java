@@ -322,7 +322,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             Pool running = pool;
-            return (running != null ? running.settings() : values.resolve()).describe();
+            return running != null ? running.describe() : values.resolve().describe();
         } finally {
             lock.unlock();
         }

@@ -27,7 +27,8 @@ public interface PulsePool {
      *
      * @param database the database (JDBC's catalog), or null for the pool's own
      * @param variables values by name, sent as data and never as SQL
-     * @throws SQLException also for a variable that would make the driver escape or encode text wrongly
+     * @throws SQLException also for a variable that the driver would not follow, or that could go missing or reach
+     *     another client; its message names the variable and the reason
      */
     Connection getConnectionFor(@Nullable String database, Map<String, String> variables) throws SQLException;
 

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** Writes the classes that forward JDBC calls to the driver. The handles extend them and override what needs logic. */
 public final class DelegationGenerator {
@@ -13,6 +14,14 @@ public final class DelegationGenerator {
     /** A result set sends these to the server, so the session must be up to date first. */
     private static final Set<String> ROW_WORK =
             Set.of("updateRow", "insertRow", "deleteRow", "refreshRow", "moveToInsertRow");
+
+    /** These leave something on a statement that a driver's cache would pass on. */
+    private static final Set<String> TUNING = Set.of(
+            "setMaxRows", "setLargeMaxRows", "setMaxFieldSize", "setFetchSize", "setFetchDirection", "setQueryTimeout", "addBatch");
+
+    /** Drivers know these without asking the server. */
+    private static final Pattern IDENTITY =
+            Pattern.compile("getDatabaseProduct.*|getDriver.*|get(Database|JDBC)M..orVersion|getURL");
 
     /** Driver objects through which a borrower can go on using the connection. */
     private static final Set<String> EXPOSED = Set.of("Blob", "Clob", "NClob", "Array", "SQLXML", "Ref", "Struct");
@@ -28,6 +37,19 @@ public final class DelegationGenerator {
     private static final String EXPOSE = """
             /** Sees each result that may be a driver object tied to the connection. */
             abstract <T> @Nullable T exposed(@Nullable T value) throws SQLException;
+            """;
+
+    private static final String TUNED = """
+            /** The driver's object, for a call that changes its limits or its batch. */
+            abstract S tuned() throws SQLException;
+            """;
+    private static final String ASK = """
+            /** A question whose answer is a plain value. */
+            interface Question<T> {
+                T of(DatabaseMetaData metaData) throws SQLException;
+            }
+
+            abstract <T> T ask(Question<T> question) throws SQLException;
             """;
 
     /**
@@ -49,7 +71,7 @@ public final class DelegationGenerator {
 
     private static final List<Forwarder> FORWARDERS = List.of(
             new Forwarder("Connection", "", "work", List.of(work("Connection"), FAILED, EXPOSE)),
-            new Forwarder("Statement", "<S extends Statement>", "open", List.of(open("S"), FAILED, WRAP, EXPOSE)),
+            new Forwarder("Statement", "<S extends Statement>", "open", List.of(open("S"), TUNED, FAILED, WRAP, EXPOSE)),
             new Forwarder(
                     "PreparedStatement",
                     "<S extends PreparedStatement> extends StatementHandle<S>",
@@ -65,7 +87,7 @@ public final class DelegationGenerator {
                     "DatabaseMetaData",
                     "",
                     "work",
-                    List.of(work("DatabaseMetaData"), raw("DatabaseMetaData"), FAILED, WRAP)));
+                    List.of(work("DatabaseMetaData"), raw("DatabaseMetaData"), ASK, FAILED, WRAP)));
 
     private DelegationGenerator() {}
 
@@ -81,6 +103,7 @@ public final class DelegationGenerator {
         // java.sql.Date is named because java.util has a Date too. JDBC states no nullness, so neither do these
         // classes.
         file.add(0, """
+                import dev.pulsepool.dialect.scan.Effects;
                 import java.sql.*;
                 import java.sql.Date;
                 import java.util.*;
@@ -108,7 +131,14 @@ public final class DelegationGenerator {
         if (!method.throwsSqlException()) {
             return head + " {\n    " + call("raw", method) + "\n}";
         }
-        String target = ROW_WORK.contains(method.name()) ? "work" : forwarder.target;
+        if (forwarder.jdbcType.equals("DatabaseMetaData") && !method.result().equals("ResultSet")) {
+            String body = IDENTITY.matcher(method.name()).matches()
+                    ? call("raw", method)
+                    : "return ask(metaData -> metaData.%s(%s));".formatted(method.name(), method.arguments());
+            return head + " throws SQLException {\n    " + body + "\n}";
+        }
+        boolean tunes = forwarder.jdbcType.endsWith("Statement") && TUNING.contains(method.name());
+        String target = tunes ? "tuned" : ROW_WORK.contains(method.name()) ? "work" : forwarder.target;
         return """
                 %s throws SQLException {
                     try {
@@ -157,7 +187,7 @@ public final class DelegationGenerator {
 
     private static String constructor(String jdbcType, String delegateType) {
         return """
-                Forwarding%s(ConnectionHandle connection, %s delegate, @Nullable String sql, int effects) {
+                Forwarding%s(ConnectionHandle connection, %s delegate, @Nullable String sql, Effects effects) {
                     super(connection, delegate, sql, effects);
                 }""".formatted(jdbcType, delegateType);
     }

@@ -3,6 +3,7 @@ package dev.pulsepool.connect;
 import dev.pulsepool.CredentialsProvider;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.DialectChoice;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.session.Session;
@@ -17,19 +18,19 @@ import org.jspecify.annotations.Nullable;
 public final class Connector {
 
     private final ConnectionSource source;
-    private final Dialect dialect;
+    private final DialectChoice dialects;
     private final Supplier<PoolSettings> liveSettings;
     private final @Nullable CredentialsProvider provider;
     private final @Nullable Doctor doctor;
 
     public Connector(
             ConnectionSource source,
-            Dialect dialect,
+            DialectChoice dialects,
             Supplier<PoolSettings> liveSettings,
             @Nullable CredentialsProvider provider,
             @Nullable Doctor doctor) {
         this.source = source;
-        this.dialect = dialect;
+        this.dialects = dialects;
         this.liveSettings = liveSettings;
         this.provider = provider;
         this.doctor = doctor;
@@ -67,7 +68,9 @@ public final class Connector {
             if (!connection.getAutoCommit()) {
                 connection.setAutoCommit(true);
             }
-            Session session = new Session(connection, dialect.adopt(connection), dialect.traits(), settings);
+            Dialect dialect = dialects.settle(connection);
+            Session session = new Session(
+                    connection, dialect.adopt(connection), dialect.traits(), settings, socket.countingSocket());
             PhysicalConnection opened = new PhysicalConnection(connection, socket, session, dialect);
             if (doctor != null && doctor.examineOnce(settings, dialect, connection, opened.facts())) {
                 if (connection.isClosed()) {

@@ -22,7 +22,7 @@ public final class DriverSource implements ConnectionSource {
     private final boolean clearNetworkTimeout;
 
     public DriverSource(String url, PoolSettings settings, Dialect dialect) {
-        this.url = url;
+        this.url = dialect.connectUrl(url);
         String className = settings.driverClassName();
         driver = className == null ? driverFor(url) : Classes.instantiate("driver-class-name", className, Driver.class);
         if (!accepts(driver, url)) {

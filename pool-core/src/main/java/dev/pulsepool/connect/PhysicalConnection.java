@@ -68,6 +68,7 @@ public final class PhysicalConnection {
     /** Runs the query, or the driver's ping if there is none, and leaves no transaction open. */
     public void check(@Nullable String query, long timeoutNanos) throws SQLException {
         if (query != null) {
+            session.restoreForOwnSql();
             Queries.execute(connection, query);
             session.endOwnWork();
         } else if (!connection.isValid((int) TimeUnit.NANOSECONDS.toSeconds(timeoutNanos) + 1)) {
@@ -82,6 +83,7 @@ public final class PhysicalConnection {
             check(null, 0);
             return false;
         }
+        session.restoreForOwnSql();
         boolean readOnly = dialect.isReadOnlyServer(connection);
         session.endOwnWork();
         return readOnly;

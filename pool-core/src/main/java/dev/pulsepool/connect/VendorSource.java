@@ -2,13 +2,14 @@ package dev.pulsepool.connect;
 
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.PoolStartException;
-import dev.pulsepool.dialect.Dialect;
-import dev.pulsepool.dialect.Dialects;
+import dev.pulsepool.dialect.DialectChoice;
+import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Comparator;
 import java.util.Properties;
+import java.util.function.Function;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -16,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 public final class VendorSource implements ConnectionSource {
 
     private final DataSource dataSource;
-    private final Dialect dialect;
+    private final DialectChoice dialect;
     private final Credentials itsOwn;
     private final UrlLogin urlLogin;
     private final boolean clearNetworkTimeout;
 
     /** Only a data source that the pool created is set up; any other may have more users. */
-    private VendorSource(DataSource dataSource, PoolSettings settings, boolean created) {
+    private VendorSource(DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects, boolean created) {
         this.dataSource = dataSource;
         BeanProperties bean = new BeanProperties(dataSource);
         if (created) {
@@ -38,34 +39,38 @@ public final class VendorSource implements ConnectionSource {
         urlLogin = dataSource.getClass().getName().startsWith("org.mariadb.")
                 ? UrlLogin.NONE
                 : UrlLogin.of(bean.get("url"));
-        dialect = Dialects.ofVendor(settings, dataSource.getClass(), bean::get);
+        dialect = dialects.apply(JdbcUrl.ofVendor(dataSource.getClass(), settings.driverProperties(), bean::get));
         clearNetworkTimeout = created && addPoolProperties(bean);
     }
 
-    public static VendorSource of(DataSource dataSource, PoolSettings settings) {
-        return new VendorSource(dataSource, settings, false);
+    public static VendorSource of(DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
+        return new VendorSource(dataSource, settings, dialects, false);
     }
 
-    public static VendorSource ofClass(String className, PoolSettings settings) {
+    public static VendorSource ofClass(String className, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
         return new VendorSource(
-                Classes.instantiate("data-source-class-name", className, DataSource.class), settings, true);
+                Classes.instantiate("data-source-class-name", className, DataSource.class), settings, dialects, true);
     }
 
-    public static VendorSource ofJndi(String name, PoolSettings settings) {
+    public static VendorSource ofJndi(String name, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
         if (ModuleLayer.boot().findModule("java.naming").isEmpty()) {
             throw new PoolStartException(
                     PoolStartException.Reason.DRIVER,
                     "data-source-jndi-name needs the module java.naming. Start Java with --add-modules java.naming.",
                     null);
         }
-        return of(Jndi.lookUp(name), settings);
+        return of(Jndi.lookUp(name), settings, dialects);
     }
 
     /** Gives the data source what a driver would get with a URL: through its setters, or else in its own URL. */
     private boolean addPoolProperties(BeanProperties bean) {
         Properties wanted = new Properties();
         boolean boundsHandshake =
-                dialect.addConnectProperties(wanted, dataSource.getClass().getClassLoader());
+                dialect.current().addConnectProperties(wanted, dataSource.getClass().getClassLoader());
+        String given = bean.get("url");
+        if (given != null && !dialect.current().connectUrl(given).equals(given) && bean.has("url")) {
+            bean.set("url", dialect.current().connectUrl(given));
+        }
         for (String name : wanted.stringPropertyNames()) {
             String url = bean.get("url");
             if (bean.has(name)) {
@@ -77,7 +82,7 @@ public final class VendorSource implements ConnectionSource {
         return boundsHandshake;
     }
 
-    public Dialect dialect() {
+    public DialectChoice dialect() {
         return dialect;
     }
 

@@ -23,8 +23,28 @@ public interface Dialect {
         return false;
     }
 
-    /** Prepares a new connection, which is in auto-commit mode, and returns the keeper of its session. */
+    /** The URL to connect with. It differs from the user's only where both have a word to say in one parameter. */
+    default String connectUrl(String url) {
+        return url;
+    }
+
+    /** Whether this connection's driver may move it between server sessions, whatever the URL shows. */
+    default boolean routes(Connection connection) throws SQLException {
+        return false;
+    }
+
+    /** What points to a proxy that speaks the server's protocol, in words, or null if nothing does. */
+    default @Nullable String proxySign(Connection connection) throws SQLException {
+        return null;
+    }
+
+    /** Returns the keeper of a new connection's session. */
     SessionKeeper adopt(Connection connection) throws SQLException;
+
+    /** Asks the server for its limits, in one statement. Null for a dialect that knows no such question. */
+    default @Nullable ServerSurvey survey(Connection connection) throws SQLException {
+        return null;
+    }
 
     /** Reads the server's idle limit and role. */
     default ServerFacts readFacts(Connection connection) throws SQLException {
@@ -67,7 +87,7 @@ public interface Dialect {
     }
 
     /** The {@link Effects} that this SQL may have on its session. */
-    default int scan(String sql, boolean prepared) {
+    default Effects scan(String sql, boolean prepared) {
         return Effects.NONE;
     }
 }

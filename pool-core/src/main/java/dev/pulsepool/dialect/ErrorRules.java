@@ -22,11 +22,11 @@ public final class ErrorRules {
     // Drivers also use these for misuse, and servers for their own failed links to other servers.
     private static final Set<String> DOUBTFUL_STATES = Set.of("08001", "08003", "08004", "08P01");
 
-    private final Dialect dialect;
+    private final DialectChoice dialect;
     private final List<String> usersStates;
     private final List<Integer> usersCodes;
 
-    public ErrorRules(Dialect dialect, PoolSettings settings) {
+    public ErrorRules(DialectChoice dialect, PoolSettings settings) {
         this.dialect = dialect;
         this.usersStates = settings.fatalSqlStates();
         this.usersCodes = settings.fatalErrorCodes();
@@ -52,23 +52,28 @@ public final class ErrorRules {
                 || usersStates.stream().anyMatch(rule -> state.regionMatches(true, 0, rule, 0, rule.length()))) {
             return true;
         }
-        if (dialect.raisedByApplication(error)) {
+        if (dialect.current().raisedByApplication(error)) {
             return false;
         }
         return (state.startsWith("08") && !DOUBTFUL_STATES.contains(state))
                 || error instanceof SQLRecoverableException
-                || dialect.endsConnection(error);
+                || dialect.current().endsConnection(error);
+    }
+
+    /** Whether a routing driver takes this error for the loss of its host, whatever it means. */
+    public boolean mayHaveChangedHosts(SQLException error) {
+        return stateOf(error).startsWith("08");
     }
 
     public boolean suggestsDemotion(SQLException error) {
-        return chain(error).stream().anyMatch(link -> link instanceof SQLException e && dialect.suggestsDemotion(e));
+        return chain(error).stream().anyMatch(link -> link instanceof SQLException e && dialect.current().suggestsDemotion(e));
     }
 
     public ConnectFault connectFault(Throwable failure) {
         List<Throwable> chain = chain(failure);
         for (Throwable link : chain) {
             if (link instanceof SQLException sql) {
-                ConnectFault known = dialect.connectFault(sql);
+                ConnectFault known = dialect.current().connectFault(sql);
                 if (known != null) {
                     return known;
                 }
@@ -105,7 +110,7 @@ public final class ErrorRules {
                                 .contains("timed out"));
     }
 
-    static String stateOf(SQLException error) {
+    public static String stateOf(SQLException error) {
         String state = error.getSQLState();
         return state == null ? "" : state;
     }

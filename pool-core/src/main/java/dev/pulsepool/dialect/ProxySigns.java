@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Recognises proxies that speak the server's protocol. One that only forwards bytes shows no sign and needs none. */
-final class ProxySigns {
+public final class ProxySigns {
 
     private static final Pattern PRODUCT = Pattern.compile("(?i)proxysql|maxscale|vitess|mycat|shardingsphere");
     private static final Pattern HOST =
@@ -24,7 +24,7 @@ final class ProxySigns {
     private ProxySigns() {}
 
     /** The first sign in words, or null. */
-    static @Nullable String find(Connection connection, long sessionId, @Nullable String versionComment)
+    public static @Nullable String find(Connection connection, long sessionId, @Nullable String versionComment)
             throws SQLException {
         DatabaseMetaData metaData = connection.getMetaData();
         Matcher product = PRODUCT.matcher(metaData.getDatabaseProductVersion() + " " + versionComment);
@@ -42,15 +42,9 @@ final class ProxySigns {
 
     private static @Nullable Long handshakeId(Connection connection) throws SQLException {
         for (Map.Entry<String, String> driver : HANDSHAKE_IDS.entrySet()) {
-            try {
-                Class<?> type = Class.forName(
-                        driver.getKey(), false, connection.getClass().getClassLoader());
-                if (connection.isWrapperFor(type)
-                        && type.getMethod(driver.getValue()).invoke(connection.unwrap(type)) instanceof Number id) {
-                    return id.longValue();
-                }
-            } catch (ReflectiveOperationException ignored) {
-                // It is another driver's connection.
+            Connection inner = DriverObject.unwrap(connection, driver.getKey());
+            if (inner != null) {
+                return DriverObject.of(inner).call(driver.getValue()).asLong();
             }
         }
         return null;

@@ -4,12 +4,16 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Runs the pool's own small statements. */
 public final class Queries {
 
-    /** Reads a value from the current row. */
-    interface RowReader<T> {
+    private static final Logger LOG = LoggerFactory.getLogger(Queries.class);
+
+    /** Reads a value from a result. */
+    public interface RowReader<T> {
         T read(ResultSet row) throws SQLException;
     }
 
@@ -21,13 +25,39 @@ public final class Queries {
         }
     }
 
-    static <T> T firstRow(Connection connection, String sql, RowReader<T> reader) throws SQLException {
-        try (Statement statement = connection.createStatement();
-                ResultSet rows = statement.executeQuery(sql)) {
-            if (rows == null || !rows.next()) {
-                throw new SQLException("No row came back for: " + sql, "02000");
+    /** Hands the whole result to the reader, whatever limit the URL gives new statements. */
+    public static <T> T rows(Connection connection, String sql, RowReader<T> reader) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            if (statement.getMaxRows() != 0) {
+                statement.setMaxRows(0);
+            }
+            try (ResultSet rows = statement.executeQuery(sql)) {
+                if (rows == null) {
+                    throw noRow(sql);
+                }
+                return reader.read(rows);
+            }
+        }
+    }
+
+    public static <T> T firstRow(Connection connection, String sql, RowReader<T> reader) throws SQLException {
+        return rows(connection, sql, rows -> {
+            if (!rows.next()) {
+                throw noRow(sql);
             }
             return reader.read(rows);
+        });
+    }
+
+    private static SQLException noRow(String sql) {
+        return new SQLException("No row came back for: " + sql, "02000");
+    }
+
+    /** Lets a question go unanswered, as proxies and look-alike servers do, unless it has ended the connection. */
+    public static void tolerate(Exception failure, Connection connection, String what) throws SQLException {
+        if (connection.isClosed()) {
+            throw failure instanceof SQLException sql ? sql : new SQLException(failure);
         }
+        LOG.debug("The server did not tell {}", what, failure);
     }
 }

@@ -1,9 +1,14 @@
 package dev.pulsepool.dialect;
 
+import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -13,37 +18,102 @@ import org.jspecify.annotations.Nullable;
  */
 public class SessionKeeper {
 
-    final Connection connection;
+    protected final Connection connection;
+    protected final SessionSetup setup;
 
-    SessionKeeper(Connection connection) {
+    public SessionKeeper(Connection connection, SessionSetup setup) {
         this.connection = connection;
+        this.setup = setup;
     }
 
-    /** Applies {@code session-variables} to a new or reset session. */
-    public void applyConfiguredVariables() throws SQLException {}
+    /** Sets a new connection, which is in auto-commit mode, up. Throws if it is not fit to be lent. */
+    public Baseline start() throws SQLException {
+        PoolSettings settings = setup.settings();
+        boolean readOnly = settings.readOnly();
+        int isolation = Connection.TRANSACTION_NONE;
+        String catalog = null;
+        try {
+            setup.makeWritable(connection);
+        } catch (SQLException fixedAtConnect) {
+            Queries.tolerate(fixedAtConnect, connection, "whether it can be made writable");
+        }
+        setup.applyPlace(connection);
+        if (setup.runInitSql(connection, false)) {
+            endAnyTransaction(true);
+        }
+        setup.applyModes(connection);
+        try {
+            readOnly = connection.isReadOnly();
+            isolation = connection.getTransactionIsolation();
+            catalog = connection.getCatalog();
+        } catch (SQLFeatureNotSupportedException ignored) {
+            // What a driver cannot report, a borrower cannot change either.
+        }
+        return new Baseline(settings.autoCommit(), readOnly, isolation, settings.isolation() != null, catalog);
+    }
 
-    /** Called when a new or reset session has had all its set-up. Throws if it is not fit to be lent. */
-    public void setUpDone() throws SQLException {}
+    // The driver
 
     /** Tells the driver whether it may answer from its own record of the session, which SQL can make wrong. */
-    public void trustDriversRecord(boolean trusted) {}
+    public void trustDriversRecord(boolean trusted) throws SQLException {}
 
-    /** Whether the driver answers questions about a result's columns by queries that can begin a transaction. */
-    public boolean columnMetadataRunsQueries() {
+    /** Whether the pool knows what this driver keeps, and its getters for that send nothing. */
+    public boolean knowsDriver() {
         return false;
     }
 
-    /** Whether the driver knows of an open transaction. False where it cannot tell for free. */
-    public boolean driverReportsTransaction() {
+    /** The read-only flag as the driver keeps it. Only for a driver that the pool knows. */
+    public boolean driversReadOnly() throws SQLException {
+        return connection.isReadOnly();
+    }
+
+    /** The settings that a borrower can reach through {@code unwrap} and that outlast a call. */
+    public Map<String, @Nullable Object> driverSettings() throws SQLException {
+        return new HashMap<>();
+    }
+
+    /** Puts one of the {@link #driverSettings} back. */
+    public void restoreDriverSetting(String name, @Nullable Object value) throws SQLException {}
+
+    /** Whether the driver hands the same statement object out again, with what its last user set on it. */
+    public boolean reusesStatements() {
         return false;
     }
 
-    /** Whether the open transaction has failed, so that the server would answer a commit with a silent rollback. */
-    public boolean transactionHasFailed() {
+    /** Whether the driver can begin a transaction by itself, as for a stream parameter or a column's metadata. */
+    public boolean beginsTransactionsUnasked() {
         return false;
     }
 
-    /** Ends whatever transaction is open, also one that SQL began in auto-commit mode. */
+    /**
+     * Looks which server session a routed connection is on now, and notes that this borrow has used it.
+     *
+     * @param mayBeChanged the borrower's SQL may have run there before this look
+     * @param anySession the borrower may have reached the other sessions too
+     */
+    public void followRoute(boolean mayBeChanged, boolean anySession) throws SQLException {}
+
+    /** The borrow is over, and what {@link #followRoute} noted has been dealt with. */
+    public void forgetRoute() {}
+
+    // Transactions
+
+    /** Costs no round trip. */
+    public TransactionState transactionState() throws SQLException {
+        return TransactionState.UNKNOWN;
+    }
+
+    /** Whether a commit or rollback begins the next transaction at once. */
+    public boolean chainsTransactions() {
+        return false;
+    }
+
+    /** Whether the server's last answer, to a statement that succeeded, casts doubt on this auto-commit mode. */
+    public boolean contradictsAutoCommit(boolean autoCommit) throws SQLException {
+        return false;
+    }
+
+    /** Ends whatever transaction is open, also one that SQL began in auto-commit mode, and begins no other. */
     public void endAnyTransaction(boolean commit) throws SQLException {
         if (connection.getAutoCommit()) {
             return;
@@ -55,60 +125,126 @@ public class SessionKeeper {
         }
     }
 
-    /**
-     * Makes the session what it was right after the driver connected, in auto-commit mode. No transaction is open.
-     *
-     * @return false if that cannot be done, and the connection has to be replaced
-     */
-    public boolean reset() throws SQLException {
+    /** Whether isolation is better set for each transaction, because the session is not the pool's own. */
+    public boolean isolatesEachTransaction() {
         return false;
     }
 
-    /** Sets auto-commit on and these modes, whatever the driver believes the server has. No transaction is open. */
-    public void force(boolean readOnly, int isolation, @Nullable String catalog) throws SQLException {
-        if (!connection.getAutoCommit()) {
-            connection.setAutoCommit(true);
-        }
-        if (connection.isReadOnly() != readOnly) {
-            connection.setReadOnly(readOnly);
-        }
-        if (isolation != Connection.TRANSACTION_NONE && connection.getTransactionIsolation() != isolation) {
-            connection.setTransactionIsolation(isolation);
-        }
-        if (catalog != null && !catalog.isEmpty() && !catalog.equals(connection.getCatalog())) {
-            connection.setCatalog(catalog);
-        }
+    /** The level that such a transaction needs if its borrower asks for none, or null if it gets that by itself. */
+    public @Nullable Integer isolationToRepeat() {
+        return null;
     }
 
-    /** Reads what {@link #restoreSchema} needs to undo a {@code setSchema}. */
-    public @Nullable String rememberSchema() throws SQLException {
-        return connection.getSchema();
+    // Ways back. Unless a method says otherwise, no transaction is open.
+
+    /** Whether there is a reset to try. */
+    public boolean canReset() {
+        return false;
     }
 
-    public void restoreSchema(@Nullable String remembered) throws SQLException {
-        connection.setSchema(remembered);
-    }
-
-    /** Throws if a borrower may not ask for this variable. The name is in lower case. */
-    public void checkVariable(String name, String value) throws SQLException {
-        throw noVariables();
+    /** Whether {@link #reset} may be called in a transaction, and rolls it back. */
+    public boolean resetRollsBack() {
+        return false;
     }
 
     /**
-     * Changes session variables in one statement, for good even with auto-commit off. No transaction is open.
+     * Makes the session what it was after its set-up. Auto-commit is then what the driver says it is.
      *
-     * @param values checked variables to set
-     * @param restored variables, set earlier by this method, to put back to what the session started with
+     * @param atHome whether the session is known to be in its first database. If not, the caller leads it back there.
+     * @param unlocked run as soon as the session holds no lock
+     * @return false if that cannot be done, and the connection has to be replaced
      */
-    public void setVariables(Map<String, String> values, Set<String> restored) throws SQLException {
-        throw noVariables();
+    public boolean reset(boolean atHome, Runnable unlocked) throws SQLException {
+        return false;
     }
 
-    private static SQLException noVariables() {
-        return new SQLFeatureNotSupportedException("Session variables need dialect mysql or postgresql", "0A000");
+    /**
+     * Sets isolation and read-only back, whatever the driver believes. Auto-commit is then what the driver says it is.
+     *
+     * @return false if that cannot be done
+     */
+    public boolean restoreModes(Baseline baseline) throws SQLException {
+        if (!connection.getAutoCommit()) {
+            connection.setAutoCommit(true);
+        }
+        if (connection.isReadOnly() != baseline.readOnly()) {
+            connection.setReadOnly(baseline.readOnly());
+        }
+        int isolation = baseline.isolation();
+        if (isolation != Connection.TRANSACTION_NONE && connection.getTransactionIsolation() != isolation) {
+            connection.setTransactionIsolation(isolation);
+        }
+        return true;
     }
 
-    static SQLException refused(String name, String why) {
+    /** @param doubted whether the session may be elsewhere than the driver believes */
+    public void setCatalog(String catalog, boolean doubted) throws SQLException {
+        connection.setCatalog(catalog);
+    }
+
+    /**
+     * Leads the session back to its first database. False if it had none, since no statement leads there.
+     *
+     * @param doubted whether it may have left by a way that the driver did not see
+     */
+    public boolean restoreCatalog(@Nullable String catalog, boolean doubted) throws SQLException {
+        boolean had = catalog != null && !catalog.isEmpty();
+        if (doubted && (!had || Objects.equals(catalog, connection.getCatalog()))) {
+            String now = had ? null : connection.getCatalog();
+            return now == null || now.isEmpty();
+        }
+        if (had) {
+            connection.setCatalog(catalog);
+        }
+        return had;
+    }
+
+    /** In place of no database, goes where an unqualified name finds nobody's data. False if there is no such place. */
+    public boolean park() throws SQLException {
+        return false;
+    }
+
+    /** What a {@code setSchema} changes, or null if the pool has to read the schema first and set it back. */
+    public @Nullable Effects effectsOfSetSchema() {
+        return null;
+    }
+
+    /** The same for {@code setClientInfo}. */
+    public @Nullable Effects effectsOfSetClientInfo() {
+        return null;
+    }
+
+    // Variables. Names are plain identifiers in lower case.
+
+    /** Throws if a borrower may not ask for this variable. Returns false if every session has that value anyway. */
+    public boolean checkVariable(String name, String value) throws SQLException {
+        throw new SQLFeatureNotSupportedException("Session variables need dialect mysql or postgresql", "0A000");
+    }
+
+    /** Whether {@link #setVariables} can put this variable back. */
+    public boolean canRestore(String name) {
+        return false;
+    }
+
+    /** Whether {@link #readOriginals} would make {@link #canRestore} true. */
+    public boolean lacksOriginal(String name) {
+        return false;
+    }
+
+    /** Reads these variables' way back. The session is as every borrower gets it. */
+    public void readOriginals(Collection<String> names) throws SQLException {}
+
+    /**
+     * Puts some variables back and then sets others, for good even with auto-commit off. It takes one statement, except
+     * when a way back is used for the first time.
+     *
+     * @return false if the former could not be put back; the latter are then not set
+     */
+    public boolean setVariables(Set<String> restored, Map<String, String> values) throws SQLException {
+        return false;
+    }
+
+    public static SQLException refused(String name, String why) {
         return new SQLException("A borrow cannot ask for the variable " + name + ": " + why, "HY024");
     }
 }

@@ -1,4 +1,4 @@
-/** All knowledge of particular servers and drivers. Not public API. */
+/** What the pool asks of a vendor's dialect, and the choice of one. Not public API. */
 @NullMarked
 package dev.pulsepool.dialect;
 

@@ -13,15 +13,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A pool's findings: those about its input at once, and those about the server after the first connect. */
+/** A pool's findings: about its input at once, about the server after the first connect, and about its use as that shows. */
 public final class Doctor {
 
     private static final Logger LOG = LoggerFactory.getLogger(Doctor.class);
+    private static final int MAX_FINDINGS = 1000;
 
     private final String poolName;
 
-    // Added to by the starting thread, and later by the one worker that sets asked.
-    private final List<String> findings = new CopyOnWriteArrayList<>();
+    private final CopyOnWriteArrayList<String> findings = new CopyOnWriteArrayList<>();
     private final AtomicBoolean asked = new AtomicBoolean();
 
     public Doctor(String poolName) {
@@ -52,11 +52,12 @@ public final class Doctor {
      * @return whether it asked, which may have opened a transaction
      */
     public boolean examineOnce(PoolSettings settings, Dialect dialect, Connection connection, ServerFacts facts) {
-        if (!facts.told() || asked.getAndSet(true)) {
+        // Behind a proxy the server's limits bind the proxy's connections, not the pool's.
+        if (!facts.told() || dialect.traits().shared() || asked.getAndSet(true)) {
             return false;
         }
         try {
-            ServerSurvey survey = ServerSurvey.take(dialect, connection);
+            ServerSurvey survey = dialect.survey(connection);
             if (survey != null) {
                 ServerChecks.run(settings, survey, Duration.ofNanos(facts.idleLimitNanos()))
                         .forEach(this::report);
@@ -67,8 +68,10 @@ public final class Doctor {
         return true;
     }
 
-    private void report(String finding) {
-        findings.add(finding);
-        LOG.warn("Pool \"{}\": {}", poolName, finding);
+    /** Adds a finding, unless it is known. For any thread. */
+    public void report(String finding) {
+        if (findings.size() < MAX_FINDINGS && findings.addIfAbsent(finding)) {
+            LOG.warn("Pool \"{}\": {}", poolName, finding);
+        }
     }
 }

@@ -16,14 +16,6 @@ final class ServerChecks {
 
     static List<String> run(PoolSettings settings, ServerSurvey survey, Duration idleLimit) {
         List<String> findings = new ArrayList<>();
-        // Behind a proxy the server's limits bind the proxy's connections, not the pool's.
-        if (settings.proxy()) {
-            return findings;
-        }
-        if (survey.proxySign() != null) {
-            findings.add("proxy is false, but a proxy seems to stand before the server (" + survey.proxySign()
-                    + "); set proxy=true if it shares server sessions among clients.");
-        }
         checkSize(settings, survey, findings);
         if (!idleLimit.isZero()) {
             checkIdleLimit(settings, survey.idleLimitName(), idleLimit, findings);

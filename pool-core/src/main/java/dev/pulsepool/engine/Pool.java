@@ -13,6 +13,7 @@ import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.Desk;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Setting;
 import dev.pulsepool.sql.SqlFeatures;
 import dev.pulsepool.threads.Scheduler;
 import dev.pulsepool.upkeep.Failures;
@@ -22,6 +23,8 @@ import dev.pulsepool.upkeep.PooledConnection;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -65,15 +68,15 @@ public final class Pool {
     /** Puts the pool together, with no thread and no connection yet. */
     public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler) {
         this.extensions = extensions;
-        sources = Sources.of(settings, extensions);
         doctor = new Doctor(name);
+        sources = Sources.of(name, settings, extensions, doctor);
         doctor.examine(settings, extensions.dataSource != null);
-        sql = new SqlFeatures(name, settings, sources.dialect()::syntax);
+        sql = new SqlFeatures(name, settings, () -> sources.dialect().current().syntax());
         extensions.builtIn = sql.interceptors();
         EventBus events = new EventBus(name, extensions.listeners);
         host = new Section(
                 demand -> PoolContext.host(name, settings, sources.dialect(), scheduler, events, demand, this::review),
-                sources.examinedBy(doctor),
+                sources,
                 extensions);
         context = host.context;
         lender = context.lender;
@@ -206,11 +209,22 @@ public final class Pool {
     }
 
     public List<String> findings() {
+        host.cleaning.review();
         return doctor.findings();
     }
 
     public PoolSettings settings() {
         return context.settings();
+    }
+
+    /** The settings as text, with {@code proxy} and what follows from it as the first connection has shown. */
+    public Map<String, String> describe() {
+        Map<String, String> rows = new LinkedHashMap<>(settings().describe());
+        if (context.traits().shared()) {
+            rows.put(Setting.PROXY.key(), "true");
+            rows.put(Setting.SESSION_DEFER.key(), "false");
+        }
+        return Collections.unmodifiableMap(rows);
     }
 
     public PoolStatistics statistics() {

@@ -5,7 +5,9 @@ import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.Desk;
 import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.sql.SqlFeatures;
 import dev.pulsepool.upkeep.Borrowing;
 import dev.pulsepool.upkeep.Phase;
 import dev.pulsepool.upkeep.PoolContext;
@@ -31,6 +33,7 @@ final class Section implements Lender.Demand {
     final Borrowing borrowing;
     final Desk desk;
     final LeakWatch leaks;
+    final CleaningWatch cleaning;
 
     /**
      * Set by the housekeeper, on the host only, while its next tick is far off. It sets this before it looks for waiters,
@@ -45,10 +48,14 @@ final class Section implements Lender.Demand {
     Section(Function<Lender.Demand, PoolContext> contextFor, Sources sources, Extensions extensions) {
         context = contextFor.apply(this);
         Connector connector = new Connector(
-                sources.source(), sources.dialect(), context::settings, extensions.credentials, sources.doctor());
+                sources.source(), sources.dialect(), context::settings, extensions.credentials, context.isGuest() ? null : sources.doctor());
         upkeep = new Upkeep(context, connector, extensions.validator);
         borrowing = new Borrowing(context, upkeep);
-        desk = new Desk(context, upkeep, borrowing, extensions.allInterceptors());
+        cleaning = new CleaningWatch(
+                context.lender::loansEnded,
+                sql -> SqlFeatures.shapeOf(sql, sources.dialect().current().syntax()),
+                sources.doctor()::report);
+        desk = new Desk(context, upkeep, borrowing, extensions.allInterceptors(), cleaning);
         leaks = new LeakWatch(context, upkeep.closer);
     }
 
@@ -90,7 +97,7 @@ final class Section implements Lender.Demand {
     void tick(long now, boolean serverIsOk) {
         if (now - hintsForgottenAt >= HINT_LIFETIME) {
             hintsForgottenAt = now;
-            context.lender.forgetHints();
+            context.lender.forgetHints(now - HINT_LIFETIME);
         }
         upkeep.tick(now, serverIsOk);
         leaks.tick(now);

@@ -5,22 +5,18 @@ import dev.pulsepool.connect.ConnectionSource;
 import dev.pulsepool.connect.DriverSource;
 import dev.pulsepool.connect.UrlLogin;
 import dev.pulsepool.connect.VendorSource;
-import dev.pulsepool.dialect.Dialect;
-import dev.pulsepool.dialect.Dialects;
+import dev.pulsepool.dialect.DialectChoice;
+import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.settings.PoolSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
-/** Where a pool's connections come from, the dialect that goes with that, and who examines the first of them. */
+/** Where a pool's connections come from, the dialect that goes with that, and who hears of what they show. */
 record Sources(
-        ConnectionSource source, Dialect dialect, @Nullable Doctor doctor) {
-
-    Sources examinedBy(Doctor examiner) {
-        return new Sources(source, dialect, examiner);
-    }
+        ConnectionSource source, DialectChoice dialect, Doctor doctor) {
 
     /** Throws if the URL may keep a change of the login from taking effect. */
     void checkLoginChange(PoolSettings former, PoolSettings changed) {
@@ -33,15 +29,15 @@ record Sources(
         }
     }
 
-    static Sources of(PoolSettings settings, Extensions extensions) {
-        Sources sources = choose(settings, extensions);
+    static Sources of(String poolName, PoolSettings settings, Extensions extensions, Doctor doctor) {
+        Sources sources = choose(settings, extensions, doctor, url -> new DialectChoice(poolName, settings, url, doctor::report));
         if (extensions.credentials != null && sources.source.urlLogin() != UrlLogin.NONE) {
             throw new PoolConfigurationException(UrlLogin.refusal("the CredentialsProvider's"));
         }
         return sources;
     }
 
-    private static Sources choose(PoolSettings settings, Extensions extensions) {
+    private static Sources choose(PoolSettings settings, Extensions extensions, Doctor doctor, Function<JdbcUrl, DialectChoice> dialects) {
         String className = settings.dataSourceClassName();
         String jndiName = settings.dataSourceJndiName();
         String url = settings.url();
@@ -50,13 +46,13 @@ record Sources(
                 throw new PoolConfigurationException(
                         "a DataSource was given, so url, data-source-class-name and data-source-jndi-name must not be set");
             }
-            return of(VendorSource.of(extensions.dataSource, settings));
+            return of(VendorSource.of(extensions.dataSource, settings, dialects), doctor);
         }
         if (className != null) {
-            return of(VendorSource.ofClass(className, settings));
+            return of(VendorSource.ofClass(className, settings, dialects), doctor);
         }
         if (jndiName != null) {
-            return of(VendorSource.ofJndi(jndiName, settings));
+            return of(VendorSource.ofJndi(jndiName, settings, dialects), doctor);
         }
         if (url == null) {
             List<String> problems =
@@ -65,11 +61,11 @@ record Sources(
             problems.addAll(settings.warnings());
             throw new PoolConfigurationException(problems);
         }
-        Dialect dialect = Dialects.of(settings, null);
-        return new Sources(new DriverSource(url, settings, dialect), dialect, null);
+        DialectChoice dialect = dialects.apply(new JdbcUrl(url, settings.driverProperties()));
+        return new Sources(new DriverSource(url, settings, dialect.current()), dialect, doctor);
     }
 
-    private static Sources of(VendorSource source) {
-        return new Sources(source, source.dialect(), null);
+    private static Sources of(VendorSource source, Doctor doctor) {
+        return new Sources(source, source.dialect(), doctor);
     }
 }

@@ -119,7 +119,7 @@ public final class Heartbeat {
                 && dialer.outage() == null;
         return context.isRunning()
                 && settings.heartbeatEnabled()
-                && !context.traits.inMemory()
+                && !context.traits().inMemory()
                 && !asleep
                 && dialer.lastSuccessAt() >= 0;
     }
@@ -239,10 +239,10 @@ public final class Heartbeat {
     /** Returns whether the server was found read-only. By default the question for the role is the beat. */
     private boolean ask(PhysicalConnection connection, long timeout) throws SQLException {
         String query = context.settings().heartbeatQuery();
-        if (query != null || !context.traits.checksRole()) {
+        if (query != null || !context.traits().checksRole()) {
             connection.check(query, timeout);
         }
-        return context.traits.checksRole() && connection.isOnReadOnlyServer();
+        return context.traits().checksRole() && connection.isOnReadOnlyServer();
     }
 
     private void whileOwn(PhysicalConnection connection, Runnable step) {

@@ -54,7 +54,7 @@ final class SilenceWatch {
         }
         long limit = context.settings().heartbeatAbortAfter().toNanos();
         long silence = now - Math.max(doubtAt, evidence.lastAnswerAt());
-        if (limit > 0 && silence >= limit && context.traits.abortsOnSilence()) {
+        if (limit > 0 && silence >= limit && context.traits().abortsOnSilence()) {
             abortLoans("the server gave no answer to beats or new connects for " + Failures.duration(silence)
                     + " (heartbeat.abort-after)");
         }

@@ -3,6 +3,7 @@ package dev.pulsepool.jdbc;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.session.RareState;
 import dev.pulsepool.session.Session;
+import dev.pulsepool.session.WantedState;
 import dev.pulsepool.upkeep.PooledConnection;
 import dev.pulsepool.upkeep.Returning;
 import java.sql.Array;
@@ -28,16 +29,21 @@ import org.jspecify.annotations.Nullable;
 /** The connection that a borrower holds. What it does not override goes to the driver as work. */
 public class ConnectionHandle extends Loan {
 
+    private static final Effects ESCAPED = Effects.of(Effects.ESCAPED);
+
     /** Wraps a connection that was just lent to this thread. */
     public ConnectionHandle(Desk desk, PooledConnection pooled) {
         super(desk, pooled);
     }
 
     private <T> T ask(Call<T> call) throws SQLException {
+        beforeOwnCall();
         try {
             return call.on(synced());
         } catch (SQLException e) {
             throw failed(e);
+        } finally {
+            afterOwnCall();
         }
     }
 
@@ -59,42 +65,41 @@ public class ConnectionHandle extends Loan {
     @Override
     public boolean getAutoCommit() throws SQLException {
         Session session = session();
-        return session.isRecorded() ? session.autoCommit() : ask(Connection::getAutoCommit);
+        return session.isRecorded() ? session.autoCommit(wanted) : ask(Connection::getAutoCommit);
     }
 
     @Override
     public void setAutoCommit(boolean autoCommit) throws SQLException {
         Session session = session();
         if (canDefer(session)) {
-            session.wantAutoCommit(autoCommit);
+            want().autoCommit = autoCommit;
         } else if (autoCommit && session.mayHaveWork()) {
-            commitBy(connection -> pooled.session().sendAutoCommit(true));
-        } else if (!session.isRecorded() || session.autoCommit() != autoCommit) {
-            send(connection -> pooled.session().sendAutoCommit(autoCommit));
+            commitBy(connection -> pooled.session().sendAutoCommit(want(), true));
+        } else if (!session.isRecorded() || session.autoCommit(wanted) != autoCommit) {
+            send(connection -> pooled.session().sendAutoCommit(want(), autoCommit));
         }
     }
 
     @Override
     public boolean isReadOnly() throws SQLException {
         Session session = session();
-        return session.isRecorded() ? session.readOnly() : ask(Connection::isReadOnly);
+        return session.isRecorded() ? session.readOnly(wanted) : ask(Connection::isReadOnly);
     }
 
     @Override
     public void setReadOnly(boolean readOnly) throws SQLException {
         Session session = session();
         if (canDefer(session)) {
-            session.wantReadOnly(readOnly);
+            want().readOnly = readOnly;
         } else {
-            send(connection -> pooled.session().sendReadOnly(readOnly));
+            send(connection -> pooled.session().sendReadOnly(want(), readOnly));
         }
     }
 
     @Override
     public int getTransactionIsolation() throws SQLException {
-        Session session = session();
-        // In a failed transaction PostgreSQL's driver throws.
-        return session.canDefer() ? session.isolation() : ask(Connection::getTransactionIsolation);
+        Integer known = session().knownIsolation(wanted);
+        return known != null ? known : ask(connection -> pooled.session().readIsolation());
     }
 
     @Override
@@ -104,26 +109,32 @@ public class ConnectionHandle extends Loan {
                 || level == TRANSACTION_READ_COMMITTED
                 || level == TRANSACTION_REPEATABLE_READ
                 || level == TRANSACTION_SERIALIZABLE;
-        if (standard && canDefer(session)) {
-            session.wantIsolation(level);
+        if (standard && (canDefer(session) || session.defersIsolation())) {
+            want().isolation = level;
         } else {
-            send(connection -> pooled.session().sendIsolation(level));
+            send(connection -> pooled.session().sendIsolation(want(), level));
         }
     }
 
     @Override
     public @Nullable String getCatalog() throws SQLException {
         Session session = session();
-        return session.isRecorded() ? session.catalog() : ask(Connection::getCatalog);
+        return session.knowsCatalog(wanted) ? session.catalog(wanted) : ask(Connection::getCatalog);
     }
 
     @Override
     public void setCatalog(String catalog) throws SQLException {
         Session session = session();
         if (canDefer(session) && session.isKnownCatalog(catalog)) {
-            session.wantCatalog(catalog);
-        } else {
-            send(connection -> pooled.session().sendCatalog(catalog));
+            want().catalog = catalog;
+            return;
+        }
+        WantedState state = want();
+        state.anyCatalog = true;
+        try {
+            send(connection -> pooled.session().sendCatalog(state, catalog));
+        } finally {
+            state.anyCatalog = false;
         }
     }
 
@@ -153,7 +164,7 @@ public class ConnectionHandle extends Loan {
     // In auto-commit mode the call goes through, since drivers differ on whether it is an error.
     private boolean hasNothingToEnd() throws SQLException {
         Session session = session();
-        return canDefer(session) && !session.autoCommit();
+        return canDefer(session) && !session.autoCommit(wanted);
     }
 
     private void commitBy(Change commit) throws SQLException {
@@ -172,6 +183,17 @@ public class ConnectionHandle extends Loan {
 
     final void answered() {
         pooled.answered(desk.lender.now());
+    }
+
+    /** Brackets a call that may wait for the server: an execution, or the reading of a row or a result. */
+    final void enter() {
+        beforeOwnCall();
+        calling();
+    }
+
+    final void leave() {
+        afterOwnCall();
+        called();
     }
 
     /** A statement or commit is about to run. Only a watched handle cares. */
@@ -248,17 +270,17 @@ public class ConnectionHandle extends Loan {
     }
 
     private PreparedStatement prepared(String sql, Call<PreparedStatement> creation) throws SQLException {
-        int effects = admit(sql, true);
+        Effects effects = admit(sql, true);
         return adopt(new PreparedStatementHandle<>(this, create(creation), sql, effects));
     }
 
     private CallableStatement callable(String sql, Call<CallableStatement> creation) throws SQLException {
-        int effects = admit(sql, true);
+        Effects effects = admit(sql, true);
         return adopt(new CallableStatementHandle(this, create(creation), sql, effects));
     }
 
     /** Lets SQL in, before any of it can reach the server, and returns its {@link Effects}. */
-    final int admit(@Nullable String sql, boolean prepared) throws SQLException {
+    final Effects admit(@Nullable String sql, boolean prepared) throws SQLException {
         if (sql == null) {
             return Effects.NONE;
         }
@@ -266,7 +288,7 @@ public class ConnectionHandle extends Loan {
             checkOpen();
             desk.interceptors.beforeSend(sql);
         }
-        return desk.dialect.scan(sql, prepared);
+        return desk.dialect.current().scan(sql, prepared);
     }
 
     private <S extends StatementHandle<?>> S adopt(S statement) throws SQLException {
@@ -296,9 +318,9 @@ public class ConnectionHandle extends Loan {
                 || value instanceof SQLXML
                 || value instanceof Ref
                 || value instanceof Struct) {
-            work(Effects.ESCAPED);
+            work(ESCAPED, null);
         }
-        boolean live = (value instanceof Blob || value instanceof Clob) && desk.dialect.keepsLargeObjectsOnServer();
+        boolean live = (value instanceof Blob || value instanceof Clob) && desk.dialect.current().keepsLargeObjectsOnServer();
         return live ? (T) LargeObjects.tie(this, value) : value;
     }
 
@@ -313,16 +335,8 @@ public class ConnectionHandle extends Loan {
 
     @Override
     public @Nullable String getSchema() throws SQLException {
-        Session session = session();
-        if (session.knowsSchema()) {
-            return session.schema();
-        }
-        try {
-            synced();
-            return pooled.session().readSchema();
-        } catch (SQLException e) {
-            throw failed(e);
-        }
+        // The server works it out, so the answer can change with no word from the borrower.
+        return ask(connection -> work().getSchema());
     }
 
     @Override
@@ -416,7 +430,9 @@ public class ConnectionHandle extends Loan {
         if (isClosed()) {
             return false;
         }
+        beforeOwnCall();
         boolean valid = pooled.connection().isValid(seconds);
+        afterOwnCall();
         if (valid) {
             answered();
         } else {
@@ -441,6 +457,11 @@ public class ConnectionHandle extends Loan {
     @Override
     public boolean isWrapperFor(Class<?> type) throws SQLException {
         return Unwrapping.isWrapperFor(this, this, () -> session().connection(), type);
+    }
+
+    /** Another loan from the same section. */
+    final ConnectionHandle borrowAnother() throws SQLException {
+        return new ConnectionHandle(desk, desk.borrowing.borrow(desk.borrowing.timeoutNanos()));
     }
 
     /** The connection that this handle holds, or null if it is closed. */

@@ -2,8 +2,10 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.StatementInterceptor;
-import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.DialectChoice;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.session.CleaningWatch;
+import dev.pulsepool.session.WantedState;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.upkeep.Borrowing;
 import dev.pulsepool.upkeep.Failures;
@@ -20,19 +22,19 @@ public final class Desk {
 
     final PoolContext context;
     final Lender<PooledConnection> lender;
-    final Dialect dialect;
+    final DialectChoice dialect;
     final Borrowing borrowing;
     final Returning returning;
     final Upkeep upkeep;
     final @Nullable Interceptors interceptors;
 
-    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing, List<StatementInterceptor> interceptors) {
+    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing, List<StatementInterceptor> interceptors, CleaningWatch watch) {
         this.interceptors = interceptors.isEmpty() ? null : new Interceptors(context.name, interceptors);
         this.context = context;
         this.lender = context.lender;
         this.dialect = context.dialect;
         this.borrowing = borrowing;
-        this.returning = new Returning(context, upkeep);
+        this.returning = new Returning(context, upkeep, watch);
         this.upkeep = upkeep;
     }
 
@@ -46,14 +48,18 @@ public final class Desk {
     }
 
     /** Acts on an error that the driver gave a borrower. Returns whether that ended the loan. */
-    boolean judge(PooledConnection pooled, long lease, SQLException error) {
+    boolean judge(PooledConnection pooled, long lease, @Nullable WantedState wanted, SQLException error) {
         if (!pooled.isLentUnder(lease)) {
             return false;
         }
         if (context.errors.isFatal(error, pooled.connection())) {
             return broke(pooled, lease, error);
         }
-        if (!pooled.session().readOnly() && context.errors.suggestsDemotion(error)) {
+        if (dialect.current().traits().routed() && context.errors.mayHaveChangedHosts(error)) {
+            // Connector/J fails over on any such error, and is read-only from then on.
+            pooled.doom(CloseReason.BROKEN);
+        }
+        if (!pooled.session().readOnly(wanted) && context.errors.suggestsDemotion(error)) {
             upkeep.role.doubt();
         }
         return false;

@@ -11,6 +11,7 @@ import java.lang.reflect.Proxy;
 import java.sql.Blob;
 import java.sql.Clob;
 import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,12 +44,25 @@ final class LargeObjects implements InvocationHandler {
             return null;
         }
         if (method.getDeclaringClass() != Object.class) {
-            loan.checkOpen();
+            checkLoan();
         }
         try {
             return tieStream(method.invoke(target, arguments));
         } catch (InvocationTargetException e) {
             throw e.getCause() instanceof SQLException error ? loan.failed(error) : e.getTargetException();
+        }
+    }
+
+    private void checkLoan() throws SQLException {
+        try {
+            loan.checkOpen();
+        } catch (SQLException closed) {
+            throw new SQLNonTransientConnectionException(
+                    "This large object lives on the server, and the connection that read it is closed; using it now"
+                            + " would work in another borrower's transaction. Read its content before the"
+                            + " transaction ends, load it again, or store it as bytea or text.",
+                    "08003",
+                    loan.wasRevoked() ? closed : null);
         }
     }
 
@@ -64,10 +78,10 @@ final class LargeObjects implements InvocationHandler {
 
     private <T> T whileOpen(T stream) throws IOException {
         try {
-            loan.checkOpen();
+            checkLoan();
             return stream;
         } catch (SQLException closed) {
-            throw new IOException("The large object's connection is closed", closed);
+            throw new IOException(closed.getMessage(), closed);
         }
     }
 
@@ -89,6 +103,33 @@ final class LargeObjects implements InvocationHandler {
         }
 
         @Override
+        public long skip(long count) throws IOException {
+            return whileOpen(in).skip(count);
+        }
+
+        @Override
+        public int available() throws IOException {
+            return whileOpen(in).available();
+        }
+
+        @Override
+        public boolean markSupported() {
+            return in.markSupported();
+        }
+
+        @Override
+        public synchronized void mark(int limit) {
+            if (!loan.isClosed()) {
+ in.mark(limit);
+ }
+        }
+
+        @Override
+        public synchronized void reset() throws IOException {
+            whileOpen(in).reset();
+        }
+
+        @Override
         public void close() throws IOException {
             if (!loan.isClosed()) {
                 in.close();
@@ -106,6 +147,31 @@ final class LargeObjects implements InvocationHandler {
         @Override
         public int read(char[] buffer, int offset, int length) throws IOException {
             return whileOpen(reader).read(buffer, offset, length);
+        }
+
+        @Override
+        public long skip(long count) throws IOException {
+            return whileOpen(reader).skip(count);
+        }
+
+        @Override
+        public boolean ready() throws IOException {
+            return whileOpen(reader).ready();
+        }
+
+        @Override
+        public boolean markSupported() {
+            return reader.markSupported();
+        }
+
+        @Override
+        public void mark(int limit) throws IOException {
+            whileOpen(reader).mark(limit);
+        }
+
+        @Override
+        public void reset() throws IOException {
+            whileOpen(reader).reset();
         }
 
         @Override

@@ -2,8 +2,10 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.scan.Effects;
-import dev.pulsepool.session.NoWayBack;
+import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.Session;
+import dev.pulsepool.session.UnwrapWatch;
+import dev.pulsepool.session.WantedState;
 import dev.pulsepool.upkeep.PooledConnection;
 import java.lang.invoke.VarHandle;
 import java.sql.Connection;
@@ -31,6 +33,13 @@ abstract class Loan extends ResourceOwner {
     PooledConnection pooled;
     long lease;
 
+    /** What the borrower has asked for; null until it asks for anything. */
+    @Nullable
+    WantedState wanted;
+
+    // Null unless the borrower holds one of the driver's own objects.
+    private @Nullable UnwrapWatch unwrapWatch;
+
     // The session has been looked at or changed, so close() has to look at it too.
     private boolean touched;
 
@@ -56,6 +65,16 @@ abstract class Loan extends ResourceOwner {
     /** A call on the driver's connection that returns nothing. */
     interface Change {
         void on(Connection connection) throws SQLException;
+    }
+
+    /** What the borrower wants, for a change to it. */
+    final WantedState want() {
+        WantedState state = wanted;
+        if (state == null) {
+            state = new WantedState();
+            wanted = state;
+        }
+        return state;
     }
 
     final boolean isPinned() {
@@ -107,8 +126,47 @@ abstract class Loan extends ResourceOwner {
     }
 
     private void flush(Session session) throws SQLException {
-        if (session.isPending()) {
-            recording(connection -> session.flush());
+        if (session.isPending(wanted)) {
+            recording(connection -> restoring(session, () -> session.apply(wanted)));
+        }
+    }
+
+    private interface Step {
+        void run() throws SQLException;
+    }
+
+    /** Takes a step that may have to lead the session out of a database, for which there is no statement. */
+    private void restoring(Session session, Step step) throws SQLException {
+        try {
+            step.run();
+        } catch (CannotRestore e) {
+            if (!e.isLeavingDatabase() || (!pinned && desk.returning.mayReplaceForDatabase()) || !session.park()) {
+                throw e;
+            }
+            step.run();
+        }
+    }
+
+    /** The handle itself is about to call the driver, so what is sent from here on is not an unwrapped object's doing. */
+    final void beforeOwnCall() {
+        if (unwrapWatch != null) {
+            unwrapWatch.beforeCall();
+        }
+    }
+
+    final void afterOwnCall() {
+        if (unwrapWatch != null) {
+            unwrapWatch.afterCall();
+        }
+    }
+
+    /** Notes that the borrower gets one of the driver's own objects. */
+    final void unwrapping() throws SQLException {
+        try {
+            synced();
+            recording(connection -> unwrapWatch = pooled.session().unwrapping(wanted));
+        } catch (SQLException e) {
+            throw failed(e);
         }
     }
 
@@ -117,6 +175,7 @@ abstract class Loan extends ResourceOwner {
         PooledConnection held = pooled;
         // Counted before the check, while a close ends the loan before it reads the count: one sees the other.
         held.session().inFlight(1);
+        beforeOwnCall();
         try {
             checkOpen();
             change.on(held.connection());
@@ -124,6 +183,7 @@ abstract class Loan extends ResourceOwner {
             cutShort(e);
             throw e;
         } finally {
+            afterOwnCall();
             held.session().inFlight(-1);
         }
     }
@@ -131,33 +191,44 @@ abstract class Loan extends ResourceOwner {
     @Override
     final Connection work() throws SQLException {
         Connection connection = synced();
-        pooled.session().working();
+        pooled.session().working(wanted, true);
         return connection;
     }
 
-    /** Prepares for work that has these {@link Effects}. */
-    final void work(int effects) throws SQLException {
+    /** Prepares for work that has these effects, and that no execution follows. */
+    final void work(Effects effects, @Nullable String sql) throws SQLException {
         synced();
-        beforeExecution(effects);
+        beforeExecution(effects, sql);
+        afterExecution(effects, false);
     }
 
-    /** Like {@link #work(int)}, for an open statement: that means that the loan is pinned and nothing is deferred. */
-    final void beforeExecution(int effects) {
+    /** Prepares for an open statement's execution: that means that the loan is pinned and nothing is deferred. */
+    final void beforeExecution(Effects effects, @Nullable String sql) throws SQLException {
         Session session = pooled.session();
-        session.working();
-        if (effects != Effects.NONE) {
-            session.affect(effects);
+        session.working(wanted, true);
+        if (!effects.isEmpty()) {
+            session.affect(effects, sql);
+        }
+    }
+
+    final void afterExecution(Effects effects, boolean succeeded) {
+        Session session = pooled.session();
+        if (session.hasEffects() && !isClosed()) {
+            session.executed(effects, succeeded);
         }
     }
 
     /** Makes a statement. That runs nothing of the borrower's, so it can be done again on another connection. */
     final <T> T create(Call<T> creation) throws SQLException {
+        beforeOwnCall();
         try {
             T created = pinned ? creation.on(synced()) : beforePinning(creation);
-            pooled.session().working();
+            pooled.session().working(wanted, false);
             return created;
         } catch (SQLException e) {
             throw failed(e);
+        } finally {
+            afterOwnCall();
         }
     }
 
@@ -175,9 +246,11 @@ abstract class Loan extends ResourceOwner {
     /** Puts a new loan into this database with these variables. If that fails, the loan is over. */
     public final void place(@Nullable String database, Map<String, String> variables) throws SQLException {
         try {
-            session().wantPlace(database, variables);
+            WantedState request = session().request(database, variables);
+            wanted = request;
             moving(connection -> {
-                pooled.session().flushPlace();
+                Session session = pooled.session();
+                restoring(session, () -> session.place(request));
                 return connection;
             });
         } catch (SQLException | RuntimeException e) {
@@ -190,7 +263,7 @@ abstract class Loan extends ResourceOwner {
     private <T> T moving(Call<T> call) throws SQLException {
         int replaced = 0;
         while (true) {
-            Session session = session();
+            session();
             if (desk.isSuspect(pooled) && moves < MAX_MOVES) {
                 leaveSuspect();
                 continue;
@@ -198,34 +271,32 @@ abstract class Loan extends ResourceOwner {
             try {
                 return call.on(pooled.connection());
             } catch (SQLException e) {
-                Session.Wishes wishes = session.wishes();
-                if (desk.judge(pooled, lease, e)) {
+                if (desk.judge(pooled, lease, wanted, e)) {
                     if (moves >= MAX_MOVES) {
                         throw e;
                     }
                     moves++;
-                } else if (!(e instanceof NoWayBack)
+                } else if (!(e instanceof CannotRestore)
                         || !desk.retireUnfit(pooled, lease, e)
                         || replaced++ > desk.settings().maxSize()) {
                     throw e;
                 }
-                moveOn(wishes, e);
+                moveOn(e);
             }
         }
     }
 
     /** Something broke since the borrow, so this connection goes to be checked and the loan takes a good one. */
     private void leaveSuspect() throws SQLException {
-        Session.Wishes wishes = pooled.session().wishes();
         if (!desk.lender.takeBack(pooled, lease)) {
             throw closed();
         }
         desk.returning.clean(pooled, List.of());
         moves++;
-        moveOn(wishes, null);
+        moveOn(null);
     }
 
-    private void moveOn(Session.Wishes wishes, @Nullable SQLException why) throws SQLException {
+    private void moveOn(@Nullable SQLException why) throws SQLException {
         PooledConnection next;
         try {
             next = desk.borrowing.borrow(desk.borrowing.timeoutNanos());
@@ -235,7 +306,6 @@ abstract class Loan extends ResourceOwner {
             }
             throw none;
         }
-        next.session().want(wishes);
         lease = next.lease();
         pooled = next;
         moved();
@@ -250,7 +320,7 @@ abstract class Loan extends ResourceOwner {
 
     @Override
     final SQLException failed(SQLException error) {
-        if (desk.judge(pooled, lease, error)) {
+        if (desk.judge(pooled, lease, wanted, error)) {
             return error;
         }
         PooledConnection.Revocation revocation = pooled.revocationOf(lease);

@@ -6,7 +6,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
-/** The database metadata that a borrower holds. Any of its methods may run a query, so all count as work. */
+/** The database metadata that a borrower holds. Most of its methods may run a query, and so count as work. */
 final class MetaDataHandle extends ForwardingDatabaseMetaData {
 
     private final ConnectionHandle connection;
@@ -26,6 +26,21 @@ final class MetaDataHandle extends ForwardingDatabaseMetaData {
     @Override
     DatabaseMetaData raw() {
         return delegate;
+    }
+
+    /** After the loan the driver's object could reach the next borrower's session, so the question gets its own. */
+    @Override
+    <T> T ask(Question<T> question) throws SQLException {
+        if (connection.isClosed()) {
+            try (ConnectionHandle brief = connection.borrowAnother()) {
+                return question.of(brief.getMetaData());
+            }
+        }
+        try {
+            return question.of(work());
+        } catch (SQLException e) {
+            throw failed(e);
+        }
     }
 
     @Override

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPreparedStatement<S> {
 
-    PreparedStatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, int effects) {
+    PreparedStatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, Effects effects) {
         super(connection, delegate, sql, effects);
     }
 
@@ -42,14 +42,14 @@ class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPre
     @Override
     public @Nullable ResultSetMetaData getMetaData() throws SQLException {
         // Connector/J finds this out by running the query.
-        connection.work(effects);
+        connection.work(effects, sql);
         connection.session().givingMetadata();
         return super.getMetaData();
     }
 
     @Override
     public ParameterMetaData getParameterMetaData() throws SQLException {
-        connection.work(Effects.NONE);
+        connection.work();
         return super.getParameterMetaData();
     }
 }

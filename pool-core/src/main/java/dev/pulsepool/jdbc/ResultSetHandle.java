@@ -1,5 +1,6 @@
 package dev.pulsepool.jdbc;
 
+import dev.pulsepool.dialect.scan.Effects;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
@@ -14,6 +15,9 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     // Null for metadata, whose result sets the connection keeps track of itself.
     private final @Nullable StatementHandle<?> statement;
     private final ResultSet delegate;
+
+    // The statement that the driver made for a metadata result, once the borrower has asked for it.
+    private @Nullable StatementHandle<?> ofMetadata;
     // Kept here because the MariaDB driver goes on reading from a closed result set.
     private boolean closed;
 
@@ -74,7 +78,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     public boolean next() throws SQLException {
-        connection.calling();
+        connection.enter();
         try {
             boolean toRow = super.next();
             if (statement != null && statement.trace != null) {
@@ -85,7 +89,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
             connection.cutShort(e);
             throw e;
         } finally {
-            connection.called();
+            connection.leave();
         }
     }
 
@@ -117,9 +121,15 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     public @Nullable Statement getStatement() throws SQLException {
-        // Only so that a closed result set fails as its driver's does.
-        super.getStatement();
-        return statement;
+        // Also so that a closed result set fails as its driver's does.
+        Statement drivers = super.getStatement();
+        if (statement != null || drivers == null) {
+            return statement;
+        }
+        if (ofMetadata == null) {
+            ofMetadata = connection.track(new StatementHandle<>(connection, drivers, null, Effects.NONE));
+        }
+        return ofMetadata;
     }
 
     @Override
@@ -130,6 +140,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     @Override
     public void close() throws SQLException {
         closed = true;
+        connection.beforeOwnCall();
         try {
             // Once the loan is over, only the pool's cleaning closes things, and that closes the statement.
             if (statement != null ? !connection.isClosed() : !connection.wasRevoked()) {
@@ -141,6 +152,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
         } catch (SQLException e) {
             throw failed(e);
         } finally {
+            connection.afterOwnCall();
             if (statement == null) {
                 connection.removeResource(this);
             }

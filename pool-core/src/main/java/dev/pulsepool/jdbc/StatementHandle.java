@@ -22,7 +22,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     final @Nullable String sql;
 
     /** The {@link Effects} of the prepared SQL, and of all that was added to a batch. */
-    int effects;
+    Effects effects;
 
     /** Null unless the pool has interceptors. */
     final @Nullable StatementTrace trace;
@@ -30,12 +30,18 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     private @Nullable ResultSetHandle result;
     private boolean closesOnCompletion;
 
+    // The last text in the batch that had effects.
+    private @Nullable String batchCause;
+
+    // Null unless the borrower has changed them, and the driver will hand this statement out again.
+    private @Nullable StatementLimits limits;
+
     // Not volatile: a thread that misses it meets the driver's own closed statement.
     private boolean closed;
     // Not volatile, to cost no fence: it is for a close from another thread while the driver waits for the server.
     private boolean running;
 
-    StatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, int effects) {
+    StatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, Effects effects) {
         this.connection = connection;
         this.delegate = delegate;
         this.sql = sql;
@@ -59,6 +65,28 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     @Override
+    final S tuned() throws SQLException {
+        S statement = open();
+        if (limits == null && isReused()) {
+            limits = StatementLimits.of(statement);
+        }
+        return statement;
+    }
+
+    private boolean isReused() {
+        return sql != null && connection.pooled.session().reusesStatements();
+    }
+
+    /** For a change that cannot be undone: keeps the driver from handing this statement out again. */
+    private S keptFromCache() throws SQLException {
+        S statement = open();
+        if (isReused()) {
+            statement.setPoolable(false);
+        }
+        return statement;
+    }
+
+    @Override
     final SQLException failed(SQLException error) {
         return connection.failed(error);
     }
@@ -72,14 +100,16 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return run(text, connection.admit(text, false), execution);
     }
 
-    private <T> T run(@Nullable String text, int expected, Execution<S, T> execution) throws SQLException {
+    private <T> T run(@Nullable String text, Effects expected, Execution<S, T> execution) throws SQLException {
         S statement = open();
-        connection.beforeExecution(expected);
-        connection.calling();
+        boolean succeeded = false;
+        connection.enter();
         running = true;
         try {
+            connection.beforeExecution(expected, text != null ? text : batchCause);
             T outcome = trace == null ? execution.on(statement) : trace.run(text, statement, execution);
             connection.answered();
+            succeeded = true;
             return outcome;
         } catch (SQLException e) {
             throw failed(e);
@@ -87,8 +117,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
             connection.cutShort(e);
             throw e;
         } finally {
+            connection.afterExecution(expected, succeeded);
             running = false;
-            connection.called();
+            connection.leave();
         }
     }
 
@@ -164,9 +195,12 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     public void addBatch(String text) throws SQLException {
-        int more = connection.admit(text, false);
+        Effects more = connection.admit(text, false);
         super.addBatch(text);
-        effects |= more;
+        if (!more.isEmpty()) {
+            effects = effects.plus(more);
+            batchCause = text;
+        }
         if (trace != null) {
             trace.batched(text);
         }
@@ -193,27 +227,27 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public boolean getMoreResults() throws SQLException {
         // A procedure goes on running while its next result is awaited.
-        connection.calling();
+        connection.enter();
         try {
             return super.getMoreResults();
         } catch (RuntimeException | Error e) {
             connection.cutShort(e);
             throw e;
         } finally {
-            connection.called();
+            connection.leave();
         }
     }
 
     @Override
     public boolean getMoreResults(int current) throws SQLException {
-        connection.calling();
+        connection.enter();
         try {
             return super.getMoreResults(current);
         } catch (RuntimeException | Error e) {
             connection.cutShort(e);
             throw e;
         } finally {
-            connection.called();
+            connection.leave();
         }
     }
 
@@ -270,6 +304,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     public void closeOnCompletion() throws SQLException {
+        keptFromCache();
         super.closeOnCompletion();
         closesOnCompletion = true;
     }
@@ -293,10 +328,11 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         }
         closed = true;
         finishTrace();
+        connection.beforeOwnCall();
         try {
             // The driver's objects went with a connection that the pool ended, and closing them might block.
             if (!connection.wasRevoked()) {
-                delegate.close();
+                closeDelegate();
             }
             if (!connection.isClosed()) {
                 connection.pooled.session().noticeHiddenWork();
@@ -304,13 +340,22 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         } catch (SQLException e) {
             throw failed(e);
         } finally {
+            connection.afterOwnCall();
             connection.removeResource(this);
+        }
+    }
+
+    private void closeDelegate() throws SQLException {
+        try (S closing = delegate) {
+            if (limits != null && !closing.isClosed()) {
+                limits.restore(closing);
+            }
         }
     }
 
     @Override
     public <T> T unwrap(Class<T> type) throws SQLException {
-        return Unwrapping.unwrap(connection, this, this::open, type);
+        return Unwrapping.unwrap(connection, this, this::keptFromCache, type);
     }
 
     @Override

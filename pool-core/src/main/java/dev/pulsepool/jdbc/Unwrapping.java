@@ -1,6 +1,5 @@
 package dev.pulsepool.jdbc;
 
-import dev.pulsepool.dialect.scan.Effects;
 import java.sql.SQLException;
 import java.sql.Wrapper;
 
@@ -20,7 +19,7 @@ final class Unwrapping {
         Wrapper inner = delegate.get();
         T unwrapped = type.isInstance(inner) ? type.cast(inner) : inner.unwrap(type);
         // Any of the driver's objects leads to its connection, where the pool sees nothing.
-        connection.work(Effects.UNKNOWN);
+        connection.unwrapping();
         return unwrapped;
     }
 

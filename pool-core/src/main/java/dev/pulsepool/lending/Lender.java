@@ -40,6 +40,9 @@ public final class Lender<S extends Slot> {
     // Copied on write, under this object's monitor.
     private volatile Slot[] slots = new Slot[0];
 
+    // Guarded by this.
+    private long loansOfRemoved;
+
     // Raised under this object's monitor. Never negative.
     private volatile int epoch;
 
@@ -104,6 +107,7 @@ public final class Lender<S extends Slot> {
             } else {
                 if (outcome instanceof Slot slot) {
                     slot.markLent(waiter.thread, now);
+                    hint(groupOf(waiter.thread), slot);
                 }
                 return outcome;
             }
@@ -150,6 +154,7 @@ public final class Lender<S extends Slot> {
             return false;
         }
         slot.markReturned(now);
+        hint(groupOf(Thread.currentThread()), slot);
         return true;
     }
 
@@ -253,9 +258,28 @@ public final class Lender<S extends Slot> {
         return (int) thread.getId() & (HINTS - 1);
     }
 
-    /** Sends every thread back to the first slots, so that a light load gathers there and the rest can go idle. */
-    public void forgetHints() {
-        Arrays.fill(hints, null);
+    /**
+     * Sends threads back to the first slots, so that a light load gathers there and the rest can go idle. A thread that
+     * holds its slot, or was the last to use it and did so since the given time, keeps it.
+     */
+    public void forgetHints(long recentSince) {
+        for (int group = 0; group < HINTS; group++) {
+            Slot slot = hints[group];
+            Thread last = slot == null ? null : slot.holder();
+            boolean kept = slot != null
+                    && last != null
+                    && groupOf(last) == group
+                    && (slot.state() == Slot.State.LENT || slot.returnedAt() >= recentSince);
+            if (!kept) {
+                hints[group] = null;
+            }
+        }
+    }
+
+    /** The slot that this thread is likely to have used last. */
+    @SuppressWarnings("unchecked")
+    public @Nullable S lastOfThisThread() {
+        return (S) hints[groupOf(Thread.currentThread())];
     }
 
     /** Ends every wait with {@link Denial#REFUSED}. */
@@ -280,6 +304,7 @@ public final class Lender<S extends Slot> {
             rest[i].position = i;
         }
         slots = rest;
+        loansOfRemoved += slot.loansEnded();
     }
 
     /** The slots at this moment, the most used first. Do not change the list. */
@@ -331,9 +356,9 @@ public final class Lender<S extends Slot> {
         return count;
     }
 
-    /** Loans that have ended on the present slots. The difference of two readings gives the rate of returns. */
-    public long loansEnded() {
-        long sum = 0;
+    /** Loans that have ended. The difference of two readings gives the rate of returns. */
+    public synchronized long loansEnded() {
+        long sum = loansOfRemoved;
         for (Slot slot : slots) {
             sum += slot.loansEnded();
         }

@@ -5,67 +5,106 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Properties;
+import org.jspecify.annotations.Nullable;
 
-/** JDBC state that few borrowers change. It is read just before the first change, and put back on return. */
+/** State that few borrowers change. It is read just before the first change, and put back on return. */
 public enum RareState {
-    SCHEMA {
-        @Override
-        Undo remember(Connection connection, SessionKeeper keeper) throws SQLException {
-            String schema = keeper.rememberSchema();
-            return () -> keeper.restoreSchema(schema);
-        }
-    },
     NETWORK_TIMEOUT {
         @Override
-        Undo remember(Connection connection, SessionKeeper keeper) throws SQLException {
-            int millis = connection.getNetworkTimeout();
-            return () -> connection.setNetworkTimeout(Runnable::run, millis);
+        Object read(Connection connection, SessionKeeper keeper) throws SQLException {
+            return connection.getNetworkTimeout();
+        }
+
+        @Override
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            connection.setNetworkTimeout(Runnable::run, (Integer) Objects.requireNonNull(value));
+        }
+    },
+    SCHEMA {
+        @Override
+        @Nullable
+        Object read(Connection connection, SessionKeeper keeper) throws SQLException {
+            return connection.getSchema();
+        }
+
+        @Override
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            connection.setSchema((String) value);
         }
     },
     HOLDABILITY {
         @Override
-        Undo remember(Connection connection, SessionKeeper keeper) throws SQLException {
-            int holdability = connection.getHoldability();
-            return () -> connection.setHoldability(holdability);
+        Object read(Connection connection, SessionKeeper keeper) throws SQLException {
+            return connection.getHoldability();
+        }
+
+        @Override
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            connection.setHoldability((Integer) Objects.requireNonNull(value));
         }
     },
     TYPE_MAP {
         @Override
-        Undo remember(Connection connection, SessionKeeper keeper) throws SQLException {
+        Object read(Connection connection, SessionKeeper keeper) throws SQLException {
             Map<String, Class<?>> live = connection.getTypeMap();
-            Map<String, Class<?>> copy = live == null ? new HashMap<>() : new HashMap<>(live);
-            return () -> {
-                Map<String, Class<?>> now = connection.getTypeMap();
-                if (now != null && !now.equals(copy)) {
-                    connection.setTypeMap(copy);
-                }
-            };
+            return live == null ? new HashMap<>() : new HashMap<>(live);
+        }
+
+        @Override
+        @SuppressWarnings("unchecked")
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            // Some drivers give a map and take none.
+            if (!read(connection, keeper).equals(value)) {
+                connection.setTypeMap((Map<String, Class<?>>) value);
+            }
         }
     },
     CLIENT_INFO {
         @Override
-        Undo remember(Connection connection, SessionKeeper keeper) throws SQLException {
+        Properties read(Connection connection, SessionKeeper keeper) throws SQLException {
             Properties copy = new Properties();
             Properties live = connection.getClientInfo();
             if (live != null) {
                 copy.putAll(live);
             }
-            return () -> {
-                connection.setClientInfo(copy);
-                // Some drivers add to their properties instead of replacing them, and hand out the live object.
-                Properties now = connection.getClientInfo();
-                if (now != null && !copy.keySet().containsAll(now.keySet())) {
-                    now.keySet().retainAll(copy.keySet());
+            return copy;
+        }
+
+        @Override
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            Properties copy = (Properties) Objects.requireNonNull(value);
+            connection.setClientInfo(copy);
+            // Some drivers add to their properties instead of replacing them, and hand out the live object.
+            Properties now = connection.getClientInfo();
+            if (now != null && !copy.keySet().containsAll(now.keySet())) {
+                now.keySet().retainAll(copy.keySet());
+            }
+        }
+    },
+    /** What only {@code unwrap} leads to. */
+    DRIVER_SETTINGS {
+        @Override
+        Map<String, @Nullable Object> read(Connection connection, SessionKeeper keeper) throws SQLException {
+            return keeper.driverSettings();
+        }
+
+        @Override
+        void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException {
+            Map<?, ?> before = (Map<?, ?>) Objects.requireNonNull(value);
+            Map<String, @Nullable Object> now = read(connection, keeper);
+            before.keySet().forEach(name -> now.putIfAbsent(name.toString(), null));
+            for (Map.Entry<String, @Nullable Object> setting : now.entrySet()) {
+                if (!Objects.equals(setting.getValue(), before.get(setting.getKey()))) {
+                    keeper.restoreDriverSetting(setting.getKey(), before.get(setting.getKey()));
                 }
-            };
+            }
         }
     };
 
-    /** Puts one piece of state back. */
-    interface Undo {
-        void run() throws SQLException;
-    }
+    /** A copy, which equals a later one if nothing has changed. */
+    abstract @Nullable Object read(Connection connection, SessionKeeper keeper) throws SQLException;
 
-    abstract Undo remember(Connection connection, SessionKeeper keeper) throws SQLException;
+    abstract void write(Connection connection, SessionKeeper keeper, @Nullable Object value) throws SQLException;
 }

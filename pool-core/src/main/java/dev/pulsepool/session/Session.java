@@ -2,109 +2,464 @@ package dev.pulsepool.session;
 
 import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.EnumMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One connection's session: what the borrower wants, and what the server has. Only the difference is ever sent.
+ * What one connection's session is known to have. A handle brings its {@link WantedState}, and only the difference is
+ * ever sent.
  *
  * <p>Not thread-safe. It belongs to whoever owns the connection's slot, and the slot's transitions publish it.
- * Invariant: wanted and actual differ only while no transaction and no statement is open, so sending the difference
- * never commits anything and is never refused for its timing.
+ * Invariant: the session differs from what its borrower wants only while no transaction and no statement is open, so
+ * sending the difference never commits anything and is never refused for its timing.
  */
 public final class Session {
 
-    private final Connection connection;
-    private final SessionKeeper keeper;
-    private final boolean defers;
-    private final Map<String, String> configuredVariables;
+    /** After any of these the record cannot be believed until the borrow is over. */
+    private static final int SPOILS_RECORD = ~(Effects.VARIABLES | Effects.RELEASE);
 
-    final Modes initial = new Modes();
-    final Modes wanted = new Modes();
-    final Modes actual = new Modes();
-    final Map<RareState, RareState.Undo> undo = new EnumMap<>(RareState.class);
+    /** After any of these a transaction may be open although the record says auto-commit. */
+    static final int BYPASSES_AUTO_COMMIT = SPOILS_RECORD & ~Effects.ESCAPED;
+
+    private static final Effects UNWRAPPED = Effects.of(Effects.UNWRAPPED);
+    private static final Effects UNSEEN = Effects.of(Effects.UNSEEN);
+    private static final Effects MODES = Effects.of(Effects.MODES);
+
+    private final Connection connection;
+    private final boolean defers;
+    private final boolean trustsCalls;
+    private final @Nullable CountingSocket socket;
+    private final @Nullable SharedIsolation sharedIsolation;
+    // Whether each piece of work needs more than a note.
+    private final boolean attentive;
+
+    final SessionKeeper keeper;
+    final Traits traits;
+    final SessionModes modes;
+    final SessionVariables variables;
+    final Footprint footprint = new Footprint();
 
     // Work may have been done since the last commit or rollback, with auto-commit off.
-    boolean inTransaction;
+    private boolean inTransaction;
 
-    // What happened behind the handle's back in this loan. If anything did, the record above cannot be believed.
-    int effects;
+    // The same in any mode, until the server says that no transaction is open. It matters only after effects.
+    private boolean worked;
 
-    // This borrow asked for a database and variables.
-    boolean placed;
-    // The borrower holds column metadata that can begin a transaction unseen, so the return has to ask the driver.
-    private boolean metadataOut;
+    // A statement with effects has run in the open transaction. Kept for routing drivers only.
+    private boolean changedInTransaction;
+
+    // The database was asked for with the borrow, so the next borrow may well want it too.
+    private boolean placed;
+
+    private boolean driverTrusted;
 
     // The only state here that another thread may touch: see inFlight().
     private final AtomicInteger callsInFlight = new AtomicInteger();
 
-    // The schema that borrowers start with, read when the first one asks.
-    private boolean initialSchemaKnown;
-    private @Nullable String initialSchema;
-
-    // Derived from the state above by changed(), so that the common path reads one flag.
-    private boolean pending;
-    private boolean pristine = true;
+    // Derived from the state above by changed(), so that the common path reads one flag for each question.
+    private boolean atBaseline;
+    private boolean recorded;
+    private boolean spotless;
 
     /** Sets a new connection, which is in auto-commit mode, up for its first borrower. */
-    public Session(Connection connection, SessionKeeper keeper, Traits traits, PoolSettings settings)
+    public Session(
+            Connection connection,
+            SessionKeeper keeper,
+            Traits traits,
+            PoolSettings settings,
+            @Nullable CountingSocket socket)
             throws SQLException {
         this.connection = connection;
         this.keeper = keeper;
+        this.traits = traits;
         this.defers = traits.defers();
-        this.configuredVariables = settings.sessionVariables();
-        SessionSetup.apply(connection, keeper, settings);
-        if (!connection.getAutoCommit()) {
-            connection.commit();
-        }
-        keeper.setUpDone();
-        actual.read(connection);
-        initial.copy(actual);
-        initial.autoCommit = settings.autoCommit();
-        wanted.copy(initial);
-        changed();
-        keeper.trustDriversRecord(defers);
-        flush();
+        this.trustsCalls = settings.sessionTrustCalls();
+        this.socket = socket;
+        modes = new SessionModes(connection, keeper, keeper.start());
+        variables = new SessionVariables(keeper, traits, settings.sessionVariables());
+        sharedIsolation =
+                keeper.isolatesEachTransaction() ? new SharedIsolation(connection, keeper, modes, footprint) : null;
+        attentive = traits.routed() || sharedIsolation != null;
+        modes.apply(WantedState.NOTHING);
+        forgetBorrower();
     }
 
     public Connection connection() {
         return connection;
     }
 
-    SessionKeeper keeper() {
-        return keeper;
+    private static WantedState orNothing(@Nullable WantedState wanted) {
+        return wanted != null ? wanted : WantedState.NOTHING;
     }
 
-    void changed() {
-        pending = !wanted.sameAs(actual);
-        pristine = effects == Effects.NONE && undo.isEmpty() && !placed && !metadataOut && wanted.sameAs(initial);
+    private void changed() {
+        atBaseline = !differsFrom(WantedState.NOTHING);
+        recorded = defers && !footprint.effects.hasAny(SPOILS_RECORD);
+        spotless = footprint.isEmpty() && !isDueAtOnce() && (variables.inPlace().isEmpty() || isPlaceRestorable());
     }
+
+    boolean isPlaceRestorable() {
+        return variables.inPlace().stream().allMatch(keeper::canRestore);
+    }
+
+    // What the borrower is told
 
     /** Whether getters may answer from the record, and a commit with nothing to commit may be skipped. */
     public boolean isRecorded() {
-        return defers && effects == Effects.NONE;
+        return recorded;
     }
 
     /** Whether a change can wait, provided that no statement is open. */
     public boolean canDefer() {
-        return isRecorded() && !inTransaction;
+        return recorded && !inTransaction;
     }
 
-    /** Whether the next borrower can have the session as it is. */
-    public boolean isClean() {
-        return pristine && !inTransaction && !hasCallInFlight();
+    /** Whether a change of isolation can wait although others cannot. */
+    public boolean defersIsolation() throws SQLException {
+        return sharedIsolation != null && sharedIsolation.canWait();
     }
 
-    /** Whether the borrower may have left work uncommitted. */
-    public boolean mayHaveWork() {
-        return inTransaction || Effects.bypassAutoCommit(effects) || (effects != Effects.NONE && !actual.autoCommit);
+    public boolean autoCommit(@Nullable WantedState wanted) {
+        return modes.autoCommit(orNothing(wanted));
+    }
+
+    public boolean readOnly(@Nullable WantedState wanted) {
+        return modes.readOnly(orNothing(wanted));
+    }
+
+    /** Null if the driver has to be asked. In a failed transaction PostgreSQL's then throws, as it should. */
+    public @Nullable Integer knownIsolation(@Nullable WantedState wanted) throws SQLException {
+        if (sharedIsolation != null) {
+            return sharedIsolation.canWait() ? sharedIsolation.level(orNothing(wanted)) : null;
+        }
+        return canDefer() ? modes.isolation(orNothing(wanted)) : null;
+    }
+
+    /** Asks the driver. Nothing is pending. */
+    public int readIsolation() throws SQLException {
+        int level = connection.getTransactionIsolation();
+        if (!inTransaction && footprint.effects.isEmpty() && !traits.shared()) {
+            modes.noteUnsetIsolation(level);
+        }
+        return level;
+    }
+
+    /** Whether {@link #catalog} is the answer. While the way there is pending, asking the driver would force it. */
+    public boolean knowsCatalog(@Nullable WantedState wanted) {
+        return recorded || modes.catalogDiffers(orNothing(wanted));
+    }
+
+    public @Nullable String catalog(@Nullable WantedState wanted) {
+        return modes.catalog(orNothing(wanted));
+    }
+
+    /** Whether going to this catalog is not expected to fail. */
+    public boolean isKnownCatalog(@Nullable String catalog) {
+        return modes.isKnownCatalog(catalog);
+    }
+
+    public boolean reusesStatements() {
+        return keeper.reusesStatements();
+    }
+
+    // Sending the difference
+
+    public boolean isPending(@Nullable WantedState wanted) {
+        return wanted == null ? !atBaseline : differsFrom(wanted);
+    }
+
+    private boolean differsFrom(WantedState wanted) {
+        return modes.differ(wanted) || modes.catalogDiffers(wanted) || variables.differ(wanted.variables);
+    }
+
+    /** Sends what differs. */
+    public void apply(@Nullable WantedState wanted) throws SQLException {
+        try {
+            applyPlace(orNothing(wanted));
+            modes.apply(orNothing(wanted));
+        } finally {
+            changed();
+        }
+    }
+
+    /** Checks a borrow's request for a database and variables, and returns it. */
+    public WantedState request(@Nullable String database, Map<String, String> asked) throws SQLException {
+        if (database != null && database.isEmpty()) {
+            throw new SQLException("The database's name is empty; null stands for the pool's own", "HY024");
+        }
+        WantedState wanted = new WantedState();
+        wanted.variables = variables.check(asked);
+        wanted.catalog = database;
+        return wanted;
+    }
+
+    /** Sends such a request, and leaves the modes for the first statement. */
+    public void place(WantedState wanted) throws SQLException {
+        try {
+            applyPlace(wanted);
+            placed = true;
+        } finally {
+            changed();
+        }
+    }
+
+    private void applyPlace(WantedState wanted) throws SQLException {
+        if (hasHiddenWork()) {
+            // Only a closed result's metadata can have begun it, and the driver would refuse every change in it.
+            connection.rollback();
+        }
+        // First, since a variable such as sql_mode can change how the driver's USE is read.
+        if (variables.differ(wanted.variables) && !sendVariables(wanted.variables)) {
+            if (!traits.resets() || !keeper.canReset() || !reset(() -> {})) {
+                throw new CannotRestore("A variable that an earlier borrower set cannot be put back", false);
+            }
+            variables.apply(wanted.variables);
+        }
+        modes.applyCatalog(wanted);
+    }
+
+    private boolean sendVariables(Map<String, String> wanted) throws SQLException {
+        try {
+            return variables.apply(wanted);
+        } catch (SQLException e) {
+            if (connection.isClosed()) {
+                throw e;
+            }
+            // A statement that sets several changes none if one fails, so the fault may be the way back's or the request's.
+            if (!wanted.isEmpty() && (!variables.differ(Map.of()) || sendVariables(Map.of()))) {
+                return variables.apply(wanted);
+            }
+            return false;
+        }
+    }
+
+    /** Stands in for no database by one in which an unqualified name finds nobody's data. False if there is none. */
+    public boolean park() throws SQLException {
+        boolean parked = keeper.park();
+        if (parked) {
+            modes.noteHome();
+            changed();
+        }
+        return parked;
+    }
+
+    /** Brings the session to what every borrower starts with, except that it stays in a database if it had none. */
+    public void restoreForOwnSql() throws SQLException {
+        if (!atBaseline) {
+            WantedState wanted = new WantedState();
+            wanted.anyCatalog = !modes.hasHome();
+            apply(wanted);
+        }
+    }
+
+    /** Ends the transaction that a statement of the pool's own began, if it began one. */
+    public void endOwnWork() throws SQLException {
+        if (!modes.autoCommit) {
+            endTransaction(false);
+        }
+    }
+
+    // These pass a change straight to the driver. Nothing else is pending.
+
+    public void sendAutoCommit(WantedState wanted, boolean on) throws SQLException {
+        modes.sendAutoCommit(on);
+        wanted.autoCommit = on;
+        if (on && inTransaction) {
+            inTransaction = false;
+            noteEnd();
+        }
+        changed();
+    }
+
+    public void sendReadOnly(WantedState wanted, boolean on) throws SQLException {
+        modes.sendReadOnly(on);
+        wanted.readOnly = on;
+        changed();
+    }
+
+    public void sendIsolation(WantedState wanted, int level) throws SQLException {
+        modes.sendIsolation(level);
+        wanted.isolation = level;
+        changed();
+    }
+
+    public void sendCatalog(WantedState wanted, String catalog) throws SQLException {
+        String now = modes.sendCatalog(catalog);
+        // Some drivers ignore the call, and some servers fold the name's case.
+        if (now != null && now.equalsIgnoreCase(catalog)) {
+            wanted.catalog = now;
+        }
+        placed = false;
+        changed();
+    }
+
+    // What the borrower does. Nothing is pending in any of these.
+
+    /**
+     * Notes a call that may open a transaction.
+     *
+     * @param runs false if it only makes a statement
+     */
+    public void working(@Nullable WantedState wanted, boolean runs) throws SQLException {
+        if (attentive) {
+            attend(orNothing(wanted), runs);
+        }
+        worked = true;
+        if (!modes.autoCommit) {
+            inTransaction = true;
+        }
+    }
+
+    private void attend(WantedState wanted, boolean runs) throws SQLException {
+        if (sharedIsolation != null) {
+            sharedIsolation.beforeWork(wanted, runs);
+        }
+        if (traits.routed()) {
+            // A driver may replay an open transaction on a new session.
+            keeper.followRoute(changedInTransaction, false);
+        }
+    }
+
+    /** Notes a statement's {@link Effects} before they can happen. */
+    public void affect(Effects more, @Nullable String sql) {
+        boolean trusted = trustsCalls && more.hasAny(Effects.CALL);
+        // One that fails halfway can still leave its transaction open.
+        Effects counted = trusted ? Effects.of(more.kinds() & ~Effects.CALL | Effects.TRANSACTION, more.variables()) : more;
+        footprint.effects = footprint.effects.plus(counted);
+        footprint.noteCause(sql, counted);
+        changed();
+    }
+
+    /** Whether {@link #executed} has anything to do. */
+    public boolean hasEffects() {
+        return !footprint.effects.isEmpty();
+    }
+
+    /** Takes in what the server's answer to a statement shows, for free. It never fails the statement. */
+    public void executed(Effects its, boolean succeeded) {
+        try {
+            if (traits.routed() && !its.isEmpty()) {
+                changedInTransaction = inTransaction;
+                keeper.followRoute(true, false);
+            }
+            if (footprint.effects.hasAny(BYPASSES_AUTO_COMMIT)) {
+                trustDriver(false);
+                if (succeeded) {
+                    readStatus();
+                }
+            }
+        } catch (SQLException unreadable) {
+            affect(Effects.of(Effects.PERMANENT), null);
+        }
+    }
+
+    private void readStatus() throws SQLException {
+        worked = keeper.transactionState() != TransactionState.NONE;
+        if (keeper.contradictsAutoCommit(modes.autoCommit)) {
+            affect(MODES, null);
+        }
+    }
+
+    private void trustDriver(boolean trusted) throws SQLException {
+        if (driverTrusted != trusted) {
+            keeper.trustDriversRecord(trusted);
+            driverTrusted = trusted;
+        }
+    }
+
+    /** Notes that the borrower gets one of the driver's own objects. Returns the watch on it, if there can be one. */
+    public @Nullable UnwrapWatch unwrapping(@Nullable WantedState wanted) throws SQLException {
+        if (footprint.effects.hasAny(Effects.UNWRAPPED)) {
+            return footprint.unwrapWatch;
+        }
+        if (sharedIsolation != null) {
+            sharedIsolation.setForSession(orNothing(wanted));
+        }
+        if (traits.routed()) {
+            keeper.followRoute(false, false);
+        }
+        affect(UNWRAPPED, null);
+        trustDriver(false);
+        if (keeper.knowsDriver()) {
+            for (RareState state : RareState.values()) {
+                if (effectsOfSetter(state) == null) {
+                    remember(state);
+                }
+            }
+        }
+        if (socket != null && keeper.knowsDriver()) {
+            footprint.unwrapWatch = new UnwrapWatch(socket);
+        } else {
+            affect(UNSEEN, null);
+        }
+        return footprint.unwrapWatch;
+    }
+
+    private @Nullable Effects effectsOfSetter(RareState state) {
+        return switch (state) {
+            case SCHEMA -> keeper.effectsOfSetSchema();
+            case CLIENT_INFO -> keeper.effectsOfSetClientInfo();
+            default -> null;
+        };
+    }
+
+    /** Notes that rare state is about to change. */
+    public void remember(RareState state) throws SQLException {
+        Effects effects = effectsOfSetter(state);
+        if (effects == null) {
+            if (!footprint.remembered.containsKey(state)) {
+                footprint.remembered.put(state, state.read(connection, keeper));
+            }
+        } else if (effects.hasAny(Effects.VARIABLES)) {
+            footprint.ofSetters = footprint.ofSetters.plus(effects);
+        } else {
+            footprint.effects = footprint.effects.plus(effects);
+        }
+        changed();
+    }
+
+    /** Notes that the borrower gets the driver's column metadata, which works on after its statement is closed. */
+    public void givingMetadata() {
+        if (keeper.beginsTransactionsUnasked()) {
+            footprint.metadataOut = true;
+            spotless = false;
+        }
+    }
+
+    /** Notes a transaction that the driver began by itself, as for a stream parameter. */
+    public void noticeHiddenWork() throws SQLException {
+        if (!inTransaction && hasHiddenWork()) {
+            inTransaction = true;
+        }
+    }
+
+    private boolean hasHiddenWork() throws SQLException {
+        return !modes.autoCommit && keeper.beginsTransactionsUnasked() && isOpen(keeper.transactionState());
+    }
+
+    private static boolean isOpen(TransactionState state) {
+        return state == TransactionState.OPEN || state == TransactionState.FAILED;
+    }
+
+    /** Notes a commit or a rollback by the driver's own method. */
+    public void transactionEnded() {
+        inTransaction = keeper.chainsTransactions();
+        noteEnd();
+    }
+
+    private void noteEnd() {
+        worked = false;
+        changedInTransaction = false;
+        if (sharedIsolation != null) {
+            sharedIsolation.transactionEnded();
+        }
     }
 
     /**
@@ -119,267 +474,108 @@ public final class Session {
         return callsInFlight.get() != 0;
     }
 
-    public boolean isPending() {
-        return pending;
+    // The return
+
+    /** Whether the next borrower can have the session as it is. */
+    public boolean isClean() {
+        return spotless && !inTransaction && !hasCallInFlight();
     }
 
-    /** Sends what differs. */
-    public void flush() throws SQLException {
-        if (pending) {
-            if (!actual.autoCommit && keeper.driverReportsTransaction()) {
-                // Only a closed result's metadata can have begun it, and the driver would refuse every change in it.
-                connection.rollback();
-            }
-            flushPlace();
-            flushTransactionModes();
+    /** Whether the borrower may have left work uncommitted. */
+    public boolean mayHaveWork() {
+        Effects effects = footprint.effects;
+        if (inTransaction || !effects.hasAny(SPOILS_RECORD)) {
+            return inTransaction;
         }
-    }
-
-    /** Sends the catalog and the variables, where they differ. */
-    public void flushPlace() throws SQLException {
-        if (!Objects.equals(wanted.catalog, actual.catalog)) {
-            flushCatalog();
-        }
-        if (!wanted.variables.equals(actual.variables)) {
-            try {
-                Variables.send(actual.variables, wanted.variables, keeper);
-            } catch (SQLException e) {
-                throw wanted.variables.isEmpty() ? new NoWayBack(e) : e;
-            }
-            actual.variables = wanted.variables;
-        }
-        changed();
-    }
-
-    private void flushCatalog() throws SQLException {
-        String catalog = wanted.catalog;
-        if (catalog == null || catalog.isEmpty()) {
-            throw new NoWayBack(new SQLException("No statement leads back to a session without a database"));
-        }
+        TransactionState state;
         try {
-            connection.setCatalog(catalog);
-        } catch (SQLException e) {
-            throw catalog.equals(initial.catalog) ? new NoWayBack(e) : e;
+            state = keeper.transactionState();
+        } catch (SQLException unreadable) {
+            return true;
         }
-        if (!catalog.equalsIgnoreCase(connection.getCatalog())) {
-            // Some drivers ignore the call, and the borrower's writes would then go to the wrong database.
-            throw new SQLException(
-                    "The driver cannot change a connection's database. On PostgreSQL ask for the variable search_path.",
-                    "0A000");
+        if (state != TransactionState.UNKNOWN) {
+            return isOpen(state);
         }
-        actual.catalog = catalog;
+        return (worked && effects.hasAny(BYPASSES_AUTO_COMMIT))
+                || (effects.hasAny(Effects.ESCAPED) && !modes.autoCommit)
+                || settledEffects().hasAny(Effects.UNSEEN);
     }
 
-    void flushTransactionModes() throws SQLException {
-        if (wanted.isolation != actual.isolation) {
-            connection.setTransactionIsolation(wanted.isolation);
-            actual.isolation = wanted.isolation;
+    /** The borrow's effects, with what has been sent through an unwrapped object so far. */
+    Effects settledEffects() {
+        UnwrapWatch watch = footprint.unwrapWatch;
+        if (watch != null && watch.sawUnseenWork()) {
+            affect(UNSEEN, null);
         }
-        if (wanted.readOnly != actual.readOnly) {
-            connection.setReadOnly(wanted.readOnly);
-            actual.readOnly = wanted.readOnly;
-        }
-        if (wanted.autoCommit != actual.autoCommit) {
-            connection.setAutoCommit(wanted.autoCommit);
-            actual.autoCommit = wanted.autoCommit;
-        }
-        changed();
+        return footprint.effects;
     }
 
-    void forgetBorrower() {
-        effects = Effects.NONE;
-        placed = false;
-        metadataOut = false;
-        wanted.copy(initial);
-        changed();
-    }
-
-    /** Asks for a database and variables, on a session that its borrower has not used yet. */
-    public void wantPlace(@Nullable String database, Map<String, String> variables) throws SQLException {
-        if (database != null && database.isEmpty()) {
-            throw new SQLException("The database's name is empty; null stands for the pool's own", "HY024");
-        }
-        wanted.variables = Variables.check(variables, configuredVariables, keeper);
-        wanted.catalog = database != null ? database : initial.catalog;
-        placed = true;
-        changed();
-    }
-
-    /** Notes a call that may open a transaction. Nothing is pending. */
-    public void working() {
-        if (!actual.autoCommit) {
-            inTransaction = true;
-        }
-    }
-
-    /** Notes a transaction that the driver began by itself for an open statement, as for a stream parameter. */
-    public void noticeHiddenWork() {
-        if (!inTransaction && !actual.autoCommit && keeper.driverReportsTransaction()) {
-            inTransaction = true;
-        }
-    }
-
-    /** Notes that the borrower gets the driver's column metadata, which works on after its statement is closed. */
-    public void givingMetadata() {
-        if (keeper.columnMetadataRunsQueries()) {
-            metadataOut = true;
-            pristine = false;
-        }
-    }
-
-    public void transactionEnded() {
-        inTransaction = false;
-    }
-
-    /** Notes {@link Effects} before they can happen. Nothing is pending, and from here on nothing will be. */
-    public void affect(int more) {
-        int all = Effects.add(effects, more);
-        if (all != effects) {
-            effects = all;
-            pristine = false;
-            if (Effects.bypassAutoCommit(more)) {
-                keeper.trustDriversRecord(false);
-            }
-        }
-    }
-
-    /** Notes that rare state is about to change. Nothing is pending. */
-    public void remember(RareState state) throws SQLException {
-        if (!undo.containsKey(state)) {
-            undo.put(state, state.remember(connection, keeper));
-            pristine = false;
-        }
-    }
-
-    /** What a borrower has asked for, to be taken to another connection. */
-    public record Wishes(
-            boolean autoCommit,
-            boolean readOnly,
-            int isolation,
-            @Nullable String catalog,
-            Map<String, String> variables,
-            boolean placed) {}
-
-    public Wishes wishes() {
-        return new Wishes(
-                wanted.autoCommit, wanted.readOnly, wanted.isolation, wanted.catalog, wanted.variables, placed);
-    }
-
-    public void want(Wishes wishes) {
-        wanted.autoCommit = wishes.autoCommit();
-        wanted.readOnly = wishes.readOnly();
-        wanted.isolation = wishes.isolation();
-        wanted.catalog = wishes.catalog();
-        wanted.variables = wishes.variables();
-        placed = wishes.placed();
-        changed();
-    }
-
-    /** With auto-commit off the driver has to be asked, since its query may begin a transaction or fail in one. */
-    public boolean knowsSchema() {
-        return initialSchemaKnown && wanted.autoCommit && hasInitialSchema();
-    }
-
-    private boolean hasInitialSchema() {
-        return isRecorded()
-                && !undo.containsKey(RareState.SCHEMA)
-                && wanted.variables.isEmpty()
-                && Objects.equals(wanted.catalog, initial.catalog);
-    }
-
-    public @Nullable String schema() {
-        return initialSchema;
-    }
-
-    /** Asks the driver for the schema. Nothing is pending. */
-    public @Nullable String readSchema() throws SQLException {
-        working();
-        String schema = connection.getSchema();
-        if (hasInitialSchema()) {
-            initialSchema = schema;
-            initialSchemaKnown = true;
-        }
-        return schema;
-    }
-
-    /** Whether the connection is in this catalog or started in it, so that going there is not expected to fail. */
-    public boolean isKnownCatalog(@Nullable String catalog) {
-        return catalog != null
-                && !catalog.isEmpty()
-                && (catalog.equals(actual.catalog) || catalog.equals(initial.catalog));
-    }
-
-    public void wantCatalog(String catalog) {
-        wanted.catalog = catalog;
-        changed();
-    }
-
-    public boolean autoCommit() {
-        return wanted.autoCommit;
-    }
-
-    public boolean readOnly() {
-        return wanted.readOnly;
-    }
-
-    public int isolation() {
-        return wanted.isolation;
-    }
-
-    public @Nullable String catalog() {
-        return wanted.catalog;
-    }
-
-    public void wantAutoCommit(boolean autoCommit) {
-        wanted.autoCommit = autoCommit;
-        changed();
-    }
-
-    public void wantReadOnly(boolean readOnly) {
-        wanted.readOnly = readOnly;
-        changed();
-    }
-
-    public void wantIsolation(int isolation) {
-        wanted.isolation = isolation;
-        changed();
-    }
-
-    // The senders pass a change straight to the driver. Nothing is pending. A change that fails is not recorded.
-
-    public void sendAutoCommit(boolean autoCommit) throws SQLException {
-        connection.setAutoCommit(autoCommit);
-        if (autoCommit) {
-            inTransaction = false;
-        }
-        actual.autoCommit = autoCommit;
-        wantAutoCommit(autoCommit);
-    }
-
-    public void sendReadOnly(boolean readOnly) throws SQLException {
-        connection.setReadOnly(readOnly);
-        actual.readOnly = readOnly;
-        wantReadOnly(readOnly);
-    }
-
-    public void sendIsolation(int isolation) throws SQLException {
-        connection.setTransactionIsolation(isolation);
-        actual.isolation = isolation;
-        wantIsolation(isolation);
-    }
-
-    public void sendCatalog(String catalog) throws SQLException {
-        connection.setCatalog(catalog);
-        // Some drivers ignore the call, and some servers fold the name's case.
-        actual.catalog = connection.getCatalog();
-        wanted.catalog = actual.catalog;
-        changed();
-    }
-
-    /** Ends the transaction that a statement of the pool's own began, if it began one. */
-    public void endOwnWork() throws SQLException {
-        if (!actual.autoCommit) {
+    /** Ends the transaction, and begins no other. */
+    void endTransaction(boolean commit) throws SQLException {
+        if (footprint.effects.hasAny(BYPASSES_AUTO_COMMIT) || keeper.chainsTransactions()) {
+            keeper.endAnyTransaction(commit);
+            readStatus();
+        } else if (commit) {
+            connection.commit();
+        } else {
             connection.rollback();
         }
+        inTransaction = false;
+        noteEnd();
+    }
+
+    /** See {@link SessionKeeper#reset}. */
+    boolean reset(Runnable unlocked) throws SQLException {
+        boolean atHome = modes.isAtHome() && !footprint.effects.hasAny(Effects.DATABASE);
+        driverTrusted = false;
+        if (!keeper.reset(atHome, unlocked)) {
+            return false;
+        }
+        inTransaction = false;
+        modes.noteRestored();
+        variables.noteReset();
+        if (!atHome) {
+            modes.doubtCatalog();
+        }
+        trustDriver(defers && !footprint.effects.hasAny(BYPASSES_AUTO_COMMIT));
+        return true;
+    }
+
+    /** See {@link SessionKeeper#restoreModes}. */
+    boolean restoreModes() throws SQLException {
+        driverTrusted = false;
+        boolean restored = keeper.restoreModes(modes.baseline());
+        modes.noteRestored();
+        return restored;
+    }
+
+    /** Whether something differs that must not wait for the next borrower's first statement. */
+    boolean isDueAtOnce() {
+        if (defers) {
+            return false;
+        }
+        return modes.differ(WantedState.NOTHING)
+                || leavesCatalogAtOnce()
+                || (traits.shared() && variables.differ(Map.of()));
+    }
+
+    private boolean leavesCatalogAtOnce() {
+        return !placed && modes.hasHome() && modes.catalogDiffers(WantedState.NOTHING);
+    }
+
+    void sendWhatIsDue() throws SQLException {
+        if (isDueAtOnce()) {
+            WantedState wanted = new WantedState();
+            wanted.anyCatalog = !leavesCatalogAtOnce();
+            apply(wanted);
+        }
+    }
+
+    void forgetBorrower() throws SQLException {
+        footprint.clear();
+        keeper.forgetRoute();
+        noteEnd();
+        trustDriver(defers);
+        changed();
     }
 }

@@ -1,168 +1,242 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes a returned session ready for the next borrower. One for each pool. */
+/** Makes a returned session ready for the next borrower, with no more than its borrower has given cause for. */
 public final class SessionCleaner {
 
     private static final Logger LOG = LoggerFactory.getLogger(SessionCleaner.class);
-    private static final Pattern REPEATABLE = Pattern.compile("(?is)\\s*(SET|USE)\\b[^;]*;?\\s*");
+
+    private static final int LOCKS_AND_TABLES = Effects.LOCK | Effects.TEMPORARY_TABLE;
+
+    /** How much a session needs besides the end of its transaction. */
+    private enum Measure {
+        /** Nothing that cannot wait for the next borrower's first statement. */
+        NONE,
+        MODES,
+        RESET,
+        REPLACE
+    }
 
     private final String poolName;
-    private final Traits traits;
-    private final PoolSettings settings;
-    private final boolean initSqlRepeatable;
-    private final boolean alwaysResets;
+    private final boolean always;
+    private final CleaningWatch watch;
     private final AtomicBoolean warnedOfLeftovers = new AtomicBoolean();
 
-    public SessionCleaner(String poolName, Traits traits, PoolSettings settings) {
+    public SessionCleaner(String poolName, PoolSettings settings, CleaningWatch watch) {
         this.poolName = poolName;
-        this.traits = traits;
-        this.settings = settings;
-        initSqlRepeatable = settings.initSql().stream()
-                .allMatch(sql -> REPEATABLE.matcher(sql).matches());
-        alwaysResets = traits.resets() && settings.sessionReset().equals("always");
+        this.always = settings.sessionReset().equals("always");
+        this.watch = watch;
     }
 
-    /** Whether every session that was used is reset, changed or not. */
-    public boolean alwaysResets() {
-        return alwaysResets;
+    /** Whether a session that was used can go to the next borrower as it is. */
+    public boolean needsNoCleaning(Session session) {
+        return session.isClean() && !(always && session.traits.resets());
     }
 
-    /** Cleans the session if that takes no call on the driver, because what is left can wait for the next statement. */
-    public boolean tryCleanWithoutDriver(Session session) {
-        session.noticeHiddenWork();
-        boolean possible = !alwaysResets
-                && session.effects == Effects.NONE
-                && !session.inTransaction
-                && session.undo.isEmpty()
-                && !session.hasCallInFlight()
-                && (traits.defers() || (session.placed && session.actual.sameTransactionModes(session.initial)));
-        if (possible) {
-            session.forgetBorrower();
+    private Measure measureFor(Session session) {
+        Effects effects = session.settledEffects();
+        if (effects.hasAny(Effects.PERMANENT)) {
+            return Measure.REPLACE;
         }
-        return possible;
+        if (session.traits.resets()) {
+            if ((always || effects.hasAny(Effects.OPAQUE)) && session.keeper.canReset()) {
+                return Measure.RESET;
+            }
+            // Without a reset, a mere doubt is not worth a login: any other pool leaves it alone too.
+            if (effects.hasAny(Effects.LEFTOVERS) || !canUndoVariables(session)) {
+                return session.keeper.canReset() ? Measure.RESET : Measure.REPLACE;
+            }
+        }
+        return effects.hasAny(Effects.MODES | blindSpots(session)) ? Measure.MODES : Measure.NONE;
     }
 
-    /** Whether {@link #restore} takes round trips that no other session can be waiting for, as it would for a lock. */
-    public boolean canFinishAlone(Session session) {
-        return !alwaysResets && Effects.needReset(session.effects) && !Effects.mayHoldLocks(session.effects);
+    /** What may have changed the modes or the database unnoticed. In a shared session only evidence counts. */
+    private static int blindSpots(Session session) {
+        return session.traits.shared() ? Effects.UNSEEN : Effects.UNSEEN | Effects.UNKNOWN;
+    }
+
+    private static boolean canUndoVariables(Session session) {
+        // Each is asked, so that the keeper hears of all of them.
+        long lacking = session.footprint.effects.variables().stream()
+                .filter(name -> !session.keeper.canRestore(name))
+                .count();
+        return lacking == 0 && session.isPlaceRestorable();
+    }
+
+    /** Cleans the session if that sends nothing. If not, {@link #clean} has to follow. */
+    public boolean tryCleanWithoutServer(Session session) {
+        try {
+            session.noticeHiddenWork();
+            if (session.hasCallInFlight()
+                    || measureFor(session) != Measure.NONE
+                    || needsRollback(session)
+                    || !rareStateIsUnchanged(session)) {
+                return false;
+            }
+            leaveForLater(session, false);
+            return !session.isDueAtOnce();
+        } catch (SQLException unreadable) {
+            return false;
+        }
+    }
+
+    private static boolean needsRollback(Session session) {
+        return session.mayHaveWork() || session.footprint.effects.hasAny(Effects.NEXT_TRANSACTION);
+    }
+
+    private static boolean rareStateIsUnchanged(Session session) throws SQLException {
+        for (Map.Entry<RareState, @Nullable Object> before : session.footprint.remembered.entrySet()) {
+            if (!session.keeper.knowsDriver()
+                    || !Objects.equals(before.getValue(), before.getKey().read(session.connection(), session.keeper))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Closes what the borrower left open. Whatever that sends is the pool's own doing. */
+    public void close(Session session, List<? extends AutoCloseable> leftovers) throws Exception {
+        session.settledEffects();
+        session.footprint.unwrapWatch = null;
+        for (AutoCloseable leftover : leftovers) {
+            leftover.close();
+        }
     }
 
     /** Commits what the borrower left open. */
     public void commit(Session session) throws SQLException {
-        if (session.keeper().transactionHasFailed()) {
+        if (session.keeper.transactionState() == TransactionState.FAILED) {
             throw new SQLException(
                     "commit-on-return could not commit: a statement had failed, so the transaction is rolled back.",
                     "25P02");
         }
-        if (Effects.bypassAutoCommit(session.effects)) {
-            session.keeper().endAnyTransaction(true);
-        } else {
-            session.connection().commit();
-        }
-        session.inTransaction = false;
+        session.endTransaction(true);
     }
 
-    /** Rolls back what is still open. This comes first: restoring auto-commit would commit it. */
-    public void rollBack(Session session) throws SQLException {
+    /**
+     * Rolls back, and undoes every change or leaves it for the next borrower's first statement.
+     *
+     * @param harmless run during a reset, once the session holds no transaction and no lock
+     * @return false if only a new connection will do
+     */
+    public boolean clean(Session session, Runnable harmless) throws SQLException {
         if (session.hasCallInFlight()) {
             // If that call is a commit and the rollback came first, it would report success for a lost transaction.
             throw new SQLException("Another thread's call is still under way", "HY010");
         }
         session.noticeHiddenWork();
-        if (Effects.bypassAutoCommit(session.effects) || alwaysResets) {
-            session.keeper().endAnyTransaction(false);
-        } else if (session.mayHaveWork()) {
-            session.connection().rollback();
+        Footprint footprint = session.footprint;
+        undo(session, RareState.NETWORK_TIMEOUT);
+        boolean open = needsRollback(session);
+        if (open && !(measureFor(session) == Measure.RESET && session.keeper.resetRollsBack())) {
+            // First: restoring auto-commit would commit it.
+            session.endTransaction(false);
+            open = false;
         }
-        session.inTransaction = false;
+        if (session.traits.routed() && footprint.effects.hasAny(Effects.UNSEEN)) {
+            session.keeper.followRoute(true, true);
+        }
+        Measure measure = measureFor(session);
+        if (measure == Measure.RESET && !open && !footprint.effects.hasAny(Effects.LOCK | Effects.OPAQUE) && !always) {
+            harmless.run();
+        }
+        if (!take(measure, session, harmless) || session.hasCallInFlight()) {
+            return false;
+        }
+        for (RareState state : List.copyOf(footprint.remembered.keySet())) {
+            undo(session, state);
+        }
+        leaveForLater(session, measure == Measure.RESET);
+        session.sendWhatIsDue();
+        return true;
     }
 
-    /** Undoes every change, or leaves it for the next borrower's first statement. False if that cannot be done. */
-    public boolean restore(Session session) throws SQLException {
-        if ((session.effects & Effects.PERMANENT) != 0 || session.hasCallInFlight()) {
+    private boolean take(Measure measure, Session session, Runnable harmless) throws SQLException {
+        Effects effects = session.footprint.effects;
+        if (measure == Measure.NONE || measure == Measure.MODES) {
+            return measure == Measure.NONE || session.restoreModes();
+        }
+        warnOfLeftovers(effects);
+        if (!always) {
+            watch.noteCostlyCleaning(session.footprint.cause(), effects);
+        }
+        if (measure == Measure.REPLACE || !session.reset(harmless)) {
             return false;
         }
-        if (!alwaysResets && !Effects.needReset(session.effects)) {
-            undoRareState(session);
-            session.keeper().trustDriversRecord(traits.defers());
-        } else if (!traits.resets()) {
-            forceModes(session);
-        } else if (!reset(session)) {
-            return false;
-        }
-        boolean placed = session.placed;
-        session.forgetBorrower();
-        if (!traits.defers()) {
-            // The next borrow may well ask for the same place again.
-            if (!placed) {
-                session.flushPlace();
-            }
-            session.flushTransactionModes();
+        if (!always && !effects.hasAny(Footprint.COSTLY)) {
+            // The session is clean now, so this is the time to read what the next such borrow can be undone to.
+            session.keeper.readOriginals(effects.variables());
         }
         return true;
     }
 
-    /** Where there is no reset, at least what JDBC shows is put right. */
-    private void forceModes(Session session) throws SQLException {
-        Modes initial = session.initial;
-        Map<String, String> variables = Variables.doubted(session.actual.variables);
-        session.keeper().force(initial.readOnly, initial.isolation, initial.catalog);
-        noteInitial(session);
-        session.actual.variables = variables;
-        undoRareState(session);
-    }
-
-    private boolean reset(Session session) throws SQLException {
-        warnOfLeftovers(session.effects);
-        Connection connection = session.connection();
-        session.keeper().trustDriversRecord(false);
-        if (!initSqlRepeatable) {
-            return false;
-        }
-        undoRareState(session);
-        if (!session.keeper().reset()) {
-            return false;
-        }
-        SessionSetup.apply(connection, session.keeper(), settings);
-        session.keeper().setUpDone();
-        noteInitial(session);
-        return true;
-    }
-
-    private void noteInitial(Session session) throws SQLException {
-        session.keeper().trustDriversRecord(traits.defers());
-        session.actual.copy(session.initial);
-        session.actual.autoCommit = session.connection().getAutoCommit();
-        session.actual.catalog = session.connection().getCatalog();
-    }
-
-    private static void undoRareState(Session session) throws SQLException {
-        if (session.undo.isEmpty()) {
+    private static void undo(Session session, RareState state) throws SQLException {
+        Map<RareState, @Nullable Object> remembered = session.footprint.remembered;
+        if (!remembered.containsKey(state)) {
             return;
         }
-        // Some of this is SQL, which a later rollback must not take back.
-        if (!session.connection().getAutoCommit()) {
-            session.sendAutoCommit(true);
+        Object before = remembered.remove(state);
+        Connection connection = session.connection();
+        if (session.keeper.knowsDriver() && Objects.equals(before, state.read(connection, session.keeper))) {
+            return;
         }
-        for (RareState.Undo undo : session.undo.values()) {
-            undo.run();
+        // These may be SQL, which a later rollback must not take back.
+        if ((state == RareState.SCHEMA || state == RareState.CLIENT_INFO) && !connection.getAutoCommit()) {
+            session.modes.sendAutoCommit(true);
         }
-        session.undo.clear();
+        state.write(connection, session.keeper, before);
     }
 
-    private void warnOfLeftovers(int effects) {
-        if (Effects.leaveSomethingBehind(effects) && warnedOfLeftovers.compareAndSet(false, true)) {
+    /** Moves what is left of the borrow into the session's record. */
+    private static void leaveForLater(Session session, boolean wasReset) throws SQLException {
+        Footprint footprint = session.footprint;
+        Effects effects = footprint.effects;
+        if (!wasReset) {
+            Set<String> names = new HashSet<>(effects.variables());
+            if (!session.traits.resets()) {
+                // What SQL set stays, but what a borrow asked for is the pool's own business.
+                names.retainAll(session.variables.inPlace());
+            }
+            names.addAll(footprint.ofSetters.variables());
+            if (effects.hasAny(Footprint.COSTLY)) {
+                names.addAll(session.variables.inPlace());
+            }
+            session.variables.noteStale(names);
+            if (effects.hasAny(Effects.UNWRAPPED) && session.keeper.knowsDriver()) {
+                session.modes.readDriversFlags();
+            }
+        }
+        // A reset proves that the session is in its first database, if it had one.
+        boolean proven = wasReset && session.modes.hasHome();
+        if (effects.hasAny(Effects.DATABASE) || (!proven && effects.hasAny(blindSpots(session)))) {
+            session.modes.doubtCatalog();
+        }
+        session.forgetBorrower();
+    }
+
+    /** Whether a session that should be in no database may be replaced for that, as long as that is rare. */
+    public boolean mayReplaceForDatabase() {
+        return watch.allowReplacementForDatabase();
+    }
+
+    private void warnOfLeftovers(Effects effects) {
+        if (effects.hasAny(LOCKS_AND_TABLES)
+                && !effects.hasAny(Effects.RELEASE)
+                && warnedOfLeftovers.compareAndSet(false, true)) {
             LOG.warn(
                     "Pool \"{}\": a connection came back after making a temporary table or taking a session lock."
                             + " Whatever is left of them is dropped on return. If a later borrow relies on them, keep"

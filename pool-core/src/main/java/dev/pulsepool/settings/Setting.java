@@ -1,5 +1,6 @@
 package dev.pulsepool.settings;
 
+import java.net.URL;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
@@ -40,12 +41,12 @@ public enum Setting {
     DIALECT(
             "dialect",
             Rule.oneOf("mysql", "postgresql", "generic"),
-            Default.unset("found from the URL"),
+            Default.unset("that of the server that answers"),
             "The kind of server. MariaDB counts as mysql."),
     PROXY(
             "proxy",
             Rule.flag(),
-            Default.of(false),
+            Default.of(false, "what the first connection shows"),
             "Whether a multiplexing proxy such as PgBouncer or ProxySQL shares server sessions among clients."
                     + " The pool then does not defer session changes, reset sessions, check the server's role or abort "
                     + "on silence."),
@@ -70,8 +71,8 @@ public enum Setting {
             "session-variables",
             Rule.variables(),
             Default.emptyMap(),
-            "Server variables, such as time_zone, that every session starts with. The SQL mode and the "
-                    + "character set reach the driver as it connects; the rest travel in one statement."),
+            "Server variables, such as time_zone, that every session starts with. MySQL's drivers get them as they "
+                    + "connect, so they hold on every host."),
     SESSION_DEFER(
             "session.defer",
             Rule.flag(),
@@ -83,6 +84,12 @@ public enum Setting {
             Rule.oneOf("auto", "always", "never"),
             Default.of("auto"),
             "When a returned session is cleaned. With auto, only after SQL that changed it."),
+    SESSION_TRUST_CALLS(
+            "session.trust-calls",
+            Rule.flag(),
+            Default.of(false),
+            "Declares that procedures leave no variable, lock or temporary table behind, so that a call costs no "
+                    + "reset."),
     MAX_SIZE(
             "max-size",
             Rule.connections(1),

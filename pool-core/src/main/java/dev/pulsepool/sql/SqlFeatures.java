@@ -50,4 +50,9 @@ public final class SqlFeatures {
     public List<StatementStatistics> statements() {
         return statistics == null ? List.of() : statistics.snapshot();
     }
+
+    /** The SQL without its values and comments. */
+    public static String shapeOf(String sql, Syntax syntax) {
+        return Shape.of(sql, syntax);
+    }
 }

@@ -5,6 +5,7 @@ import dev.pulsepool.ConnectionValidator;
 import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
+import dev.pulsepool.session.CannotRestore;
 import java.sql.SQLException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -102,10 +103,11 @@ public final class Checker {
                     running.remove(pooled);
                     LOG.debug("Pool \"{}\": connection {} failed its check", context.name, pooled.id(), failure);
                     // A connection that was suspected already tells nothing new of the others.
-                    if (!suspected && epoch == lender.epoch()) {
+                    boolean dirty = failure instanceof CannotRestore;
+                    if (!suspected && !dirty && epoch == lender.epoch()) {
                         context.suspect("a check failed");
                     }
-                    closer.discard(pooled, CloseReason.BROKEN);
+                    closer.discard(pooled, dirty ? CloseReason.DIRTY : CloseReason.BROKEN);
                 });
     }
 
@@ -124,15 +126,22 @@ public final class Checker {
     void validate(PhysicalConnection physical, long timeout) throws SQLException {
         if (validator == null) {
             physical.check(context.settings().validationQuery(), timeout);
-        } else if (validator.isValid(physical.connection())) {
-            physical.session().endOwnWork();
-        } else {
+            return;
+        }
+        physical.session().restoreForOwnSql();
+        if (!validator.isValid(physical.connection())) {
             throw new SQLException("The validator rejected the connection", "HY000");
         }
+        physical.session().endOwnWork();
     }
 
     /** Starts a check of an idle connection for each waiter that has none under way. */
     void checkForWaiters() {
+        // A waiter's own comes first: it may want to read what it has just left there.
+        PooledConnection own = lender.lastOfThisThread();
+        if (own != null && running.size() < lender.waiting() && isIdleAndNotReady(own) && own.tryHold()) {
+            check(own);
+        }
         for (PooledConnection pooled : lender.slots()) {
             if (running.size() >= lender.waiting()) {
                 return;

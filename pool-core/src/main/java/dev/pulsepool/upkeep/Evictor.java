@@ -38,7 +38,7 @@ final class Evictor {
         PoolSettings settings = context.settings();
         shrinkToMaxSize(settings);
         keepAlive(settings, now);
-        if (!context.traits.inMemory()) {
+        if (!context.traits().inMemory()) {
             endLifetimes(settings, now);
         }
         if (now - lastRunAt >= settings.evictionInterval().toNanos()) {
@@ -90,7 +90,7 @@ final class Evictor {
     /** When a tick will next find work, if nothing is borrowed until then. */
     long nextDueAt() {
         PoolSettings settings = context.settings();
-        long lifetime = context.traits.inMemory() ? 0 : settings.maxLifetime().toNanos();
+        long lifetime = context.traits().inMemory() ? 0 : settings.maxLifetime().toNanos();
         long due = lastRunAt + settings.evictionInterval().toNanos();
         for (PooledConnection pooled : lender.slots()) {
             due = Math.min(due, keepaliveAt(pooled, settings));
@@ -133,7 +133,7 @@ final class Evictor {
         List<PooledConnection> idle = longestIdleFirst();
         int remaining = idle.size();
         for (PooledConnection pooled : idle) {
-            if (context.traits.inMemory() || remaining <= settings.minIdle()) {
+            if (context.traits().inMemory() || remaining <= settings.minIdle()) {
                 break;
             }
             boolean surplus = remaining > settings.maxIdle();

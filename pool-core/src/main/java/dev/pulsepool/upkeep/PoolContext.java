@@ -1,6 +1,6 @@
 package dev.pulsepool.upkeep;
 
-import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.DialectChoice;
 import dev.pulsepool.dialect.ErrorRules;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.events.EventBus;
@@ -28,8 +28,7 @@ public final class PoolContext {
     private static final long WARY_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
     public final String name;
-    public final Dialect dialect;
-    public final Traits traits;
+    public final DialectChoice dialect;
     public final ErrorRules errors;
     public final Scheduler scheduler;
     public final DriverCalls calls;
@@ -58,7 +57,7 @@ public final class PoolContext {
     /** What is one for the whole pool. */
     private record Shared(
             String name,
-            Dialect dialect,
+            DialectChoice dialect,
             Scheduler scheduler,
             DriverCalls calls,
             EventBus events,
@@ -71,7 +70,7 @@ public final class PoolContext {
     public static PoolContext host(
             String name,
             PoolSettings settings,
-            Dialect dialect,
+            DialectChoice dialect,
             Scheduler scheduler,
             EventBus events,
             Lender.Demand demand,
@@ -103,7 +102,6 @@ public final class PoolContext {
         this.name = shared.name();
         this.settings = settings;
         this.dialect = shared.dialect();
-        this.traits = dialect.traits();
         this.errors = new ErrorRules(dialect, settings);
         this.scheduler = shared.scheduler();
         this.calls = shared.calls();
@@ -116,7 +114,11 @@ public final class PoolContext {
         shared.sections().add(this);
     }
 
-    boolean isGuest() {
+    public Traits traits() {
+        return dialect.current().traits();
+    }
+
+    public boolean isGuest() {
         return !host;
     }
 

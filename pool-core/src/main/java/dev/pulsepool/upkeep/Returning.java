@@ -2,6 +2,7 @@ package dev.pulsepool.upkeep;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.session.SessionCleaner;
 import dev.pulsepool.settings.PoolSettings;
@@ -29,18 +30,23 @@ public final class Returning {
     private final SessionCleaner cleaner;
     private final boolean testOnReturn;
 
-    public Returning(PoolContext context, Upkeep upkeep) {
+    public Returning(PoolContext context, Upkeep upkeep, CleaningWatch watch) {
         this.context = context;
         this.lender = context.lender;
         this.checker = upkeep.checker;
         this.closer = upkeep.closer;
-        this.cleaner = new SessionCleaner(context.name, context.traits, context.settings());
+        this.cleaner = new SessionCleaner(context.name, context.settings(), watch);
         this.testOnReturn = context.settings().testOnReturn();
     }
 
     /** Whether a session that was used can go to the next borrower as it is. */
     public boolean needsNoCleaning(Session session) {
-        return session.isClean() && !cleaner.alwaysResets();
+        return cleaner.needsNoCleaning(session);
+    }
+
+    /** See {@link SessionCleaner#mayReplaceForDatabase}. */
+    public boolean mayReplaceForDatabase() {
+        return cleaner.mayReplaceForDatabase();
     }
 
     /** Whether {@code commit-on-return} would have had work to commit on this session. */
@@ -75,7 +81,7 @@ public final class Returning {
      * @throws SQLException only if {@code commit-on-return} is on and the commit failed
      */
     public void clean(PooledConnection pooled, List<? extends AutoCloseable> leftovers) throws SQLException {
-        if (leftovers.isEmpty() && cleaner.tryCleanWithoutDriver(pooled.session())) {
+        if (leftovers.isEmpty() && cleaner.tryCleanWithoutServer(pooled.session())) {
             passOn(pooled);
             return;
         }
@@ -144,18 +150,12 @@ public final class Returning {
 
         boolean run() throws Exception {
             Session session = pooled.session();
-            for (AutoCloseable leftover : leftovers) {
-                leftover.close();
-            }
+            cleaner.close(session, leftovers);
             if (commitOwed) {
                 cleaner.commit(session);
                 commitOwed = false;
             }
-            cleaner.rollBack(session);
-            if (cleaner.canFinishAlone(session)) {
-                released.complete(null);
-            }
-            return cleaner.restore(session);
+            return cleaner.clean(session, () -> released.complete(null));
         }
 
         void done(boolean reusable) {

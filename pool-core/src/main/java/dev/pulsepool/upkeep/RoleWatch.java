@@ -36,7 +36,7 @@ public final class RoleWatch {
 
     /** Notes the role of the server that a new connection reached. */
     synchronized void dialled(boolean readOnly) {
-        if (!context.traits.checksRole()) {
+        if (!context.traits().checksRole()) {
             return;
         }
         if (!readOnly) {

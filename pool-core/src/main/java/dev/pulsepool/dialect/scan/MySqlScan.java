@@ -34,8 +34,13 @@ final class MySqlScan extends SqlScan {
     private static final String[] TRANSACTIONAL = {"START", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"};
     private static final String[] LOCKING = {"LOCK", "FLUSH", "BACKUP", "HANDLER"};
     private static final String[] DATABASE = {"DATABASE", "SCHEMA"};
+    private static final String[] IDENTITY = {"NAMES", "CHARACTER", "CHARSET", "ROLE"};
+    private static final String[] BEYOND_THE_SESSION = {"GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD", "DEFAULT"};
 
-    private boolean inLoad;
+    // Of the statement that is being read.
+    private boolean assignsArguments;
+    private boolean inSet;
+    private int depth;
 
     MySqlScan(String sql, Syntax syntax) {
         super(sql, syntax);
@@ -43,9 +48,15 @@ final class MySqlScan extends SqlScan {
 
     @Override
     int opening() {
-        inLoad = lexer.is("LOAD");
-        if (inLoad || isAny(HARMLESS)) {
-            return Effects.NONE;
+        inSet = false;
+        depth = 0;
+        assignsArguments = false;
+        if (isAny(HARMLESS)) {
+            return NONE;
+        }
+        if (lexer.is("LOAD") || lexer.is("CALL")) {
+            assignsArguments = true;
+            return lexer.is("CALL") ? Effects.CALL : NONE;
         }
         if (isAny(TRANSACTIONAL)) {
             return Effects.TRANSACTION;
@@ -61,9 +72,9 @@ final class MySqlScan extends SqlScan {
         if (take("CREATE")) {
             // MariaDB replaces a database by dropping it first.
             if (take("OR") && take("REPLACE") && isAny(DATABASE)) {
-                return Effects.STATE;
+                return Effects.DATABASE;
             }
-            return createsTemporary() ? Effects.TEMPORARY_TABLE : Effects.NONE;
+            return createsTemporary() ? Effects.TEMPORARY_TABLE : NONE;
         }
         if (lexer.is("UNLOCK")) {
             return Effects.RELEASE;
@@ -73,41 +84,123 @@ final class MySqlScan extends SqlScan {
                 return Effects.RELEASE;
             }
             // Dropping the current database leaves the session without one.
-            return isAny(DATABASE) ? Effects.STATE : Effects.NONE;
+            return isAny(DATABASE) ? Effects.DATABASE : NONE;
         }
         if (lexer.is("USE")) {
-            return Effects.STATE;
+            return Effects.DATABASE;
         }
         return isAny(LOCKING) ? Effects.LOCK : Effects.UNKNOWN;
     }
 
     private int set() {
         if (lexer.is("TRANSACTION")) {
-            // For the next transaction only, and a rollback clears it.
-            return Effects.TRANSACTION;
+            return Effects.NEXT_TRANSACTION;
         }
-        return lexer.is("STATEMENT") ? Effects.UNKNOWN : Effects.STATE;
+        if (lexer.is("STATEMENT")) {
+            return Effects.UNKNOWN;
+        }
+        inSet = true;
+        return assignment();
+    }
+
+    /** Reads the start of one entry in a SET's list. */
+    private int assignment() {
+        if (lexer.inExecutableComment()) {
+            return Effects.UNKNOWN;
+        }
+        if (isAny(IDENTITY)) {
+            return Effects.IDENTITY;
+        }
+        if (lexer.is("RESOURCE")) {
+            return Effects.PERMANENT;
+        }
+        if (isAny(BEYOND_THE_SESSION)) {
+            return Effects.STATE;
+        }
+        if (takeSymbol('@')) {
+            return takeSymbol('@') ? systemVariable() : assignedTo("@" + takeName());
+        }
+        if ((take("SESSION") || take("LOCAL")) && lexer.is("TRANSACTION")) {
+            inSet = false;
+            return Effects.MODES;
+        }
+        return assignedTo(takeName());
+    }
+
+    private int systemVariable() {
+        if ((take("SESSION") || take("LOCAL")) && !takeSymbol('.')) {
+            return Effects.STATE;
+        }
+        return assignedTo(takeName());
+    }
+
+    private int assignedTo(String name) {
+        takeSymbol(':');
+        return takeSymbol('=') && !name.contains(".") ? assigns(name) : Effects.STATE;
+    }
+
+    @Override
+    int specialEffectsOf(String variable) {
+        return switch (variable) {
+            case "autocommit", "completion_type" -> Effects.MODES;
+            // Written as @@name, these are for the next transaction.
+            case "transaction_isolation", "tx_isolation", "transaction_read_only", "tx_read_only" ->
+                Effects.MODES | Effects.NEXT_TRANSACTION;
+            case "sql_mode", "character_set_client" -> Effects.IDENTITY;
+            default -> NONE;
+        };
     }
 
     @Override
     int anywhere() {
         if (take("INTO")) {
-            return lexer.isSymbol('@') ? Effects.STATE : Effects.NONE;
+            return into();
         }
-        boolean colon = lexer.isSymbol(':');
-        int effects = Effects.NONE;
+        if (takeSymbol('@')) {
+            return userVariable();
+        }
+        if (inSet && depth == 0 && takeSymbol(',')) {
+            return assignment();
+        }
+        if (takeSymbol(':')) {
+            // An assignment to a name in quotes.
+            return lexer.isSymbol('=') ? Effects.STATE : NONE;
+        }
+        depth += lexer.isSymbol('(') ? 1 : lexer.isSymbol(')') ? -1 : 0;
+        int effects = ofName();
+        lexer.next();
+        return effects;
+    }
+
+    private int into() {
+        int effects = NONE;
+        while (takeSymbol('@')) {
+            effects |= assigns("@" + takeName());
+            if (!takeSymbol(',')) {
+                break;
+            }
+        }
+        return effects;
+    }
+
+    /** LOAD DATA assigns to the variables among its columns, and a procedure to those among its arguments. */
+    private int userVariable() {
+        if (takeSymbol('@')) {
+            return NONE;
+        }
+        String name = "@" + takeName();
+        boolean assigned = takeSymbol(':') && takeSymbol('=');
+        return assigned || assignsArguments ? assigns(name) : NONE;
+    }
+
+    private int ofName() {
         if (lexer.names("GET_LOCK")
                 || lexer.names("service_get_write_locks")
                 || lexer.names("service_get_read_locks")) {
-            effects = Effects.LOCK;
-        } else if (lexer.names("RELEASE_LOCK")
-                || lexer.names("RELEASE_ALL_LOCKS")
-                || lexer.names("service_release_locks")) {
-            effects = Effects.RELEASE;
-        } else if (inLoad && lexer.isSymbol('@')) {
-            effects = Effects.STATE;
+            return Effects.LOCK;
         }
-        lexer.next();
-        return colon && lexer.isSymbol('=') ? Effects.STATE : effects;
+        boolean releases =
+                lexer.names("RELEASE_LOCK") || lexer.names("RELEASE_ALL_LOCKS") || lexer.names("service_release_locks");
+        return releases ? Effects.RELEASE : NONE;
     }
 }

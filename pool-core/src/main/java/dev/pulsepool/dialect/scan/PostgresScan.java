@@ -1,5 +1,9 @@
 package dev.pulsepool.dialect.scan;
 
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Locale;
+
 /** The scan for PostgreSQL. */
 final class PostgresScan extends SqlScan {
 
@@ -38,14 +42,19 @@ final class PostgresScan extends SqlScan {
         "BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "SAVEPOINT", "RELEASE"
     };
     private static final String[] STATEFUL = {
-        "RESET", "DISCARD", "PREPARE", "DEALLOCATE", "DECLARE", "LISTEN", "UNLISTEN"
+        "DISCARD", "PREPARE", "DEALLOCATE", "DECLARE", "LISTEN", "UNLISTEN"
     };
     private static final String[] FOR_ONE_TRANSACTION = {"LOCAL", "TRANSACTION", "CONSTRAINTS"};
     private static final String[] SESSION_LOCKS = {
         "pg_advisory_lock", "pg_advisory_lock_shared", "pg_try_advisory_lock", "pg_try_advisory_lock_shared"
     };
 
+    private static final int DEEPEST_NESTING = 16;
+
+    // Of the statement that is being read.
+    private final Deque<SetConfig> setConfigs = new ArrayDeque<>(0);
     private boolean inUpdate;
+    private int depth;
 
     PostgresScan(String sql, Syntax syntax) {
         super(sql, syntax);
@@ -55,16 +64,22 @@ final class PostgresScan extends SqlScan {
     int opening() {
         inUpdate = lexer.is("UPDATE");
         if (isAny(HARMLESS)) {
-            return Effects.NONE;
+            return NONE;
         }
         if (isAny(TRANSACTIONAL)) {
             return Effects.TRANSACTION;
         }
         if (take("SET")) {
-            return isAny(FOR_ONE_TRANSACTION) ? Effects.TRANSACTION : Effects.STATE;
+            return isAny(FOR_ONE_TRANSACTION) ? NONE : set();
+        }
+        if (take("RESET")) {
+            return lexer.is("ALL") ? Effects.STATE : set();
+        }
+        if (lexer.is("CALL")) {
+            return Effects.CALL;
         }
         if (lexer.is("CREATE")) {
-            return Effects.NONE;
+            return NONE;
         }
         if (lexer.is("LOAD")) {
             return Effects.PERMANENT;
@@ -72,14 +87,48 @@ final class PostgresScan extends SqlScan {
         return isAny(STATEFUL) ? Effects.STATE : Effects.UNKNOWN;
     }
 
+    /** Reads what a SET or RESET names. */
+    private int set() {
+        while (take("SESSION")) {
+            if (lexer.is("CHARACTERISTICS")) {
+                return Effects.MODES;
+            }
+        }
+        String name = takeName();
+        return switch (name.toLowerCase(Locale.ROOT)) {
+            case "time" -> assigns("timezone");
+            case "schema" -> assigns("search_path");
+            case "xml" -> assigns("xmloption");
+            case "authorization", "names", "transaction", "seed" -> Effects.STATE;
+            default -> assigns(name);
+        };
+    }
+
+    @Override
+    int specialEffectsOf(String variable) {
+        if (variable.startsWith("default_transaction_") || variable.startsWith("transaction_")) {
+            return variable.equals("transaction_timeout") ? NONE : Effects.MODES;
+        }
+        return switch (variable) {
+            case "role", "standard_conforming_strings" -> Effects.IDENTITY;
+            case "session_authorization", "client_encoding", "seed" -> Effects.STATE;
+            default -> NONE;
+        };
+    }
+
     @Override
     int anywhere() {
         if (take("CREATE") || take("INTO")) {
-            return createsTemporary() && isFollowedByName() ? Effects.TEMPORARY_TABLE : Effects.NONE;
+            return createsTemporary() && isFollowedByName() ? Effects.TEMPORARY_TABLE : NONE;
         }
         if (lexer.names("set_config")) {
-            return setConfig();
+            return openSetConfig();
         }
+        SetConfig call = setConfigs.peek();
+        if (call != null && call.depth() == depth && (lexer.isSymbol(',') || lexer.isSymbol(')'))) {
+            return inSetConfig(call);
+        }
+        depth += lexer.isSymbol('(') ? 1 : lexer.isSymbol(')') ? -1 : 0;
         int effects = ofName();
         lexer.next();
         return effects;
@@ -105,22 +154,43 @@ final class PostgresScan extends SqlScan {
         if (lexer.names("pg_temp")) {
             return Effects.TEMPORARY_TABLE;
         }
-        return inUpdate && lexer.names("pg_settings") ? Effects.STATE : Effects.NONE;
+        return inUpdate && lexer.names("pg_settings") ? Effects.STATE : NONE;
     }
 
-    /** With a literal true as its last argument, and no call among the others, it lasts for one transaction. */
-    private int setConfig() {
+    /** Notes the start of a call of set_config. Whether it outlasts the transaction shows at its end. */
+    private int openSetConfig() {
         lexer.next();
-        boolean lastIsTrue = false;
-        boolean afterComma = false;
-        while (lexer.token() != SqlLexer.Token.END && !lexer.isSymbol(';') && !lexer.isSymbol(')')) {
-            lastIsTrue = afterComma && lexer.is("TRUE");
-            afterComma = lexer.isSymbol(',');
+        if (!takeSymbol('(')) {
+            return NONE;
+        }
+        depth++;
+        String name = "";
+        if (lexer.token() == SqlLexer.Token.STRING) {
+            String literal = lexer.text();
             lexer.next();
-            if (lexer.isSymbol('(')) {
-                return Effects.UNKNOWN;
+            name = lexer.isSymbol(',') && literal.startsWith("'") ? literal.substring(1, literal.length() - 1) : "";
+        }
+        if (setConfigs.size() == DEEPEST_NESTING) {
+            return Effects.UNKNOWN;
+        }
+        setConfigs.push(new SetConfig(name, depth));
+        return NONE;
+    }
+
+    /** Reads a comma or a closing parenthesis among the arguments of the innermost set_config. */
+    private int inSetConfig(SetConfig call) {
+        boolean local = false;
+        if (takeSymbol(',')) {
+            local = take("TRUE");
+            if (!lexer.isSymbol(')')) {
+                return NONE;
             }
         }
-        return lastIsTrue ? Effects.TRANSACTION : Effects.STATE;
+        lexer.next();
+        depth--;
+        setConfigs.pop();
+        return local ? NONE : assigns(call.name());
     }
+
+    private record SetConfig(String name, int depth) {}
 }

@@ -12,9 +12,9 @@ public final class Scanner {
     /** Holds the SQL weakly, since literals in it must not be kept. */
     private static final class Result extends WeakReference<String> {
         final Syntax syntax;
-        final int effects;
+        final Effects effects;
 
-        Result(String sql, Syntax syntax, int effects) {
+        Result(String sql, Syntax syntax, Effects effects) {
             super(sql);
             this.syntax = syntax;
             this.effects = effects;
@@ -43,7 +43,7 @@ public final class Scanner {
     }
 
     @SuppressWarnings("ReferenceEquality")
-    public int scan(String sql, boolean prepared) {
+    public Effects scan(String sql, boolean prepared) {
         Syntax present = syntax;
         if (!prepared || sql.length() > LONGEST_REMEMBERED) {
             return SqlScan.effectsOf(sql, present);

@@ -53,6 +53,11 @@ public final class SqlLexer {
         return end;
     }
 
+    /** The token as it is written. */
+    public String text() {
+        return sql.substring(start, end);
+    }
+
     /** Whether the token stands in one of MySQL's comments that the server runs, depending on its version. */
     public boolean inExecutableComment() {
         return inExecutableComment;

@@ -1,6 +1,11 @@
 package dev.pulsepool.dialect.scan;
 
 import dev.pulsepool.dialect.scan.SqlLexer.Token;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the {@link Effects} of one piece of SQL. It errs toward finding one: a statement that it does not know to be
@@ -8,13 +13,19 @@ import dev.pulsepool.dialect.scan.SqlLexer.Token;
  */
 abstract class SqlScan {
 
+    static final int NONE = 0;
+
+    private static final Pattern PLAIN_NAME = Pattern.compile("@?[a-z_][a-z0-9_]{0,63}(\\.[a-z_][a-z0-9_]{0,63}){0,3}");
+
     final SqlLexer lexer;
+
+    private @Nullable Set<String> variables;
 
     SqlScan(String sql, Syntax syntax) {
         this.lexer = new SqlLexer(sql, syntax);
     }
 
-    static int effectsOf(String sql, Syntax syntax) {
+    static Effects effectsOf(String sql, Syntax syntax) {
         return (syntax.mysql() ? new MySqlScan(sql, syntax) : new PostgresScan(sql, syntax)).run();
     }
 
@@ -24,8 +35,8 @@ abstract class SqlScan {
     /** The effects of the current token, wherever it stands. Moves on by at least one token. */
     abstract int anywhere();
 
-    private int run() {
-        int effects = Effects.NONE;
+    private Effects run() {
+        int effects = NONE;
         lexer.next();
         while (lexer.token() != Token.END) {
             if (lexer.token() == Token.SYMBOL) {
@@ -34,13 +45,55 @@ abstract class SqlScan {
                 continue;
             }
             // The server may skip a versioned comment, and then the statement is another one.
-            effects |= lexer.inExecutableComment() ? Effects.UNKNOWN : Effects.NONE;
+            effects |= lexer.inExecutableComment() ? Effects.UNKNOWN : NONE;
             effects |= opening();
             while (lexer.token() != Token.END && !lexer.isSymbol(';')) {
                 effects |= anywhere();
             }
         }
-        return lexer.unterminated() ? effects | Effects.UNKNOWN : effects;
+        effects |= lexer.unterminated() ? Effects.UNKNOWN : NONE;
+        return Effects.of(effects, variables == null ? Set.of() : variables);
+    }
+
+    /** The effects of setting this variable, if they are more than that it has to be put back. */
+    abstract int specialEffectsOf(String variable);
+
+    /** Notes an assignment. A name that could not stand in the pool's own SQL as it is costs a reset. */
+    final int assigns(String spelling) {
+        String name = spelling.toLowerCase(Locale.ROOT);
+        if (!PLAIN_NAME.matcher(name).matches()) {
+            return Effects.STATE;
+        }
+        int special = specialEffectsOf(name);
+        if (variables == null) {
+            variables = new HashSet<>();
+        }
+        if ((special == NONE || special == Effects.IDENTITY) && variables.size() <= Effects.MAX_VARIABLES) {
+            variables.add(name);
+        }
+        return special;
+    }
+
+    /** Moves past a name, which may have dots. Gives "" for one that is quoted in any part, or missing. */
+    final String takeName() {
+        StringBuilder name = new StringBuilder();
+        while (lexer.token() == Token.WORD) {
+            name.append(lexer.text());
+            lexer.next();
+            if (!takeSymbol('.')) {
+                return name.toString();
+            }
+            name.append('.');
+        }
+        return "";
+    }
+
+    final boolean takeSymbol(char symbol) {
+        boolean found = lexer.isSymbol(symbol);
+        if (found) {
+            lexer.next();
+        }
+        return found;
     }
 
     final boolean isAny(String[] keywords) {

@@ -12,7 +12,7 @@ public final class CapturingSocketFactory extends SocketFactory {
 
     @Override
     public Socket createSocket() throws IOException {
-        return SocketCapture.caught(getDefault().createSocket());
+        return SocketCapture.caught(new CountingSocket());
     }
 
     @Override

@@ -11,6 +11,6 @@ public final class ConnectorJSocketFactory extends StandardSocketFactory {
 
     @Override
     protected Socket createSocket(PropertySet properties) {
-        return SocketCapture.caught(super.createSocket(properties));
+        return SocketCapture.caught(new CountingSocket());
     }
 }

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Catches the socket that a driver makes for one connection. Closing it is the one way to end a hung call that never
- * blocks, in any driver. The socket is a plain one: the driver behaves as it would without the pool.
+ * blocks, in any driver. The socket only counts: the driver behaves as it would without the pool.
  */
 public final class SocketCapture {
 
@@ -21,9 +21,10 @@ public final class SocketCapture {
     private @Nullable Socket socket;
     private boolean cut;
 
-    /** Whether a driver with this loader would find the pool's own copy of the factory. */
-    public static boolean isVisible(String factory, @Nullable ClassLoader driverLoader) {
+    /** Whether the driver would find the pool's own copy of the factory. The loader may be that of a wrapper. */
+    public static boolean isVisible(String factory, String driverClass, @Nullable ClassLoader loader) {
         try {
+            ClassLoader driverLoader = Class.forName(driverClass, false, loader).getClassLoader();
             return Class.forName(factory, false, driverLoader).getClassLoader() == SocketCapture.class.getClassLoader();
         } catch (ClassNotFoundException | LinkageError absent) {
             return false;
@@ -58,6 +59,11 @@ public final class SocketCapture {
     /** The socket, or null if it is out of reach. */
     public synchronized @Nullable Socket socket() {
         return socket;
+    }
+
+    /** The socket, if it counts what is sent. */
+    public synchronized @Nullable CountingSocket countingSocket() {
+        return socket instanceof CountingSocket counting ? counting : null;
     }
 
     /** Closes the socket, which ends any call blocked on it. Returns false if it is out of reach. */

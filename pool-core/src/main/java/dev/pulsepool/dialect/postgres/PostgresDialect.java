@@ -1,18 +1,33 @@
-package dev.pulsepool.dialect;
+package dev.pulsepool.dialect.postgres;
 
+import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.ErrorRules;
+import dev.pulsepool.dialect.JdbcUrl;
+import dev.pulsepool.dialect.ProxySigns;
+import dev.pulsepool.dialect.Queries;
+import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.ServerSurvey;
+import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionSetup;
+import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.WaysBack;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL, through pgjdbc. */
-final class PostgresDialect implements Dialect {
+public final class PostgresDialect implements Dialect {
 
     // Shut down or killed, crashed, starting, database dropped, idle too long, transaction idle or too long.
     private static final Set<String> ENDED = Set.of("57P01", "57P02", "57P03", "57P04", "57P05", "25P03", "25P04");
@@ -25,11 +40,22 @@ final class PostgresDialect implements Dialect {
     private final JdbcUrl url;
     private final Traits traits;
     private final Scanner scanner = new Scanner(Syntax.STANDARD);
+    private final SessionSetup setup;
+    private final WaysBack waysBack;
 
-    PostgresDialect(PoolSettings settings, JdbcUrl url) {
+    public PostgresDialect(PoolSettings settings, JdbcUrl url, boolean shared, Consumer<String> findings) {
         this.settings = settings;
         this.url = url;
-        traits = Traits.ofKnownServer(settings, false, url.hasSeveralHosts());
+        traits = Traits.ofKnownServer(settings, url.hasSeveralHosts(), url.hasRoutingWrapper(), shared);
+        setup = new SessionSetup(settings, sql -> scanner.scan(sql, false));
+        waysBack = new WaysBack(findings);
+        if (shared) {
+            SharedSessions.review(setup, findings);
+        }
+    }
+
+    public static boolean hasKnownDriver(Connection connection) {
+        return PgJdbc.under(connection) != null;
     }
 
     @Override
@@ -50,7 +76,7 @@ final class PostgresDialect implements Dialect {
         // With a login timeout the driver connects on a thread of its own, where no socket can be caught.
         if (!url.hasSeveralHosts()
                 && !url.sets("socketFactory", "loginTimeout")
-                && SocketCapture.isVisible(SocketCapture.JDK_FACTORY, driverLoader)) {
+                && SocketCapture.isVisible(SocketCapture.JDK_FACTORY, "org.postgresql.Driver", driverLoader)) {
             properties.setProperty("socketFactory", SocketCapture.JDK_FACTORY);
             return false;
         }
@@ -61,7 +87,32 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public SessionKeeper adopt(Connection connection) throws SQLException {
-        return new PostgresKeeper(connection, settings, scanner);
+        return new PostgresKeeper(connection, setup, traits, scanner, waysBack);
+    }
+
+    @Override
+    public @Nullable String proxySign(Connection connection) throws SQLException {
+        long id = Queries.firstRow(connection, "SELECT pg_catalog.pg_backend_pid()", row -> row.getLong(1));
+        return ProxySigns.find(connection, id, null);
+    }
+
+    @Override
+    public ServerSurvey survey(Connection connection) throws SQLException {
+        String sql = "SELECT pg_catalog.current_setting('max_connections')::int - CASE WHEN r.rolsuper THEN 0 ELSE"
+                + " pg_catalog.current_setting('superuser_reserved_connections')::int END,"
+                + " CASE WHEN r.rolsuper THEN -1 ELSE r.rolconnlimit END,"
+                + " CASE WHEN r.rolsuper THEN -1 ELSE d.datconnlimit END"
+                + " FROM pg_catalog.pg_roles r, pg_catalog.pg_database d"
+                + " WHERE r.rolname = session_user AND d.datname = pg_catalog.current_database()";
+        return Queries.firstRow(
+                connection,
+                sql,
+                row -> new ServerSurvey(
+                        List.of(
+                                new ServerSurvey.Limit("max_connections (less the reserved ones)", row.getLong(1)),
+                                new ServerSurvey.Limit("CONNECTION LIMIT for the role", row.getLong(2)),
+                                new ServerSurvey.Limit("CONNECTION LIMIT for the database", row.getLong(3))),
+                        "idle_session_timeout"));
     }
 
     @Override
@@ -70,7 +121,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public int scan(String sql, boolean prepared) {
+    public Effects scan(String sql, boolean prepared) {
         return scanner.scan(sql, prepared);
     }
 

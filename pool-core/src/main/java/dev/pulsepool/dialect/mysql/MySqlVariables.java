@@ -1,11 +1,12 @@
-package dev.pulsepool.dialect;
+package dev.pulsepool.dialect.mysql;
 
 import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.dialect.scan.Syntax;
-import java.math.BigDecimal;
+import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
+import java.sql.SQLException;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -17,22 +18,23 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Writes MySQL's session variables as SQL, and tells the driver of those that it escapes and encodes by. */
+/**
+ * The configured session variables. They go in as the driver's own option, so that it reads them, and sets them on
+ * every host and after every reconnect.
+ */
 final class MySqlVariables {
 
     static final String SQL_MODE = "sql_mode";
     static final String CLIENT_CHARSET = "character_set_client";
     static final String CONNECTION_CHARSET = "character_set_connection";
     static final String RESULT_CHARSET = "character_set_results";
-
-    /** These have JDBC methods, and the handle's record of them has to stay true. */
-    static final Set<String> JDBC_MODES =
-            Set.of("autocommit", "transaction_isolation", "tx_isolation", "transaction_read_only", "tx_read_only");
+    static final String COLLATION = "collation_connection";
+    static final String TIME_ZONE = "time_zone";
+    static final String AUTO_INCREMENT = "auto_increment_increment";
 
     static final Pattern MODE_NAMES = Pattern.compile("([A-Za-z][A-Za-z0-9_]*(,[A-Za-z][A-Za-z0-9_]*)*)?");
 
-    private static final Pattern NUMBER = Pattern.compile("-?[0-9]{1,20}(\\.[0-9]{1,20})?");
-    private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9 _,.:+/*=-]*");
+    private static final String OPTION = "sessionVariables";
     private static final Set<String> ANSI_QUOTING =
             Set.of("ANSI_QUOTES", "ANSI", "ORACLE", "MSSQL", "DB2", "POSTGRESQL", "MAXDB");
     private static final Map<String, String> JAVA_ENCODINGS = Map.ofEntries(
@@ -55,11 +57,16 @@ final class MySqlVariables {
             Map.entry("euckr", "EUC_KR"));
 
     private final Map<String, String> configured = new LinkedHashMap<>();
+    private final JdbcUrl url;
+
+    // For the driver's option. The character sets are left out: drivers have options of their own for those.
+    private final String assignments;
 
     MySqlVariables(Map<String, String> settings, JdbcUrl url) {
+        this.url = url;
         settings.forEach((name, value) -> configured.put(name.toLowerCase(Locale.ROOT), value));
         for (String name : configured.keySet()) {
-            if (JDBC_MODES.contains(name)) {
+            if (MySqlBaseline.MODES.contains(name) && !name.equals("completion_type")) {
                 throw invalid(name, "use the setting auto-commit, isolation or read-only instead.");
             }
         }
@@ -76,6 +83,15 @@ final class MySqlVariables {
                 throw invalid(name, "the MariaDB driver speaks only utf8mb4.");
             }
         }
+        String zone = configured.get(TIME_ZONE);
+        String forced = zone == null ? null : TimeZones.forcedBy(url);
+        if (zone != null && forced != null && !TimeZones.areSame(zone, forced)) {
+            throw invalid(TIME_ZONE, "the driver is told to give the session another zone, and converts instants by that.");
+        }
+        assignments = configured.entrySet().stream()
+                .filter(entry -> !isCharacterSet(entry.getKey()))
+                .map(entry -> entry.getKey() + "=" + MySqlSql.literalFor(entry.getValue()))
+                .collect(Collectors.joining(","));
     }
 
     private static PoolConfigurationException invalid(String name, String advice) {
@@ -86,12 +102,54 @@ final class MySqlVariables {
         return configured;
     }
 
-    /** Connector/J reads these once, at connect. A later SET would leave it escaping and encoding the old way. */
-    void tellConnectorJ(Properties properties, JdbcUrl url) {
-        String mode = configured.get(SQL_MODE);
-        if (mode != null && !url.setDefault(properties, "sessionVariables", "sql_mode='" + mode + "'")) {
-            throw invalid(SQL_MODE, "the driver's own sessionVariables is set too. Keep all variables in one of them.");
+    private static boolean isCharacterSet(String name) {
+        return name.equals(CLIENT_CHARSET) || name.equals(RESULT_CHARSET) || name.equals(CONNECTION_CHARSET);
+    }
+
+    /** Those that are still to be set when this driver has connected. */
+    Map<String, String> unsetBy(MySqlDriver driver) throws SQLException {
+        boolean told = !configured.isEmpty() && String.valueOf(driver.option(OPTION)).endsWith(assignments);
+        Map<String, String> unset = new LinkedHashMap<>(configured);
+        boolean collates = unset.containsKey(CONNECTION_CHARSET);
+        unset.keySet()
+                .removeIf(name -> told && !isCharacterSet(name) && !driver.overrides(name) && !(collates && name.equals(COLLATION)));
+        return unset;
+    }
+
+    /** Adds to the user's own value of the option, where that stands in the URL. */
+    String tell(String connectUrl) {
+        String told = connectUrl;
+        if (!assignments.isEmpty()) {
+            String more = url.isConnectorJ()
+                    ? URLEncoder.encode(assignments, StandardCharsets.UTF_8).replace("+", "%20")
+                    : assignments;
+            told = JdbcUrl.change(told, OPTION, own -> own.isEmpty() ? more : own + "," + more);
         }
+        String zone = zoneForMariaDb();
+        return zone == null ? told : JdbcUrl.change(told, TimeZones.OPTION, server -> zone);
+    }
+
+    /** That driver asks the server for its zone before it sets any variable. */
+    private @Nullable String zoneForMariaDb() {
+        String zone = configured.get(TIME_ZONE);
+        boolean asks = url.isMariaDb() && TimeZones.followsServer(url.value(TimeZones.OPTION));
+        return asks && zone != null && zone.matches("(?i)(?!SYSTEM$)[\\w/:+-]+") ? zone : null;
+    }
+
+    void tell(Properties properties) {
+        if (!assignments.isEmpty() && !url.setDefault(properties, OPTION, assignments)) {
+            properties.computeIfPresent(OPTION, (name, own) -> own.toString().isBlank() ? assignments : own + "," + assignments);
+        }
+        String zone = zoneForMariaDb();
+        if (zone != null) {
+            properties.replace(TimeZones.OPTION, zone);
+        }
+        if (url.isConnectorJ()) {
+            tellEncodings(properties);
+        }
+    }
+
+    private void tellEncodings(Properties properties) {
         Map.of(CLIENT_CHARSET, "characterEncoding", RESULT_CHARSET, "characterSetResults")
                 .forEach((variable, property) -> {
                     String encoding = encodingOf(configured.get(variable));
@@ -114,39 +172,5 @@ final class MySqlVariables {
                 Arrays.asList(String.valueOf(sqlMode).toUpperCase(Locale.ROOT).split(","));
         return new Syntax(
                 true, !modes.contains("NO_BACKSLASH_ESCAPES"), modes.stream().anyMatch(ANSI_QUOTING::contains));
-    }
-
-    /** A user's value as SQL: the server takes no string for a numeric variable. */
-    static String literalFor(String value) {
-        return NUMBER.matcher(value).matches() ? value : text(value);
-    }
-
-    /** A value that the server reported, as SQL. */
-    static String literalOf(@Nullable Object value) {
-        if (value instanceof Boolean on) {
-            return on ? "1" : "0";
-        }
-        if (value instanceof Number number) {
-            return new BigDecimal(number.toString()).toPlainString();
-        }
-        return value == null ? "NULL" : text(value.toString());
-    }
-
-    /** Hexadecimal needs no escaping, so it holds in every sql_mode and character set. */
-    private static String text(String value) {
-        return PLAIN.matcher(value).matches()
-                ? "'" + value + "'"
-                : "_utf8mb4 X'" + HexFormat.of().formatHex(value.getBytes(StandardCharsets.UTF_8)) + "'";
-    }
-
-    static String quoteName(String name) {
-        return "`" + name.replace("`", "``") + "`";
-    }
-
-    /** One SET for names that are plain identifiers and values that are SQL already. */
-    static String set(Map<String, String> literals) {
-        return literals.entrySet().stream()
-                .map(entry -> "@@SESSION." + entry.getKey() + " = " + entry.getValue())
-                .collect(Collectors.joining(", ", "SET ", ""));
     }
 }

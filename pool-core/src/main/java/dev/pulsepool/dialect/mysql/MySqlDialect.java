@@ -1,17 +1,31 @@
-package dev.pulsepool.dialect;
+package dev.pulsepool.dialect.mysql;
 
+import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.JdbcUrl;
+import dev.pulsepool.dialect.ProxySigns;
+import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.ServerSurvey;
+import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionSetup;
+import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.WaysBack;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** MySQL and MariaDB, through Connector/J or the MariaDB driver. */
-final class MySqlDialect implements Dialect {
+public final class MySqlDialect implements Dialect {
 
     private static final String READ_ONLY = "@@global.read_only, @@global.innodb_read_only";
 
@@ -20,20 +34,33 @@ final class MySqlDialect implements Dialect {
     private final boolean routed;
     private final Traits traits;
     private final Scanner scanner = new Scanner(Syntax.MYSQL);
-    private final MySqlKeeper.Shared shared;
+    private final MySqlShared common;
 
-    MySqlDialect(PoolSettings settings, JdbcUrl url) {
+    /**
+     * @param driverRoutes whether the driver was seen to route, beyond what the URL shows
+     * @param shared whether a proxy shares the server's sessions
+     */
+    public MySqlDialect(
+            PoolSettings settings, JdbcUrl url, boolean driverRoutes, boolean shared, Consumer<String> findings) {
         this.settings = settings;
         this.url = url;
-        routed = url.hasSeveralHosts() || url.enables("autoReconnect") || url.enables("autoReconnectForPools");
-        traits = Traits.ofKnownServer(settings, routed, url.hasSeveralHosts());
-        // A reset would reach only one of several hosts' sessions, so there a changed connection is replaced.
-        MySqlBaseline baseline = traits.resets() && !url.hasSeveralHosts() ? new MySqlBaseline() : null;
-        shared = new MySqlKeeper.Shared(
+        routed = driverRoutes
+                || url.hasSeveralHosts()
+                || url.enables("autoReconnect")
+                || url.enables("autoReconnectForPools");
+        traits = Traits.ofKnownServer(settings, url.hasSeveralHosts(), routed, shared);
+        common = new MySqlShared(
+                traits,
+                new SessionSetup(settings, sql -> scanner.scan(sql, false)),
                 new MySqlVariables(settings.sessionVariables(), url),
-                baseline,
+                new MySqlBaseline(),
                 scanner,
-                !settings.initSql().isEmpty());
+                new WaysBack(findings),
+                findings);
+    }
+
+    public static boolean hasKnownDriver(Connection connection) {
+        return MySqlDriver.under(connection).isKnown();
     }
 
     @Override
@@ -47,9 +74,7 @@ final class MySqlDialect implements Dialect {
             return false;
         }
         url.setDefault(properties, "tcpKeepAlive", settings.tcpKeepalive());
-        if (url.isConnectorJ()) {
-            shared.variables().tellConnectorJ(properties, url);
-        }
+        common.variables().tell(properties);
         Integer cacheSize = settings.statementCacheSize();
         if (cacheSize != null) {
             url.setDefault(properties, "cachePrepStmts", cacheSize > 0);
@@ -62,8 +87,9 @@ final class MySqlDialect implements Dialect {
             return false;
         }
         String factory = url.isMariaDb() ? SocketCapture.JDK_FACTORY : SocketCapture.CONNECTOR_J_FACTORY;
+        String driver = url.isMariaDb() ? MariaDbDriver.CONNECTION : ConnectorJ.CONNECTION;
         if (!url.sets("socketFactory", "socksProxyHost", "localSocket", "pipe", "protocol")
-                && SocketCapture.isVisible(factory, driverLoader)) {
+                && SocketCapture.isVisible(factory, driver, driverLoader)) {
             properties.setProperty("socketFactory", factory);
             return false;
         }
@@ -75,7 +101,38 @@ final class MySqlDialect implements Dialect {
 
     @Override
     public SessionKeeper adopt(Connection connection) throws SQLException {
-        return new MySqlKeeper(connection, shared);
+        return new MySqlKeeper(connection, common);
+    }
+
+    @Override
+    public String connectUrl(String given) {
+        return url.isConnectorJ() || url.isMariaDb() ? common.variables().tell(given) : given;
+    }
+
+    @Override
+    public boolean routes(Connection connection) throws SQLException {
+        return MySqlDriver.under(connection).routes();
+    }
+
+    @Override
+    public @Nullable String proxySign(Connection connection) throws SQLException {
+        Connection one = MySqlDriver.under(connection).active().connection;
+        Map.Entry<Long, String> answer = MySqlSql.select(
+                one, "CONNECTION_ID(), @@version_comment", row -> Map.entry(row.getLong(1), String.valueOf(row.getString(2))));
+        return ProxySigns.find(one, answer.getKey(), answer.getValue());
+    }
+
+    @Override
+    public ServerSurvey survey(Connection connection) throws SQLException {
+        // The session's max_user_connections is the account's own limit, if it has one.
+        return MySqlSql.select(
+                connection,
+                "@@global.max_connections, @@max_user_connections",
+                row -> new ServerSurvey(
+                        List.of(
+                                new ServerSurvey.Limit("max_connections", row.getLong(1)),
+                                new ServerSurvey.Limit("max_user_connections", row.getLong(2))),
+                        "wait_timeout"));
     }
 
     @Override
@@ -84,16 +141,15 @@ final class MySqlDialect implements Dialect {
     }
 
     @Override
-    public int scan(String sql, boolean prepared) {
+    public Effects scan(String sql, boolean prepared) {
         return scanner.scan(sql, prepared);
     }
 
     @Override
     public ServerFacts readFacts(Connection connection) throws SQLException {
-        String sql = "SELECT @@session.wait_timeout, " + (traits.checksRole() ? READ_ONLY : "0, 0");
-        return Queries.firstRow(
+        return MySqlSql.select(
                 connection,
-                sql,
+                "@@session.wait_timeout, " + (traits.checksRole() ? READ_ONLY : "0, 0"),
                 row -> new ServerFacts(
                         true,
                         TimeUnit.SECONDS.toNanos(row.getLong(1)),
@@ -102,8 +158,7 @@ final class MySqlDialect implements Dialect {
 
     @Override
     public boolean isReadOnlyServer(Connection connection) throws SQLException {
-        return Queries.firstRow(
-                connection, "SELECT " + READ_ONLY, row -> isOn(row.getString(1)) || isOn(row.getString(2)));
+        return MySqlSql.select(connection, READ_ONLY, row -> isOn(row.getString(1)) || isOn(row.getString(2)));
     }
 
     // MariaDB 12 turned read_only from a number into a choice of words.
@@ -138,7 +193,8 @@ final class MySqlDialect implements Dialect {
             // Denied, host blocked or not allowed, password expired, account locked or blocked.
             case 1045, 1698, 1129, 1130, 1820, 1862, 3118, 3955, 4150, 4151 -> ConnectFault.CREDENTIALS;
             case 1053 -> ConnectFault.REFUSED;
-            case 1044, 1049 -> ConnectFault.OTHER;
+            // No such database, or a session variable that the server does not take.
+            case 1044, 1049, 1193, 1227, 1229, 1231, 1232, 1238, 1298 -> ConnectFault.OTHER;
             default -> null;
         };
     }

@@ -1,0 +1,107 @@
+package dev.pulsepool.dialect;
+
+import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+
+/** The settings that shape a new session, and which of them a reset has to apply again. One for each pool. */
+public final class SessionSetup {
+
+    /** After these, reading the session shows all that they did. */
+    public static final int READABLE = Effects.TRANSACTION
+            | Effects.NEXT_TRANSACTION
+            | Effects.MODES
+            | Effects.DATABASE
+            | Effects.VARIABLES
+            | Effects.IDENTITY;
+
+    private static final Pattern ONE_WRITE =
+            Pattern.compile("(?is)\\s*(INSERT|UPDATE|DELETE|REPLACE|MERGE)\\b[^;]*;?\\s*");
+
+    private final PoolSettings settings;
+    private final Effects effects;
+    private final List<String> repeated;
+
+    public SessionSetup(PoolSettings settings, Function<String, Effects> scan) {
+        this.settings = settings;
+        List<String> script = settings.initSql();
+        effects = script.stream().map(scan).reduce(Effects.NONE, Effects::plus);
+        if (effects.hasAny(~READABLE)) {
+            // A write may fill a temporary table.
+            repeated = script;
+            return;
+        }
+        List<String> others =
+                script.stream().filter(sql -> !ONE_WRITE.matcher(sql).matches()).toList();
+        boolean callsFunction = others.stream()
+                .anyMatch(sql -> sql.contains("(") && scan.apply(sql).isEmpty());
+        repeated = callsFunction ? others : List.of();
+    }
+
+    public PoolSettings settings() {
+        return settings;
+    }
+
+    /** What {@code init-sql} does to a session. */
+    public Effects effects() {
+        return effects;
+    }
+
+    /** Whether {@code init-sql} may leave something that cannot be read, so that it has to run again after a reset. */
+    public boolean repeats() {
+        return !repeated.isEmpty();
+    }
+
+    /** As on HikariCP, the setting wins over a read-only state that the connection came with. */
+    public void makeWritable(Connection connection) throws SQLException {
+        if (!settings.readOnly() && connection.isReadOnly()) {
+            connection.setReadOnly(false);
+        }
+    }
+
+    public void applyPlace(Connection connection) throws SQLException {
+        if (settings.catalog() != null) {
+            connection.setCatalog(settings.catalog());
+        }
+        if (settings.schema() != null) {
+            connection.setSchema(settings.schema());
+        }
+    }
+
+    /** Returns whether there was any. The caller then commits what it may have left open. */
+    public boolean runInitSql(Connection connection, boolean afterReset) throws SQLException {
+        List<String> script = afterReset ? repeated : settings.initSql();
+        for (String sql : script) {
+            try {
+                Queries.execute(connection, sql);
+            } catch (SQLException e) {
+                throw new SQLException("init-sql failed: " + e.getMessage(), e.getSQLState(), e.getErrorCode(), e);
+            }
+        }
+        return !script.isEmpty();
+    }
+
+    public void applyModes(Connection connection) throws SQLException {
+        Integer isolation = settings.isolation();
+        if (isolation != null) {
+            connection.setTransactionIsolation(isolation);
+        }
+        if (settings.readOnly()) {
+            connection.setReadOnly(true);
+        }
+    }
+
+    /** The level as SQL names it. */
+    public static String levelName(int isolation) {
+        return switch (isolation) {
+            case Connection.TRANSACTION_READ_UNCOMMITTED -> "READ UNCOMMITTED";
+            case Connection.TRANSACTION_READ_COMMITTED -> "READ COMMITTED";
+            case Connection.TRANSACTION_SERIALIZABLE -> "SERIALIZABLE";
+            default -> "REPEATABLE READ";
+        };
+    }
+}

@@ -1,0 +1,37 @@
+package dev.pulsepool.dialect.generic;
+
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.JdbcUrl;
+import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionSetup;
+import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.Connection;
+
+/** Any other database: the pool relies on JDBC alone. */
+public final class GenericDialect implements Dialect {
+
+    private final Traits traits;
+    private final SessionSetup setup;
+
+    public GenericDialect(PoolSettings settings, JdbcUrl url) {
+        if (!settings.sessionVariables().isEmpty()) {
+            throw new PoolConfigurationException(
+                    "session-variables need dialect mysql or postgresql. For another database use init-sql.");
+        }
+        traits = Traits.ofUnknownServer(url.isInMemory());
+        setup = new SessionSetup(settings, sql -> Effects.NONE);
+    }
+
+    @Override
+    public Traits traits() {
+        return traits;
+    }
+
+    @Override
+    public SessionKeeper adopt(Connection connection) {
+        return new SessionKeeper(connection, setup);
+    }
+}
