@@ -1,0 +1,2 @@
+CREATE TABLE author (id INT PRIMARY KEY, name VARCHAR(40) NOT NULL);
+CREATE TABLE book (id INT PRIMARY KEY, author_id INT NOT NULL, FOREIGN KEY (author_id) REFERENCES author (id));
