@@ -7,15 +7,27 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
+import java.util.Map;
 
 /** What a random program holds between its steps. Each object is made when a step first needs it. */
 final class Borrower implements AutoCloseable {
 
-    /** The pool, or the bare driver. */
-    interface Source {
-        Connection open() throws SQLException;
+    /** The arguments of {@code getConnectionFor}. */
+    record Request(String database, Map<String, String> variables) {
+        static final Request PLAIN = new Request(null, Map.of());
     }
 
+    /** The pool, or the bare driver. */
+    interface Source {
+        Connection open(Request request) throws SQLException;
+    }
+
+    /** Something that happens on the server while the program runs. */
+    interface Event {
+        void happen() throws SQLException;
+    }
+
+    final Event defaultsChange;
     private final Source source;
     private final Class<?> driversType;
 
@@ -28,10 +40,11 @@ final class Borrower implements AutoCloseable {
     private PreparedStatement blobUpdate;
     private ResultSet updatable;
 
-    Borrower(Source source, Class<?> driversType) throws SQLException {
+    Borrower(Source source, Event defaultsChange, Class<?> driversType) throws SQLException {
+        this.defaultsChange = defaultsChange;
         this.source = source;
         this.driversType = driversType;
-        connection = source.open();
+        connection = source.open(Request.PLAIN);
     }
 
     Connection unwrapped() throws SQLException {
@@ -90,13 +103,13 @@ final class Borrower implements AutoCloseable {
     }
 
     /** Leaves behind whatever is open. */
-    void closeAndBorrow() throws SQLException {
+    void closeAndBorrow(Request request) throws SQLException {
         connection.close();
         forgetStatements();
         unwrapped = null;
         savepoint = null;
         blob = null;
-        connection = source.open();
+        connection = source.open(request);
     }
 
     @Override

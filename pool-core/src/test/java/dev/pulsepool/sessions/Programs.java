@@ -4,6 +4,7 @@ import static dev.pulsepool.Databases.execute;
 import static dev.pulsepool.Databases.query;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.pulsepool.sessions.Borrower.Request;
 import java.io.ByteArrayInputStream;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -13,6 +14,7 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 
 /** Makes random JDBC programs. They work on a table {@code t} in each of two places, and on a table {@code lobs}. */
@@ -30,15 +32,22 @@ final class Programs {
     record Step(String name, Action action) {}
 
     private static final int LENGTH = 40;
+    private static final Step NEXT_BORROW = new Step("close and borrow", (b, n) -> {
+        b.closeAndBorrow(Request.PLAIN);
+        return "done";
+    });
 
     private final boolean postgres;
     private final List<Step> common = new ArrayList<>();
     private final List<List<Step>> themes = new ArrayList<>();
+    private final SessionSql sessionSql;
+    private final List<Step> requests = new ArrayList<>();
     private List<Step> filling = common;
 
     /** The places are databases, or schemas on PostgreSQL. */
     Programs(boolean postgres, String home, String away) {
         this.postgres = postgres;
+        sessionSql = new SessionSql(postgres, home, away);
         setters();
         getters();
         work();
@@ -48,23 +57,43 @@ final class Programs {
         theme(this::updatableRows);
         theme(this::metadata);
         theme(this::largeObjects);
-        theme(this::transactionSql);
-        theme(() -> stateSql(away));
         theme(this::unwrapped);
+        theme(this::idleUnwrap);
+        themes.addAll(sessionSql.themes());
+        filling = requests;
+        requests(away);
     }
 
     /** Most themes end deferral for the rest of a borrow, so each program draws on only a few of them. */
-    List<Step> generate(Random random) {
-        List<Step> chosen = new ArrayList<>();
+    List<Step> generate(Random random, Scenario scenario) {
+        List<List<Step>> chosen = new ArrayList<>();
         for (int i = random.nextInt(4); i >= 0; i--) {
-            chosen.addAll(themes.get(random.nextInt(themes.size())));
+            chosen.add(pick(themes, random));
+        }
+        if (random.nextInt(3) == 0) {
+            // With several hosts the pool may refuse variables, so only the first request is made there.
+            chosen.add(scenario.severalHosts() ? requests.subList(0, 1) : requests);
         }
         List<Step> program = new ArrayList<>();
         while (program.size() < LENGTH) {
-            List<Step> from = random.nextInt(3) == 0 ? chosen : common;
-            program.add(from.get(random.nextInt(from.size())));
+            program.add(pick(random.nextInt(5) < 2 ? pick(chosen, random) : common, random));
         }
+        if (scenario.defaultsChange()) {
+            // A full reset is what brings the server's new defaults into an old session.
+            int change = random.nextInt(LENGTH / 4);
+            program.addAll(change + random.nextInt(LENGTH / 4), List.of(sessionSql.idleCall(), NEXT_BORROW));
+            program.add(change, new Step("the server's defaults change", (b, n) -> {
+                b.defaultsChange.happen();
+                return "done";
+            }));
+        }
+        // Whatever the program left behind shows here at the latest.
+        program.addAll(List.of(NEXT_BORROW, sessionSql.view()));
         return program;
+    }
+
+    private static <T> T pick(List<T> choices, Random random) {
+        return choices.get(random.nextInt(choices.size()));
     }
 
     private void theme(Runnable steps) {
@@ -84,18 +113,12 @@ final class Programs {
         });
     }
 
-    private void sql(String... statements) {
-        for (String sql : statements) {
-            tell(sql, (b, n) -> execute(b.connection, sql));
-        }
-    }
-
     private void setters() {
         for (boolean on : new boolean[] {true, false, false}) {
             tell("setAutoCommit " + on, (b, n) -> b.connection.setAutoCommit(on));
             tell("setReadOnly " + on, (b, n) -> b.connection.setReadOnly(on));
             tell("commit", (b, n) -> b.connection.commit());
-            tell("close and borrow", (b, n) -> b.closeAndBorrow());
+            filling.add(NEXT_BORROW);
         }
         tell("rollback", (b, n) -> b.connection.rollback());
         for (int level : new int[] {1, 2, 4, 8, 3}) {
@@ -130,15 +153,7 @@ final class Programs {
         });
         tell("duplicate key", (b, n) -> execute(b.connection, insert(1)));
         ask("count", (b, n) -> query(b.connection, "SELECT COUNT(*) FROM t"));
-        String session = postgres
-                ? "SELECT concat_ws('/', current_setting('transaction_isolation'), current_setting('work_mem'),"
-                        + " current_setting('transaction_read_only'), current_setting('search_path'))"
-                : "SELECT CONCAT_WS('/', @@autocommit, DATABASE(), @v, @@div_precision_increment,"
-                        + " /*!80000 @@transaction_isolation, @@transaction_read_only, */"
-                        + " /*M! @@tx_isolation, @@tx_read_only, */ '')";
-        for (int i = 0; i < 2; i++) {
-            ask("the server's view", (b, n) -> query(b.connection, session));
-        }
+        filling.addAll(List.of(sessionSql.view(), sessionSql.view(), sessionSql.view(), sessionSql.gettersAgree()));
     }
 
     private static String insert(int id) {
@@ -243,20 +258,28 @@ final class Programs {
         return update;
     }
 
-    private void transactionSql() {
-        sql("START TRANSACTION", "begin", "COMMIT", "ROLLBACK", "SET TRANSACTION READ ONLY");
+    private void requests(String away) {
+        List<Request> all = postgres
+                ? List.of(
+                        new Request(null, Map.of("search_path", away)),
+                        new Request(null, Map.of("work_mem", "6MB")),
+                        new Request(null, Map.of("work_mem", "11MB", "lock_timeout", "44s", "app.tenant", "asked")))
+                : List.of(
+                        new Request(away, Map.of()),
+                        new Request(null, Map.of("div_precision_increment", "2")),
+                        new Request(null, Map.of("foreign_key_checks", "0", "lock_wait_timeout", "44")),
+                        new Request(away, Map.of("div_precision_increment", "3", "group_concat_max_len", "4444")));
+        for (Request request : all) {
+            tell("close and borrow for " + request, (b, n) -> b.closeAndBorrow(request));
+        }
     }
 
-    private void stateSql(String away) {
-        sql("CREATE TEMPORARY TABLE t (id INT PRIMARY KEY, v VARCHAR(50))");
-        if (postgres) {
-            sql("SET work_mem = '7MB'", "SET search_path = " + away, "SELECT set_config('work_mem', '9MB', false)");
-            sql("SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL SERIALIZABLE, READ ONLY");
-        } else {
-            sql("SET autocommit = 0", "SET autocommit = 1", "USE " + away, "SELECT @v := 1");
-            sql("/*!40101 SET div_precision_increment = 9 */");
-            sql("SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE", "SET SESSION TRANSACTION READ ONLY");
-        }
+    private void idleUnwrap() {
+        tell("unwrap", (b, n) -> b.unwrapped());
+        tell("unwrap, close and borrow", (b, n) -> {
+            b.unwrapped();
+            b.closeAndBorrow(Request.PLAIN);
+        });
     }
 
     private void unwrapped() {

@@ -1,0 +1,96 @@
+package dev.pulsepool.sessions;
+
+import static dev.pulsepool.Databases.execute;
+
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.sessions.Borrower.Request;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import org.postgresql.PGConnection;
+
+/** The settings that a random program runs under, for the pool and as their equivalent for the bare driver. */
+record Scenario(
+        String url,
+        boolean severalHosts,
+        boolean autoCommit,
+        boolean defer,
+        String reset,
+        Map<String, String> variables,
+        boolean defaultsChange) {
+
+    private static final String SERVER_PREPARED = "&useServerPrepStmts=true&cachePrepStmts=true&prepareThreshold=1";
+
+    static Scenario draw(Random random, Stage stage) {
+        String url = stage.database.url(stage.flavor) + (random.nextInt(4) != 0 ? "" : SERVER_PREPARED);
+        boolean severalHosts = random.nextInt(5) == 0;
+        if (severalHosts) {
+            // Both are the same address, so that a driver's random choice cannot show.
+            String kind = stage.postgres || random.nextBoolean() ? "" : ":loadbalance";
+            url = url.replaceFirst("://([^/]+)", kind + "://$1,$1");
+        }
+        Map<String, String> variables = new TreeMap<>();
+        if (random.nextInt(3) == 0) {
+            variables.putAll(
+                    stage.postgres
+                            ? Map.of("lock_timeout", "33s", "app.tenant", "configured")
+                            : Map.of("lock_wait_timeout", "33", "group_concat_max_len", "3333"));
+        }
+        if (!stage.postgres && random.nextInt(6) == 0) {
+            variables.put("completion_type", "CHAIN");
+        }
+        return new Scenario(
+                url,
+                severalHosts,
+                random.nextInt(4) != 0,
+                random.nextInt(8) != 0,
+                random.nextInt(8) != 0 ? "auto" : "always",
+                variables,
+                random.nextInt(4) == 0);
+    }
+
+    PulseDataSource pool(Stage stage) throws SQLException {
+        PulseDataSource.Builder builder = stage.poolOfOne()
+                .url(url)
+                .autoCommit(autoCommit)
+                .sessionDefer(defer)
+                .sessionReset(reset);
+        variables.forEach(builder::sessionVariable);
+        PulseDataSource pool = builder.build();
+        try (Connection first = pool.getConnection()) {
+            warmUp(stage, first);
+        }
+        return pool;
+    }
+
+    Connection bare(Stage stage, Request request) throws SQLException {
+        Connection bare = DriverManager.getConnection(url, stage.database.user(), stage.database.password());
+        warmUp(stage, bare);
+        if (request.database() != null) {
+            bare.setCatalog(request.database());
+        }
+        Map<String, String> all = new TreeMap<>(variables);
+        all.putAll(request.variables());
+        for (Map.Entry<String, String> variable : all.entrySet()) {
+            execute(bare, "SET " + variable.getKey() + " = " + Pools.literal(variable.getValue()));
+        }
+        if (!autoCommit) {
+            bare.setAutoCommit(false);
+        }
+        return bare;
+    }
+
+    /**
+     * PostgreSQL's driver runs a query for the first of each of these calls on a connection. That begins a transaction
+     * or fails in one, and later calls do not; a large object's own BEGIN even ignores setReadOnly.
+     */
+    private static void warmUp(Stage stage, Connection connection) throws SQLException {
+        if (stage.postgres) {
+            connection.getCatalog();
+            connection.unwrap(PGConnection.class).getLargeObjectAPI();
+        }
+    }
+}
