@@ -8,6 +8,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Map;
+import java.util.Properties;
 import java.util.Random;
 import java.util.TreeMap;
 import org.postgresql.PGConnection;
@@ -67,14 +68,23 @@ record Scenario(
     }
 
     Connection bare(Stage stage, Request request) throws SQLException {
-        Connection bare = DriverManager.getConnection(url, stage.database.user(), stage.database.password());
+        Properties properties = new Properties();
+        properties.setProperty("user", stage.database.user());
+        properties.setProperty("password", stage.database.password());
+        Map<String, String> bySql = new TreeMap<>();
+        if (stage.postgres) {
+            bySql.putAll(variables);
+        } else if (!variables.isEmpty()) {
+            // Only so do they outlast the driver's move to another host.
+            properties.setProperty("sessionVariables", Pools.assignments(variables));
+        }
+        Connection bare = DriverManager.getConnection(url, properties);
         warmUp(stage, bare);
         if (request.database() != null) {
             bare.setCatalog(request.database());
         }
-        Map<String, String> all = new TreeMap<>(variables);
-        all.putAll(request.variables());
-        for (Map.Entry<String, String> variable : all.entrySet()) {
+        bySql.putAll(request.variables());
+        for (Map.Entry<String, String> variable : bySql.entrySet()) {
             execute(bare, "SET " + variable.getKey() + " = " + Pools.literal(variable.getValue()));
         }
         if (!autoCommit) {
