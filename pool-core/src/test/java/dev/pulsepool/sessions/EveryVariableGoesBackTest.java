@@ -114,6 +114,8 @@ class EveryVariableGoesBackTest {
         Map<String, String> state = Sessions.state(pool, stage.flavor);
         // A new connection is as good as a cleaned one.
         state.remove("pseudo_thread_id");
+        // MySQL 9 counts every write there.
+        state.remove("gtid_executed");
         return state;
     }
 
