@@ -23,6 +23,11 @@ public final class DelegationGenerator {
     private static final Pattern IDENTITY =
             Pattern.compile("getDatabaseProduct.*|getDriver.*|get(Database|JDBC)M..orVersion|getURL");
 
+    /** The drivers that the pool knows answer these without asking the server. Another may not. */
+    private static final Pattern CONSTANT = Pattern.compile("supports(?!MixedCase).*|null.*|all.*|uses.*|dataDefinition.*"
+            + "|.*Are(Visible|Detected)|get.*(Term|Separator|Functions|QuoteString|Escape|Characters)|isCatalogAtStart"
+            + "|locatorsUpdateCopy|generatedKeyAlwaysReturned|getSQLStateType|getResultSetHoldability");
+
     /** Driver objects through which a borrower can go on using the connection. */
     private static final Set<String> EXPOSED = Set.of("Blob", "Clob", "NClob", "Array", "SQLXML", "Ref", "Struct");
 
@@ -49,7 +54,7 @@ public final class DelegationGenerator {
                 T of(DatabaseMetaData metaData) throws SQLException;
             }
 
-            abstract <T> T ask(Question<T> question) throws SQLException;
+            abstract <T> T ask(boolean constant, Question<T> question) throws SQLException;
             """;
 
     /**
@@ -134,7 +139,8 @@ public final class DelegationGenerator {
         if (forwarder.jdbcType.equals("DatabaseMetaData") && !method.result().equals("ResultSet")) {
             String body = IDENTITY.matcher(method.name()).matches()
                     ? call("raw", method)
-                    : "return ask(metaData -> metaData.%s(%s));".formatted(method.name(), method.arguments());
+                    : "return ask(%s, metaData -> metaData.%s(%s));"
+                            .formatted(CONSTANT.matcher(method.name()).matches(), method.name(), method.arguments());
             return head + " throws SQLException {\n    " + body + "\n}";
         }
         boolean tunes = forwarder.jdbcType.endsWith("Statement") && TUNING.contains(method.name());

@@ -30,7 +30,10 @@ final class MetaDataHandle extends ForwardingDatabaseMetaData {
 
     /** After the loan the driver's object could reach the next borrower's session, so the question gets its own. */
     @Override
-    <T> T ask(Question<T> question) throws SQLException {
+    <T> T ask(boolean constant, Question<T> question) throws SQLException {
+        if (constant && connection.pooled.session().knowsDriver()) {
+            return question.of(delegate);
+        }
         if (connection.isClosed()) {
             try (ConnectionHandle brief = connection.borrowAnother()) {
                 return question.of(brief.getMetaData());

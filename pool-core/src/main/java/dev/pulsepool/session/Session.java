@@ -165,6 +165,10 @@ public final class Session {
         return modes.isKnownCatalog(catalog);
     }
 
+    public boolean knowsDriver() {
+        return keeper.knowsDriver();
+    }
+
     public boolean reusesStatements() {
         return keeper.reusesStatements();
     }
@@ -320,6 +324,7 @@ public final class Session {
     private void attend(WantedState wanted, boolean runs) throws SQLException {
         if (sharedIsolation != null) {
             sharedIsolation.beforeWork(wanted, runs);
+            changed();
         }
         if (traits.routed()) {
             // A driver may replay an open transaction on a new session.

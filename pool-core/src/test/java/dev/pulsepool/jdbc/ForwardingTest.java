@@ -19,6 +19,7 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -91,6 +92,7 @@ class ForwardingTest {
                 .url("jdbc:echo:")
                 .maxSize(1)
                 .heartbeatEnabled(false)
+                .failFastAfter(Duration.ZERO)
                 .shutdownTimeout(ofMillis(1))
                 .build();
     }
@@ -142,12 +144,14 @@ class ForwardingTest {
         Object handle = kind.from(connection);
         connection.close();
         pool.getConnection();
+        // Metadata tries to borrow a connection of its own, and none is free.
+        pool.reconfigure(Map.of("connection-timeout", "1ms"));
         calls.clear();
 
         for (Method method : kind.methods()) {
             if (method.getName().equals("isValid")) {
                 assertThat(connection.isValid(1)).isFalse();
-            } else if (method.getExceptionTypes().length > 0) {
+            } else if (method.getExceptionTypes().length > 0 && !namesTheProduct(method)) {
                 assertThatThrownBy(() -> method.invoke(handle, arguments(method)), "%s", method)
                         .hasCauseInstanceOf(SQLException.class);
             }
@@ -161,7 +165,8 @@ class ForwardingTest {
         for (Method method : kind.methods()) {
             // isValid reports by its result, and setClientInfo has an exception of its own.
             if (List.of(method.getExceptionTypes()).contains(SQLException.class)
-                    && !method.getName().equals("isValid")) {
+                    && !method.getName().equals("isValid")
+                    && !namesTheProduct(method)) {
                 Connection connection = borrowUnwrapped();
                 Object handle = kind.from(connection);
                 failing = signature(method);
@@ -171,6 +176,12 @@ class ForwardingTest {
                 assertThat(connection.isClosed()).as("%s", method).isTrue();
             }
         }
+    }
+
+    /** These never reach a server, so they go to the driver at any time. */
+    private static boolean namesTheProduct(Method method) {
+        return method.getDeclaringClass() == DatabaseMetaData.class
+                && method.getName().matches("get.*Version|getDatabaseProductName|getDriverName|getURL");
     }
 
     /** A driver's object that notes each call of the test's thread, and gives a sample of the result's type. */

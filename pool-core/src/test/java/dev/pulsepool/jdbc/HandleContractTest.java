@@ -90,7 +90,11 @@ class HandleContractTest {
             assertThat(select.getConnection()).isSameAs(connection);
             assertThat(connection.prepareCall("{call p()}").getConnection()).isSameAs(connection);
             assertThat(connection.getMetaData().getConnection()).isSameAs(connection);
-            assertThat(connection.getMetaData().getTableTypes().getStatement()).isNull();
+            // Only some drivers have a statement behind their metadata.
+            assertThat(connection.getMetaData().getTableTypes().getStatement())
+                    .satisfiesAnyOf(
+                            none -> assertThat(none).isNull(),
+                            one -> assertThat(one.getConnection()).isSameAs(connection));
             assertThat(connection.unwrap(Connection.class)).isSameAs(connection);
 
             Statement behindKeys = insert.getGeneratedKeys().getStatement();

@@ -90,6 +90,10 @@ class BorrowForTest {
             try (Connection connection = pool.getConnection()) {
                 original = valueOf(connection, second);
             }
+            // The first use of a variable also reads its way back, and checks that.
+            tripsFor(pool, Map.of(first, "1", second, "2"));
+            query(pool, "SELECT 1");
+
             assertThat(tripsFor(pool, Map.of(first, "54321", second, "54322"))).isEqualTo(postgres ? 1 : 2);
             assertThat(tripsFor(pool, Map.of(first, "54323"))).isEqualTo(1);
             try (Connection connection = forTenant(pool, Map.of(first, "54323"))) {
@@ -99,14 +103,12 @@ class BorrowForTest {
         }
     }
 
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void askingAgainIsFreeAndAPlainBorrowerSeesNoneOfIt(boolean proxy) throws Exception {
+    @Test
+    void askingAgainIsFreeAndAPlainBorrowerSeesNoneOfIt() throws Exception {
         Map<String, String> variables = postgres
                 ? Map.of(first, "54321", "TimeZone", "Asia/Tokyo", "application_name", "it's \\ mine")
-                : Map.of(first, "54321", "time_zone", "+03:00", "sql_mode", "", "character_set_connection", "utf8mb4");
+                : Map.of(first, "54321", "lc_time_names", "de_DE", "sql_mode", "", "character_set_connection", "utf8mb4");
         PulseDataSource.Builder builder = wire.poolOfOne()
-                .proxy(proxy)
                 .driverProperty("connectionCollation", "utf8mb4_bin")
                 .sessionVariable(first, "12345");
         try (PulseDataSource pool = builder.build()) {
@@ -127,6 +129,37 @@ class BorrowForTest {
             assertThat(query(other, "SELECT SUM(v) FROM t")).isEqualTo("2");
             assertThat(Sessions.state(pool, flavor)).containsAllEntriesOf(fresh);
             assertThat(pool.statistics().opened()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void behindAProxyTheReturnLeavesNoVariableInTheSession() throws Exception {
+        Map<String, String> variables = postgres ? Map.of("TimeZone", "Asia/Tokyo") : Map.of(first, "54321");
+        try (PulseDataSource pool = wire.poolOfOne().proxy(true).build()) {
+            Map<String, String> fresh = Sessions.state(pool, flavor);
+            pool.getConnectionFor(null, variables).close();
+
+            assertThat(wire.tripsOf(() -> pool.getConnectionFor(null, variables).close()))
+                    .isEqualTo(2);
+            assertThat(wire.tripsOf(() -> query(pool, "SELECT 1"))).isEqualTo(1);
+            assertThat(Sessions.state(pool, flavor)).containsAllEntriesOf(fresh);
+        }
+    }
+
+    @Test
+    void plainBorrowersAmongTenantsDoNotCostALoginEach() throws Exception {
+        assumeFalse(postgres, "A PostgreSQL session is always in a database");
+        String url = flavor.url(wire.relay.host(), wire.relay.port(), "", false);
+        try (PulseDataSource pool = wire.poolOfOne().url(url).build()) {
+            for (int round = 0; round < 20; round++) {
+                forTenant(pool, Map.of()).close();
+                assertThatThrownBy(() -> execute(pool, "INSERT INTO t VALUES (1)"))
+                        .isInstanceOf(SQLException.class);
+            }
+
+            assertThat(query(other, "SELECT COUNT(*) FROM " + tenant + ".t")).isEqualTo("0");
+            assertThat(pool.statistics().opened()).isEqualTo(6);
+            assertThat(pool.findings()).singleElement().asString().contains("information_schema", "catalog");
         }
     }
 
@@ -223,6 +256,11 @@ class BorrowForTest {
                         "collation_connection=latin1_bin",
                         "character_set_server=latin1",
                         "autocommit=0",
+                        "time_zone=+02:00",
+                        "auto_increment_increment=5",
+                        "net_write_timeout=7",
+                        "wait_timeout=7",
+                        "sql_mode=TIME_TRUNCATE_FRACTIONAL",
                         "a;b=1");
         try (PulseDataSource pool = wire.poolOfOne().build()) {
             pool.getConnection().close();
@@ -241,6 +279,7 @@ class BorrowForTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void failedRequestCostsNoConnectionAndLeavesNothing(boolean proxy) throws Exception {
+        assumeFalse(postgres && proxy, "Such requests are refused unsent");
         try (PulseDataSource pool = wire.poolOfOne().proxy(proxy).build()) {
             Map<String, String> fresh = Sessions.state(pool, flavor);
             forTenant(pool, Map.of(second, "54321")).close();

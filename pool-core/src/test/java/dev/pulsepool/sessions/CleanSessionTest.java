@@ -221,7 +221,9 @@ class CleanSessionTest {
         String create = postgres
                 ? "CREATE FUNCTION hidden() RETURNS text LANGUAGE sql AS $$ SELECT set_config('work_mem', '9MB', false) $$"
                 : "CREATE FUNCTION hidden() RETURNS INT NO SQL BEGIN SET @leak = 1; RETURN 1; END";
-        try (Connection connection = database.connect(flavor)) {
+        // With its binary log on, MySQL lets only an administrator create a function.
+        try (Connection connection = postgres ? database.connect(flavor) : flavor.server().adminConnection()) {
+            connection.setCatalog(database.name());
             execute(connection, create);
         }
         Misdeed hidden = connection -> query(connection, "SELECT hidden()");
@@ -242,15 +244,28 @@ class CleanSessionTest {
     }
 
     @Test
-    void initSqlThatDoesMoreThanSetIsNeverRepeatedOnOneSession() throws Exception {
+    void initSqlThatDoesMoreThanSetRunsAgainAfterAReset() throws Exception {
         String init = "CREATE TEMPORARY TABLE scratch (v INT)";
         try (PulseDataSource pool = poolOfOne().initSql(init).build()) {
             String id = Sessions.id(pool, flavor);
             execute(pool, "INSERT INTO scratch VALUES (1)", "CALL meddle()");
 
             assertThat(query(pool, "SELECT COUNT(*) FROM scratch")).isEqualTo("0");
-            assertThat(Sessions.id(pool, flavor)).isNotEqualTo(id);
-            assertThat(pool.statistics().closed(CloseReason.DIRTY)).isEqualTo(1);
+            assertThat(Sessions.id(pool, flavor)).isEqualTo(id);
+            assertThat(pool.statistics().closed(CloseReason.DIRTY)).isZero();
+        }
+    }
+
+    @Test
+    void initSqlThatWritesIsNotRepeatedByAReset() throws Exception {
+        try (PulseDataSource pool = poolOfOne()
+                .heartbeatEnabled(false)
+                .initSql("INSERT INTO t VALUES (lower('LOGIN'))", "SELECT abs(1)")
+                .build()) {
+            execute(pool, "CALL meddle()");
+            execute(pool, "CALL meddle()");
+
+            assertThat(query(pool, "SELECT COUNT(*) FROM t")).isEqualTo("1");
         }
     }
 

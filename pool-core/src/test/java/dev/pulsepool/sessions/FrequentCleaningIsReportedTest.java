@@ -106,9 +106,9 @@ class FrequentCleaningIsReportedTest {
     }
 
     @Test
-    void noFindingBeforeAHundredBorrows() throws Exception {
+    void noFindingForAFewResetsAtTheStart() throws Exception {
         try (PulseDataSource pool = stage.poolOfOne().build()) {
-            assertThat(findingsAfter(pool, 90, 3, CALL)).isEmpty();
+            assertThat(findingsAfter(pool, 10, 1, CALL)).isEmpty();
         }
     }
 

@@ -11,6 +11,7 @@ import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import java.io.InputStream;
+import java.lang.reflect.Method;
 import java.sql.Array;
 import java.sql.Blob;
 import java.sql.Clob;
@@ -21,9 +22,11 @@ import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,31 +80,37 @@ class NoStricterThanTheDriverTest {
     @EachFlavor
     void metadataKeptPastTheCloseSendsNothingOnTheNextBorrowersSession(JdbcFlavor flavor) throws Exception {
         try (Wire wire = new Wire(flavor);
-                PulseDataSource pool = wire.poolOfOne().build()) {
+                PulseDataSource pool =
+                        wire.poolOfOne().connectionTimeout(Duration.ofMillis(1)).build()) {
             DatabaseMetaData kept = metaDataOfAnEndedBorrow(pool);
-            List<Question<DatabaseMetaData>> questions = List.of(
-                    DatabaseMetaData::getUserName,
-                    DatabaseMetaData::getSQLKeywords,
-                    DatabaseMetaData::getDefaultTransactionIsolation,
-                    DatabaseMetaData::getMaxTableNameLength,
-                    DatabaseMetaData::getMaxColumnsInIndex,
-                    DatabaseMetaData::storesLowerCaseIdentifiers,
-                    DatabaseMetaData::isReadOnly);
+            List<Method> refused = new ArrayList<>();
             try (Connection next = pool.getConnection()) {
                 query(next, "SELECT 1");
                 long trips = wire.tripsOf(() -> {
                     assertThatThrownBy(() -> kept.getTables(null, null, "%", null))
-                            .isInstanceOf(SQLException.class);
-                    for (Question<DatabaseMetaData> question : questions) {
-                        try {
-                            question.of(kept);
-                        } catch (SQLException expected) {
-                            // Some driver answers each of these with a query, so a refusal is right too.
-                        }
-                    }
+                            .hasMessageContaining("closed");
+                    plainQuestions().filter(question -> !answers(kept, question)).forEach(refused::add);
                 });
                 assertThat(trips).isZero();
             }
+
+            // Those that a driver may answer with a query get a connection of their own, once one is free.
+            assertThat(refused).extracting(Method::getName).contains("getUserName").doesNotContain("supportsUnion");
+            assertThat(kept.getUserName()).startsWith(wire.database.user());
+        }
+    }
+
+    private static Stream<Method> plainQuestions() {
+        return Stream.of(DatabaseMetaData.class.getMethods())
+                .filter(method -> method.getParameterCount() == 0 && method.getReturnType() != ResultSet.class);
+    }
+
+    private static boolean answers(DatabaseMetaData metaData, Method question) {
+        try {
+            question.invoke(metaData);
+            return true;
+        } catch (ReflectiveOperationException e) {
+            return false;
         }
     }
 

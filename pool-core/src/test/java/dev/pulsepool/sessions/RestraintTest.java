@@ -68,7 +68,8 @@ class RestraintTest {
         assertThat(tripsOfSetter(wire.poolOfOne())).isZero();
         assertThat(tripsOfSetter(wire.poolOfOne().url(twoHosts))).isPositive();
         assertThat(tripsOfSetter(wire.poolOfOne().dialect("generic"))).isPositive();
-        assertThat(tripsOfSetter(wire.poolOfOne().proxy(true))).isPositive();
+        // A shared PostgreSQL session gets the level with each transaction instead.
+        assertThat(tripsOfSetter(wire.poolOfOne().proxy(true)) == 0).isEqualTo(postgres);
         assertThat(tripsOfSetter(wire.poolOfOne().sessionDefer(false))).isPositive();
     }
 

@@ -85,7 +85,9 @@ class SessionSetUpTest {
         PulseDataSource.Builder three = wire.poolOfOne();
         names.forEach(name -> three.sessionVariable(name, "54321"));
 
-        assertThat(tripsToStart(three)).isEqualTo(tripsToStart(wire.poolOfOne()) + 1);
+        // The MariaDB driver adds them to a statement of its own.
+        int more = flavor == JdbcFlavor.MARIADB ? 0 : 1;
+        assertThat(tripsToStart(three)).isEqualTo(tripsToStart(wire.poolOfOne()) + more);
         beforeAndAfterReset(three, pool -> {
             for (String name : names) {
                 assertThat(query(pool, (postgres ? "SHOW " : "SELECT @@") + name))

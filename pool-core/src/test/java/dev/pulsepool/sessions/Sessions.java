@@ -21,6 +21,7 @@ final class Sessions {
             "rand_seed1",
             "rand_seed2",
             "last_gtid",
+            "gtid_executed",
             "gtid_binlog_pos",
             "gtid_binlog_state",
             "gtid_current_pos",

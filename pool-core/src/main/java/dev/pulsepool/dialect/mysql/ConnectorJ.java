@@ -18,6 +18,7 @@ final class ConnectorJ extends MySqlDriver {
     static final String CONNECTION = "com.mysql.cj.jdbc.JdbcConnection";
 
     private static final String ONE_SESSION = "com.mysql.cj.jdbc.ConnectionImpl";
+    private static final String SEVERAL_HOSTS = "com.mysql.cj.jdbc.ha.MultiHostMySQLConnection";
     private static final String OWN_RECORD = "useLocalSessionState";
     private static final String COMMENT = "statement comment";
     private static final byte COM_RESET_CONNECTION = 31;
@@ -52,13 +53,33 @@ final class ConnectorJ extends MySqlDriver {
     MySqlDriver active() throws SQLException {
         ConnectorJ active = this;
         for (int depth = 0; !active.isOneSession(); depth++) {
-            if (depth == DEEPEST_PROXY
-                    || !(active.driver.call("getActiveMySQLConnection").value() instanceof Connection inner)) {
+            // Asked of the proxy itself, the answer would be one more proxy.
+            Object host = active.driver
+                    .call("unwrap", driver.sibling(SEVERAL_HOSTS))
+                    .call("getActiveMySQLConnection")
+                    .value();
+            if (depth == DEEPEST_PROXY || !(host instanceof Connection inner)) {
                 throw new DriverObject.OutOfReach("active connection", null);
             }
             active = new ConnectorJ(inner);
         }
         return active;
+    }
+
+    // A host's connection makes its statements for the proxy, which runs them on the host that it is on.
+    @Override
+    @SuppressWarnings("ReferenceEquality")
+    <T> T alone(Work<T> work) throws SQLException {
+        Object proxy = driver.call("getMultiHostSafeProxy").value();
+        if (proxy == connection) {
+            return work.run();
+        }
+        driver.call("setProxy", (Object) null);
+        try {
+            return work.run();
+        } finally {
+            driver.call("setProxy", proxy);
+        }
     }
 
     @Override

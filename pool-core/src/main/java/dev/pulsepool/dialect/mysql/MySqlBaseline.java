@@ -41,9 +41,10 @@ final class MySqlBaseline {
 
     /**
      * @param lost the variables that every reset has to set again
+     * @param session all that a session shows
      * @param global those that have a global value. The others, such as timestamp, are readings and not settings.
      */
-    record Names(List<String> lost, Set<String> global) {}
+    record Names(List<String> lost, Set<String> session, Set<String> global) {}
 
     // Two connections that both look find the same.
     private final Map<String, Names> byServer = new ConcurrentHashMap<>();
@@ -85,6 +86,6 @@ final class MySqlBaseline {
         if (lost.contains("transaction_read_only")) {
             lost.remove("tx_read_only");
         }
-        return new Names(List.copyOf(lost), Set.copyOf(global.keySet()));
+        return new Names(List.copyOf(lost), Set.copyOf(session.keySet()), Set.copyOf(global.keySet()));
     }
 }

@@ -50,6 +50,16 @@ class MySqlDriver {
         return this;
     }
 
+    /** Some of the pool's work on one server session. */
+    interface Work<T> {
+        T run() throws SQLException;
+    }
+
+    /** Does work whose statements must reach this session, whichever host a routing driver is on. */
+    <T> T alone(Work<T> work) throws SQLException {
+        return work.run();
+    }
+
     /** Equal for as long as the server session is the same. */
     Object sessionKey() throws SQLException {
         return connection;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * Who a MySQL session is, where it is, and the variables that its driver or its borrowers go by.
  *
  * @param server tells one server and login from another, as far as that decides what a new session gets
- * @param roleText the active roles as {@link #ROLE} gives them
+ * @param roleText the active roles in hexadecimal
  * @param role the same as {@code SET ROLE} takes them
  * @param variables as text
  */
@@ -30,7 +30,7 @@ record MySqlIdentity(
     private static final String MYSQL_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*!80000 , CURRENT_ROLE() */)";
     private static final String MARIADB_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*M!100005 , CURRENT_ROLE() */)";
 
-    static final String ROLE = "HEX(CONCAT(" + MYSQL_ROLE + ", " + MARIADB_ROLE + "))";
+    private static final String ROLE = "CAST(CONCAT(" + MYSQL_ROLE + ", " + MARIADB_ROLE + ") AS BINARY)";
 
     /** What a driver reads at connect, or the pool paces itself by, and a borrow could set. */
     static final List<String> VARIABLES = List.of(
@@ -47,7 +47,7 @@ record MySqlIdentity(
             "autocommit");
 
     private static final String COLUMNS = "CONCAT_WS(' ', CURRENT_USER(), @@hostname, @@port, @@version),"
-            + " @@global.init_connect, " + ROLE + ", " + MYSQL_ROLE + ", " + MARIADB_ROLE + ", DATABASE(), @@"
+            + " @@global.init_connect, HEX(" + ROLE + "), " + MYSQL_ROLE + ", " + MARIADB_ROLE + ", DATABASE(), @@"
             + String.join(", @@", VARIABLES);
 
     static MySqlIdentity read(Connection connection) throws SQLException {
@@ -65,6 +65,14 @@ record MySqlIdentity(
 
     private static String textOf(ResultSet row, int column) throws SQLException {
         return Objects.requireNonNullElse(row.getString(column), "");
+    }
+
+    /** SQL that is true in a session with these roles, and if so asked in this database. Bytes have no collations to clash. */
+    String sameAs(boolean withDatabase) {
+        String sameRole = ROLE + " = X'" + roleText + "'";
+        return withDatabase && database != null
+                ? sameRole + " AND CAST(DATABASE() AS BINARY) = X'" + MySqlSql.hex(database) + "'"
+                : sameRole;
     }
 
     String get(String variable) {

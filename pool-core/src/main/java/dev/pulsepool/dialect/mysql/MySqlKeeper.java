@@ -51,8 +51,12 @@ final class MySqlKeeper extends SessionKeeper {
 
     @Override
     public Baseline start() throws SQLException {
-        PoolSettings settings = setup.settings();
         MySqlDriver active = driver.active();
+        return active.alone(() -> start(active));
+    }
+
+    private Baseline start(MySqlDriver active) throws SQLException {
+        PoolSettings settings = setup.settings();
         MySqlIdentity identity = mySqlSetup.run(active);
         boolean readOnly = settings.readOnly() || (!traits.routed() && driver.readOnly());
         // Asking also brings the driver's own record up to date.
@@ -218,24 +222,23 @@ final class MySqlKeeper extends SessionKeeper {
         if (used == null || shared.waysBack().ofReset() == Proof.WRONG) {
             return false;
         }
-        for (int i = 0; i < used.size(); i++) {
-            ServerSession one = used.get(i);
-            if (one.hasHiddenState() || !one.clear()) {
-                return false;
-            }
-            if (i == used.size() - 1) {
-                unlocked.run();
-            }
-            if (!restore(one, atHome && route == null)) {
+        for (ServerSession one : used) {
+            Runnable whenCleared = one == used.get(used.size() - 1) ? unlocked : () -> {};
+            if (!one.driver().alone(() -> reset(one, atHome && route == null, whenCleared))) {
                 return false;
             }
         }
-        return followUp(used);
+        resendModes();
+        return true;
     }
 
-    private boolean restore(ServerSession cleared, boolean atHome) throws SQLException {
+    private boolean reset(ServerSession one, boolean atHome, Runnable whenCleared) throws SQLException {
+        if (one.hasHiddenState() || !one.clear()) {
+            return false;
+        }
+        whenCleared.run();
         try {
-            cleared.restore(atHome);
+            one.restore(atHome);
         } catch (SQLException e) {
             if (connection.isClosed() || shared.waysBack().ofReset() != Proof.UNTRIED) {
                 throw e;
@@ -243,18 +246,19 @@ final class MySqlKeeper extends SessionKeeper {
             shared.waysBack().resetWentWrong("error " + e.getErrorCode() + " in setting its variables again");
             return false;
         }
-        if (setup.repeats() && cleared == session) {
-            String home = cleared.identity().database();
+        if (setup.repeats() && one == session) {
+            String home = one.identity().database();
             if (!atHome && home != null) {
-                cleared.use(home);
+                one.use(home);
             }
-            mySqlSetup.repeat(cleared);
-            if (!cleared.restoreModes()) {
+            mySqlSetup.repeat(one);
+            if (!one.restoreModes()) {
                 return false;
             }
-            cleared.restore(atHome);
+            one.restore(atHome);
         }
-        return cleared.verifyReset(atHome);
+        leadHome(one);
+        return one.verifyReset(atHome);
     }
 
     @Override
@@ -263,28 +267,41 @@ final class MySqlKeeper extends SessionKeeper {
             return super.restoreModes(wanted);
         }
         List<ServerSession> used = usedSessions();
-        for (ServerSession one : used == null ? List.<ServerSession>of() : used) {
-            if (!one.restoreModes()) {
+        if (used == null) {
+            return false;
+        }
+        for (ServerSession one : used) {
+            if (!one.driver().alone(() -> restoreModes(one))) {
                 return false;
             }
         }
-        return used != null && followUp(used);
+        resendModes();
+        return true;
+    }
+
+    private boolean restoreModes(ServerSession one) throws SQLException {
+        boolean reached = one.restoreModes();
+        if (reached) {
+            leadHome(one);
+        }
+        return reached;
+    }
+
+    /** A later change of database would reach only one of a routed connection's hosts. */
+    private void leadHome(ServerSession one) throws SQLException {
+        String home = homeDatabase();
+        if (route != null && home != null) {
+            one.use(home);
+        }
     }
 
     /** Each host's session is now as it was found, which may have been in the middle of a borrow with other modes. */
-    private boolean followUp(List<ServerSession> used) throws SQLException {
+    private void resendModes() throws SQLException {
         if (route != null && baseline != null) {
-            String home = homeDatabase();
-            for (ServerSession one : used) {
-                if (home != null && !one.goTo(home)) {
-                    return false;
-                }
-            }
             connection.setReadOnly(baseline.readOnly());
             connection.setTransactionIsolation(baseline.isolation());
             connection.setAutoCommit(baseline.autoCommit());
         }
-        return true;
     }
 
     private @Nullable String homeDatabase() {

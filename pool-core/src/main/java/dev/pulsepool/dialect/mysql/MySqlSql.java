@@ -51,7 +51,11 @@ final class MySqlSql {
         // MariaDB has a mode in which '' is NULL.
         return !value.isEmpty() && PLAIN.matcher(value).matches()
                 ? "'" + value + "'"
-                : "_utf8mb4 X'" + HexFormat.of().formatHex(value.getBytes(StandardCharsets.UTF_8)) + "'";
+                : "_utf8mb4 X'" + hex(value) + "'";
+    }
+
+    static String hex(String text) {
+        return HexFormat.of().formatHex(text.getBytes(StandardCharsets.UTF_8));
     }
 
     static String quoteName(String name) {

@@ -52,8 +52,10 @@ final class Route {
             lost = true;
             return;
         }
-        setup.applyVariables(active);
-        ServerSession session = new ServerSession(shared, active, MySqlIdentity.read(active.connection));
+        ServerSession session = active.alone(() -> {
+            setup.applyVariables(active);
+            return new ServerSession(shared, active, MySqlIdentity.read(active.connection));
+        });
         if (known.size() == MAX_SESSIONS) {
             lost |= used.remove(known.removeFirst());
         }

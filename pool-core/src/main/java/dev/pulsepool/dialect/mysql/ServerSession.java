@@ -7,6 +7,7 @@ import dev.pulsepool.dialect.WaysBack.Proof;
 import dev.pulsepool.dialect.scan.Effects;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +16,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One session on one server as it was before any borrower used it, and the way back there. A connection has one of
@@ -22,9 +25,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class ServerSession {
 
+    private static final Logger LOG = LoggerFactory.getLogger(ServerSession.class);
+
     private static final String DATABASE_COLLATION = "collation_database";
     private static final String PROBE = "@pulse_pool_probe";
     private static final int WRONG_VALUE = 1231;
+
+    // Tracking comes first, so that a driver which follows variables hears of the others.
+    private static final Comparator<String> IN_ORDER =
+            Comparator.<String, Boolean>comparing(name -> !name.startsWith("session_track_")).thenComparing(name -> name);
 
     private final MySqlShared shared;
     private final MySqlDriver driver;
@@ -62,7 +71,8 @@ final class ServerSession {
         hasHiddenState = atConnect.hasAny(~SessionSetup.READABLE);
 
         // Also what was set to the value that the server has anyway: that may change.
-        Set<String> lost = new TreeSet<>(names.lost());
+        Set<String> lost = new TreeSet<>(IN_ORDER);
+        lost.addAll(names.lost());
         Stream.of(atConnect.variables(), shared.setup().effects().variables(), shared.variables().configured().keySet())
                 .flatMap(Set::stream)
                 .filter(this::isSetting)
@@ -85,7 +95,7 @@ final class ServerSession {
 
     private boolean isSetting(String name) {
         return MySqlSql.isUserVariable(name)
-                || (MySqlBaseline.canBeSet(name) && (names.global().contains(name) || name.equals("sql_log_bin")));
+                || (MySqlBaseline.canBeSet(name) && names.session().contains(name));
     }
 
     MySqlDriver driver() {
@@ -175,14 +185,14 @@ final class ServerSession {
     void restore(boolean atHome) throws SQLException {
         driver.noteAutoCommit(autoCommit);
         String database = atHome ? identity.database() : null;
-        String unmoved = MySqlIdentity.ROLE + " = " + MySqlSql.text(identity.roleText())
-                + (database == null ? "" : " AND HEX(DATABASE()) = HEX(" + MySqlSql.text(database) + ")");
         Map<String, String> guarded = new LinkedHashMap<>(values);
         if (database != null && setsDatabaseCollation) {
             // A reset loses it, and LOAD DATA reads its file by it.
             guarded.put(DATABASE_COLLATION, databaseCollation);
         }
-        guarded.computeIfPresent(MySqlVariables.SQL_MODE, (name, mode) -> "IF(" + unmoved + ", " + mode + ", 'moved')");
+        // The server refuses NULL for it, and with that the whole statement.
+        guarded.computeIfPresent(
+                MySqlVariables.SQL_MODE, (name, mode) -> "IF(" + identity.sameAs(atHome) + ", " + mode + ", NULL)");
         try {
             Queries.execute(connection, MySqlSql.set(guarded));
             if (database != null && !setsDatabaseCollation) {
@@ -192,6 +202,7 @@ final class ServerSession {
             if (connection.isClosed()) {
                 throw e;
             }
+            LOG.debug("One statement did not restore a session", e);
             setsDatabaseCollation &= e.getErrorCode() == WRONG_VALUE;
             restoreStepByStep(database);
         }
@@ -209,15 +220,6 @@ final class ServerSession {
         if (place != null) {
             use(place);
         }
-    }
-
-    /** Leads the session of a routed connection to this database, whichever host the driver is on. */
-    boolean goTo(String database) throws SQLException {
-        boolean reached = restoreDriversRecord();
-        if (reached) {
-            use(database);
-        }
-        return reached;
     }
 
     void use(String database) throws SQLException {

@@ -140,13 +140,14 @@ final class VariableUndo {
         Map<String, String> now = MySqlSql.show(connection, "SESSION");
         Set<String> changed = new HashSet<>(session.names().global());
         changed.removeIf(name -> Objects.equals(before.get(name), now.get(name)));
+        // These follow the modes and the database, which are put back in their own time.
+        changed.removeIf(name -> MySqlBaseline.MODES.contains(name) || name.endsWith("_database"));
         if (!changed.isEmpty()) {
             // The listing has the server's own variables too, and those move.
             Map<String, String> global = MySqlSql.show(connection, "GLOBAL");
             Map<String, String> again = MySqlSql.show(connection, "SESSION");
             changed.removeIf(name -> !session.values().containsKey(name)
                     && (Objects.equals(now.get(name), global.get(name)) || !Objects.equals(now.get(name), again.get(name))));
-            changed.removeIf(name -> name.endsWith("_database"));
         }
         return changed;
     }
