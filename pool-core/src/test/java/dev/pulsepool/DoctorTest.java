@@ -133,11 +133,15 @@ class DoctorTest {
                         Connection.class,
                         (self, method, args) -> method.invoke(method.getName().equals("unwrap") ? front : back, args));
             };
-            assertThat(findings(through(flavor, multiplexed)))
+            assertThat(findings(through(flavor, multiplexed).proxy(false)))
                     .singleElement()
                     .asString()
                     .contains("SQL runs in session", "proxy=true");
             assertThat(findings(through(flavor, multiplexed).proxy(true))).isEmpty();
+            try (PulseDataSource undeclared = through(flavor, multiplexed).build()) {
+                assertThat(undeclared.findings()).isEmpty();
+                assertThat(undeclared.settings()).containsEntry("proxy", "true");
+            }
         }
     }
 

@@ -17,16 +17,23 @@ public final class DelegationGenerator {
 
     /** These leave something on a statement that a driver's cache would pass on. */
     private static final Set<String> TUNING = Set.of(
-            "setMaxRows", "setLargeMaxRows", "setMaxFieldSize", "setFetchSize", "setFetchDirection", "setQueryTimeout", "addBatch");
+            "setMaxRows",
+            "setLargeMaxRows",
+            "setMaxFieldSize",
+            "setFetchSize",
+            "setFetchDirection",
+            "setQueryTimeout",
+            "addBatch");
 
     /** Drivers know these without asking the server. */
     private static final Pattern IDENTITY =
             Pattern.compile("getDatabaseProduct.*|getDriver.*|get(Database|JDBC)M..orVersion|getURL");
 
     /** The drivers that the pool knows answer these without asking the server. Another may not. */
-    private static final Pattern CONSTANT = Pattern.compile("supports(?!MixedCase).*|null.*|all.*|uses.*|dataDefinition.*"
-            + "|.*Are(Visible|Detected)|get.*(Term|Separator|Functions|QuoteString|Escape|Characters)|isCatalogAtStart"
-            + "|locatorsUpdateCopy|generatedKeyAlwaysReturned|getSQLStateType|getResultSetHoldability");
+    private static final Pattern CONSTANT =
+            Pattern.compile("supports(?!MixedCase).*|null.*|all.*|uses.*|dataDefinition.*"
+                    + "|.*Are(Visible|Detected)|get.*(Term|Separator|Functions|QuoteString|Escape|Characters)|isCatalogAtStart"
+                    + "|locatorsUpdateCopy|generatedKeyAlwaysReturned|getSQLStateType|getResultSetHoldability");
 
     /** Driver objects through which a borrower can go on using the connection. */
     private static final Set<String> EXPOSED = Set.of("Blob", "Clob", "NClob", "Array", "SQLXML", "Ref", "Struct");
@@ -76,7 +83,8 @@ public final class DelegationGenerator {
 
     private static final List<Forwarder> FORWARDERS = List.of(
             new Forwarder("Connection", "", "work", List.of(work("Connection"), FAILED, EXPOSE)),
-            new Forwarder("Statement", "<S extends Statement>", "open", List.of(open("S"), TUNED, FAILED, WRAP, EXPOSE)),
+            new Forwarder(
+                    "Statement", "<S extends Statement>", "open", List.of(open("S"), TUNED, FAILED, WRAP, EXPOSE)),
             new Forwarder(
                     "PreparedStatement",
                     "<S extends PreparedStatement> extends StatementHandle<S>",

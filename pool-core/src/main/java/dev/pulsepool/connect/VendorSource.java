@@ -23,7 +23,8 @@ public final class VendorSource implements ConnectionSource {
     private final boolean clearNetworkTimeout;
 
     /** Only a data source that the pool created is set up; any other may have more users. */
-    private VendorSource(DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects, boolean created) {
+    private VendorSource(
+            DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects, boolean created) {
         this.dataSource = dataSource;
         BeanProperties bean = new BeanProperties(dataSource);
         if (created) {
@@ -43,11 +44,13 @@ public final class VendorSource implements ConnectionSource {
         clearNetworkTimeout = created && addPoolProperties(bean);
     }
 
-    public static VendorSource of(DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
+    public static VendorSource of(
+            DataSource dataSource, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
         return new VendorSource(dataSource, settings, dialects, false);
     }
 
-    public static VendorSource ofClass(String className, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
+    public static VendorSource ofClass(
+            String className, PoolSettings settings, Function<JdbcUrl, DialectChoice> dialects) {
         return new VendorSource(
                 Classes.instantiate("data-source-class-name", className, DataSource.class), settings, dialects, true);
     }
@@ -65,8 +68,8 @@ public final class VendorSource implements ConnectionSource {
     /** Gives the data source what a driver would get with a URL: through its setters, or else in its own URL. */
     private boolean addPoolProperties(BeanProperties bean) {
         Properties wanted = new Properties();
-        boolean boundsHandshake =
-                dialect.current().addConnectProperties(wanted, dataSource.getClass().getClassLoader());
+        boolean boundsHandshake = dialect.current()
+                .addConnectProperties(wanted, dataSource.getClass().getClassLoader());
         String given = bean.get("url");
         if (given != null && !dialect.current().connectUrl(given).equals(given) && bean.has("url")) {
             bean.set("url", dialect.current().connectUrl(given));

@@ -66,7 +66,9 @@ public final class ErrorRules {
     }
 
     public boolean suggestsDemotion(SQLException error) {
-        return chain(error).stream().anyMatch(link -> link instanceof SQLException e && dialect.current().suggestsDemotion(e));
+        return chain(error).stream()
+                .anyMatch(link ->
+                        link instanceof SQLException e && dialect.current().suggestsDemotion(e));
     }
 
     public ConnectFault connectFault(Throwable failure) {

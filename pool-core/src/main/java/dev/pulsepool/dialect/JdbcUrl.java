@@ -110,9 +110,7 @@ public final class JdbcUrl {
         int start = url.indexOf("//");
         String rest =
                 start < 0 ? "" : PARENTHESES.matcher(url.substring(start + 2)).replaceAll("");
-        return hasRoutingWrapper()
-                || ROUTING_SCHEME.matcher(url).find()
-                || rest.split("[/?]", 2)[0].contains(",");
+        return hasRoutingWrapper() || ROUTING_SCHEME.matcher(url).find() || rest.split("[/?]", 2)[0].contains(",");
     }
 
     /** Whether the user gave any of these properties, in the URL or beside it. */

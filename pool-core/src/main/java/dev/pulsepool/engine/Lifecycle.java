@@ -82,7 +82,9 @@ final class Lifecycle {
         await(
                 () -> !upkeep.grower.owesSize() || hasFailed() || !context.isRunning(),
                 settings.connectTimeout().toNanos());
-        if (settings.initialSize() == 0 && settings.minIdle() == 0 && !context.traits().inMemory()) {
+        if (settings.initialSize() == 0
+                && settings.minIdle() == 0
+                && !context.traits().inMemory()) {
             context.lender.slots().forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
             context.wake();
             await(

@@ -48,7 +48,11 @@ final class Section implements Lender.Demand {
     Section(Function<Lender.Demand, PoolContext> contextFor, Sources sources, Extensions extensions) {
         context = contextFor.apply(this);
         Connector connector = new Connector(
-                sources.source(), sources.dialect(), context::settings, extensions.credentials, context.isGuest() ? null : sources.doctor());
+                sources.source(),
+                sources.dialect(),
+                context::settings,
+                extensions.credentials,
+                context.isGuest() ? null : sources.doctor());
         upkeep = new Upkeep(context, connector, extensions.validator);
         borrowing = new Borrowing(context, upkeep);
         cleaning = new CleaningWatch(

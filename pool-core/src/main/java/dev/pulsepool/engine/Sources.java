@@ -15,8 +15,7 @@ import java.util.Objects;
 import java.util.function.Function;
 
 /** Where a pool's connections come from, the dialect that goes with that, and who hears of what they show. */
-record Sources(
-        ConnectionSource source, DialectChoice dialect, Doctor doctor) {
+record Sources(ConnectionSource source, DialectChoice dialect, Doctor doctor) {
 
     /** Throws if the URL may keep a change of the login from taking effect. */
     void checkLoginChange(PoolSettings former, PoolSettings changed) {
@@ -30,14 +29,16 @@ record Sources(
     }
 
     static Sources of(String poolName, PoolSettings settings, Extensions extensions, Doctor doctor) {
-        Sources sources = choose(settings, extensions, doctor, url -> new DialectChoice(poolName, settings, url, doctor::report));
+        Sources sources =
+                choose(settings, extensions, doctor, url -> new DialectChoice(poolName, settings, url, doctor::report));
         if (extensions.credentials != null && sources.source.urlLogin() != UrlLogin.NONE) {
             throw new PoolConfigurationException(UrlLogin.refusal("the CredentialsProvider's"));
         }
         return sources;
     }
 
-    private static Sources choose(PoolSettings settings, Extensions extensions, Doctor doctor, Function<JdbcUrl, DialectChoice> dialects) {
+    private static Sources choose(
+            PoolSettings settings, Extensions extensions, Doctor doctor, Function<JdbcUrl, DialectChoice> dialects) {
         String className = settings.dataSourceClassName();
         String jndiName = settings.dataSourceJndiName();
         String url = settings.url();

@@ -320,7 +320,8 @@ public class ConnectionHandle extends Loan {
                 || value instanceof Struct) {
             work(ESCAPED, null);
         }
-        boolean live = (value instanceof Blob || value instanceof Clob) && desk.dialect.current().keepsLargeObjectsOnServer();
+        boolean live = (value instanceof Blob || value instanceof Clob)
+                && desk.dialect.current().keepsLargeObjectsOnServer();
         return live ? (T) LargeObjects.tie(this, value) : value;
     }
 

@@ -28,7 +28,12 @@ public final class Desk {
     final Upkeep upkeep;
     final @Nullable Interceptors interceptors;
 
-    public Desk(PoolContext context, Upkeep upkeep, Borrowing borrowing, List<StatementInterceptor> interceptors, CleaningWatch watch) {
+    public Desk(
+            PoolContext context,
+            Upkeep upkeep,
+            Borrowing borrowing,
+            List<StatementInterceptor> interceptors,
+            CleaningWatch watch) {
         this.interceptors = interceptors.isEmpty() ? null : new Interceptors(context.name, interceptors);
         this.context = context;
         this.lender = context.lender;

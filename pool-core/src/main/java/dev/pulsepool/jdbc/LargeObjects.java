@@ -120,8 +120,8 @@ final class LargeObjects implements InvocationHandler {
         @Override
         public synchronized void mark(int limit) {
             if (!loan.isClosed()) {
- in.mark(limit);
- }
+                in.mark(limit);
+            }
         }
 
         @Override

@@ -59,7 +59,8 @@ public final class CleaningWatch {
         long seen = total - windowStart;
         if (!reported && cleanings * 10L > seen && (cleanings >= FEWEST_CLEANINGS || seen >= FEWEST_BORROWS)) {
             reported = true;
-            String cause = Collections.max(causes.entrySet(), Map.Entry.comparingByValue()).getKey();
+            String cause = Collections.max(causes.entrySet(), Map.Entry.comparingByValue())
+                    .getKey();
             findings.accept(cleanings + " of " + seen + " borrows ended in a reset or a new connection, most of them"
                     + " because of " + cause + ".");
         }

@@ -1,6 +1,10 @@
 package dev.pulsepool.session;
 
+import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.dialect.socket.CountingSocket;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -10,6 +14,15 @@ final class Footprint {
 
     /** Only a reset or a new connection is a way back from these. */
     static final int COSTLY = Effects.LEFTOVERS | Effects.OPAQUE | Effects.PERMANENT;
+
+    /** After any of these the record of the modes cannot be believed until the borrow is over. */
+    static final int SPOILS_RECORD = ~(Effects.VARIABLES | Effects.RELEASE);
+
+    /** After any of these a transaction may be open although the record says auto-commit. */
+    static final int BYPASSES_AUTO_COMMIT = SPOILS_RECORD & ~Effects.ESCAPED;
+
+    private final Connection connection;
+    private final SessionKeeper keeper;
 
     Effects effects = Effects.NONE;
 
@@ -29,7 +42,64 @@ final class Footprint {
     private @Nullable String cause;
     private boolean causeIsCostly;
 
-    void noteCause(@Nullable String sql, Effects its) {
+    Footprint(Connection connection, SessionKeeper keeper) {
+        this.connection = connection;
+        this.keeper = keeper;
+    }
+
+    void add(int kinds) {
+        add(Effects.of(kinds), null);
+    }
+
+    /** The effects, with what has been sent through an unwrapped object so far. */
+    Effects settledEffects() {
+        if (unwrapWatch != null && unwrapWatch.sawUnseenWork()) {
+            add(Effects.UNSEEN);
+        }
+        return effects;
+    }
+
+    /** Notes that the borrower gets one of the driver's own objects. Without a socket its use cannot be seen. */
+    void unwrapping(@Nullable CountingSocket socket) throws SQLException {
+        add(Effects.UNWRAPPED);
+        if (keeper.knowsDriver()) {
+            for (RareState state : RareState.values()) {
+                if (effectsOfSetter(state) == null) {
+                    remember(state);
+                }
+            }
+        }
+        if (socket != null && keeper.knowsDriver()) {
+            unwrapWatch = new UnwrapWatch(socket);
+        } else {
+            add(Effects.UNSEEN);
+        }
+    }
+
+    /** Notes that rare state is about to change. */
+    void remember(RareState state) throws SQLException {
+        Effects its = effectsOfSetter(state);
+        if (its == null) {
+            if (!remembered.containsKey(state)) {
+                remembered.put(state, state.read(connection, keeper));
+            }
+        } else if (its.hasAny(Effects.VARIABLES)) {
+            ofSetters = ofSetters.plus(its);
+        } else {
+            add(its, null);
+        }
+    }
+
+    private @Nullable Effects effectsOfSetter(RareState state) {
+        return switch (state) {
+            case SCHEMA -> keeper.effectsOfSetSchema();
+            case CLIENT_INFO -> keeper.effectsOfSetClientInfo();
+            default -> null;
+        };
+    }
+
+    void add(Effects its, @Nullable String sql) {
+        effects = effects.plus(its);
         if (sql != null && !causeIsCostly && its.hasAny(COSTLY | Effects.VARIABLES)) {
             cause = sql;
             causeIsCostly = its.hasAny(COSTLY);

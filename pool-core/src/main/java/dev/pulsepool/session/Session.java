@@ -2,7 +2,6 @@ package dev.pulsepool.session;
 
 import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.Traits;
-import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.settings.PoolSettings;
@@ -22,16 +21,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Session {
 
-    /** After any of these the record cannot be believed until the borrow is over. */
-    private static final int SPOILS_RECORD = ~(Effects.VARIABLES | Effects.RELEASE);
-
-    /** After any of these a transaction may be open although the record says auto-commit. */
-    static final int BYPASSES_AUTO_COMMIT = SPOILS_RECORD & ~Effects.ESCAPED;
-
-    private static final Effects UNWRAPPED = Effects.of(Effects.UNWRAPPED);
-    private static final Effects UNSEEN = Effects.of(Effects.UNSEEN);
-    private static final Effects MODES = Effects.of(Effects.MODES);
-
     private final Connection connection;
     private final boolean defers;
     private final boolean trustsCalls;
@@ -44,16 +33,8 @@ public final class Session {
     final Traits traits;
     final SessionModes modes;
     final SessionVariables variables;
-    final Footprint footprint = new Footprint();
-
-    // Work may have been done since the last commit or rollback, with auto-commit off.
-    private boolean inTransaction;
-
-    // The same in any mode, until the server says that no transaction is open. It matters only after effects.
-    private boolean worked;
-
-    // A statement with effects has run in the open transaction. Kept for routing drivers only.
-    private boolean changedInTransaction;
+    final Footprint footprint;
+    final TransactionRecord transaction;
 
     // The database was asked for with the borrow, so the next borrow may well want it too.
     private boolean placed;
@@ -84,8 +65,11 @@ public final class Session {
         this.socket = socket;
         modes = new SessionModes(connection, keeper, keeper.start());
         variables = new SessionVariables(keeper, traits, settings.sessionVariables());
-        sharedIsolation =
-                keeper.isolatesEachTransaction() ? new SharedIsolation(connection, keeper, modes, footprint) : null;
+        footprint = new Footprint(connection, keeper);
+        transaction = new TransactionRecord(connection, keeper, modes, footprint);
+        sharedIsolation = keeper.isolatesEachTransaction()
+                ? new SharedIsolation(connection, keeper, modes, footprint, transaction)
+                : null;
         attentive = traits.routed() || sharedIsolation != null;
         modes.apply(WantedState.NOTHING);
         forgetBorrower();
@@ -101,7 +85,7 @@ public final class Session {
 
     private void changed() {
         atBaseline = !differsFrom(WantedState.NOTHING);
-        recorded = defers && !footprint.effects.hasAny(SPOILS_RECORD);
+        recorded = defers && !footprint.effects.hasAny(Footprint.SPOILS_RECORD);
         spotless = footprint.isEmpty() && !isDueAtOnce() && (variables.inPlace().isEmpty() || isPlaceRestorable());
     }
 
@@ -118,7 +102,7 @@ public final class Session {
 
     /** Whether a change can wait, provided that no statement is open. */
     public boolean canDefer() {
-        return recorded && !inTransaction;
+        return recorded && !transaction.isOpen();
     }
 
     /** Whether a change of isolation can wait although others cannot. */
@@ -145,7 +129,7 @@ public final class Session {
     /** Asks the driver. Nothing is pending. */
     public int readIsolation() throws SQLException {
         int level = connection.getTransactionIsolation();
-        if (!inTransaction && footprint.effects.isEmpty() && !traits.shared()) {
+        if (!transaction.isOpen() && footprint.effects.isEmpty() && !traits.shared()) {
             modes.noteUnsetIsolation(level);
         }
         return level;
@@ -215,18 +199,18 @@ public final class Session {
     }
 
     private void applyPlace(WantedState wanted) throws SQLException {
-        if (hasHiddenWork()) {
+        if (transaction.hasHiddenWork()) {
             // Only a closed result's metadata can have begun it, and the driver would refuse every change in it.
             connection.rollback();
         }
-        // First, since a variable such as sql_mode can change how the driver's USE is read.
+        modes.applyCatalog(wanted);
         if (variables.differ(wanted.variables) && !sendVariables(wanted.variables)) {
             if (!traits.resets() || !keeper.canReset() || !reset(() -> {})) {
                 throw new CannotRestore("A variable that an earlier borrower set cannot be put back", false);
             }
+            modes.applyCatalog(wanted);
             variables.apply(wanted.variables);
         }
-        modes.applyCatalog(wanted);
     }
 
     private boolean sendVariables(Map<String, String> wanted) throws SQLException {
@@ -236,7 +220,8 @@ public final class Session {
             if (connection.isClosed()) {
                 throw e;
             }
-            // A statement that sets several changes none if one fails, so the fault may be the way back's or the request's.
+            // A statement that sets several changes none if one fails, so the fault may be the way back's or the
+            // request's.
             if (!wanted.isEmpty() && (!variables.differ(Map.of()) || sendVariables(Map.of()))) {
                 return variables.apply(wanted);
             }
@@ -266,7 +251,7 @@ public final class Session {
     /** Ends the transaction that a statement of the pool's own began, if it began one. */
     public void endOwnWork() throws SQLException {
         if (!modes.autoCommit) {
-            endTransaction(false);
+            transaction.end(false);
         }
     }
 
@@ -275,9 +260,8 @@ public final class Session {
     public void sendAutoCommit(WantedState wanted, boolean on) throws SQLException {
         modes.sendAutoCommit(on);
         wanted.autoCommit = on;
-        if (on && inTransaction) {
-            inTransaction = false;
-            noteEnd();
+        if (on && transaction.isOpen()) {
+            transaction.ended(false);
         }
         changed();
     }
@@ -315,10 +299,7 @@ public final class Session {
         if (attentive) {
             attend(orNothing(wanted), runs);
         }
-        worked = true;
-        if (!modes.autoCommit) {
-            inTransaction = true;
-        }
+        transaction.working();
     }
 
     private void attend(WantedState wanted, boolean runs) throws SQLException {
@@ -328,7 +309,7 @@ public final class Session {
         }
         if (traits.routed()) {
             // A driver may replay an open transaction on a new session.
-            keeper.followRoute(changedInTransaction, false);
+            keeper.followRoute(transaction.changedSession, false);
         }
     }
 
@@ -336,9 +317,9 @@ public final class Session {
     public void affect(Effects more, @Nullable String sql) {
         boolean trusted = trustsCalls && more.hasAny(Effects.CALL);
         // One that fails halfway can still leave its transaction open.
-        Effects counted = trusted ? Effects.of(more.kinds() & ~Effects.CALL | Effects.TRANSACTION, more.variables()) : more;
-        footprint.effects = footprint.effects.plus(counted);
-        footprint.noteCause(sql, counted);
+        Effects counted =
+                trusted ? Effects.of((more.kinds() & ~Effects.CALL) | Effects.TRANSACTION, more.variables()) : more;
+        footprint.add(counted, sql);
         changed();
     }
 
@@ -351,24 +332,17 @@ public final class Session {
     public void executed(Effects its, boolean succeeded) {
         try {
             if (traits.routed() && !its.isEmpty()) {
-                changedInTransaction = inTransaction;
+                transaction.changedSession = transaction.isOpen();
                 keeper.followRoute(true, false);
             }
-            if (footprint.effects.hasAny(BYPASSES_AUTO_COMMIT)) {
+            if (footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT)) {
                 trustDriver(false);
                 if (succeeded) {
-                    readStatus();
+                    transaction.readStatus();
                 }
             }
         } catch (SQLException unreadable) {
             affect(Effects.of(Effects.PERMANENT), null);
-        }
-    }
-
-    private void readStatus() throws SQLException {
-        worked = keeper.transactionState() != TransactionState.NONE;
-        if (keeper.contradictsAutoCommit(modes.autoCommit)) {
-            affect(MODES, null);
         }
     }
 
@@ -390,43 +364,18 @@ public final class Session {
         if (traits.routed()) {
             keeper.followRoute(false, false);
         }
-        affect(UNWRAPPED, null);
         trustDriver(false);
-        if (keeper.knowsDriver()) {
-            for (RareState state : RareState.values()) {
-                if (effectsOfSetter(state) == null) {
-                    remember(state);
-                }
-            }
-        }
-        if (socket != null && keeper.knowsDriver()) {
-            footprint.unwrapWatch = new UnwrapWatch(socket);
-        } else {
-            affect(UNSEEN, null);
+        try {
+            footprint.unwrapping(socket);
+        } finally {
+            changed();
         }
         return footprint.unwrapWatch;
     }
 
-    private @Nullable Effects effectsOfSetter(RareState state) {
-        return switch (state) {
-            case SCHEMA -> keeper.effectsOfSetSchema();
-            case CLIENT_INFO -> keeper.effectsOfSetClientInfo();
-            default -> null;
-        };
-    }
-
     /** Notes that rare state is about to change. */
     public void remember(RareState state) throws SQLException {
-        Effects effects = effectsOfSetter(state);
-        if (effects == null) {
-            if (!footprint.remembered.containsKey(state)) {
-                footprint.remembered.put(state, state.read(connection, keeper));
-            }
-        } else if (effects.hasAny(Effects.VARIABLES)) {
-            footprint.ofSetters = footprint.ofSetters.plus(effects);
-        } else {
-            footprint.effects = footprint.effects.plus(effects);
-        }
+        footprint.remember(state);
         changed();
     }
 
@@ -440,31 +389,12 @@ public final class Session {
 
     /** Notes a transaction that the driver began by itself, as for a stream parameter. */
     public void noticeHiddenWork() throws SQLException {
-        if (!inTransaction && hasHiddenWork()) {
-            inTransaction = true;
-        }
-    }
-
-    private boolean hasHiddenWork() throws SQLException {
-        return !modes.autoCommit && keeper.beginsTransactionsUnasked() && isOpen(keeper.transactionState());
-    }
-
-    private static boolean isOpen(TransactionState state) {
-        return state == TransactionState.OPEN || state == TransactionState.FAILED;
+        transaction.noticeHiddenWork();
     }
 
     /** Notes a commit or a rollback by the driver's own method. */
     public void transactionEnded() {
-        inTransaction = keeper.chainsTransactions();
-        noteEnd();
-    }
-
-    private void noteEnd() {
-        worked = false;
-        changedInTransaction = false;
-        if (sharedIsolation != null) {
-            sharedIsolation.transactionEnded();
-        }
+        transaction.ended(keeper.chainsTransactions());
     }
 
     /**
@@ -483,50 +413,12 @@ public final class Session {
 
     /** Whether the next borrower can have the session as it is. */
     public boolean isClean() {
-        return spotless && !inTransaction && !hasCallInFlight();
+        return spotless && !transaction.isOpen() && !hasCallInFlight();
     }
 
     /** Whether the borrower may have left work uncommitted. */
     public boolean mayHaveWork() {
-        Effects effects = footprint.effects;
-        if (inTransaction || !effects.hasAny(SPOILS_RECORD)) {
-            return inTransaction;
-        }
-        TransactionState state;
-        try {
-            state = keeper.transactionState();
-        } catch (SQLException unreadable) {
-            return true;
-        }
-        if (state != TransactionState.UNKNOWN) {
-            return isOpen(state);
-        }
-        return (worked && effects.hasAny(BYPASSES_AUTO_COMMIT))
-                || (effects.hasAny(Effects.ESCAPED) && !modes.autoCommit)
-                || settledEffects().hasAny(Effects.UNSEEN);
-    }
-
-    /** The borrow's effects, with what has been sent through an unwrapped object so far. */
-    Effects settledEffects() {
-        UnwrapWatch watch = footprint.unwrapWatch;
-        if (watch != null && watch.sawUnseenWork()) {
-            affect(UNSEEN, null);
-        }
-        return footprint.effects;
-    }
-
-    /** Ends the transaction, and begins no other. */
-    void endTransaction(boolean commit) throws SQLException {
-        if (footprint.effects.hasAny(BYPASSES_AUTO_COMMIT) || keeper.chainsTransactions()) {
-            keeper.endAnyTransaction(commit);
-            readStatus();
-        } else if (commit) {
-            connection.commit();
-        } else {
-            connection.rollback();
-        }
-        inTransaction = false;
-        noteEnd();
+        return transaction.mayHaveWork();
     }
 
     /** See {@link SessionKeeper#reset}. */
@@ -536,13 +428,13 @@ public final class Session {
         if (!keeper.reset(atHome, unlocked)) {
             return false;
         }
-        inTransaction = false;
+        transaction.ended(false);
         modes.noteRestored();
         variables.noteReset();
         if (!atHome) {
             modes.doubtCatalog();
         }
-        trustDriver(defers && !footprint.effects.hasAny(BYPASSES_AUTO_COMMIT));
+        trustDriver(defers && !footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT));
         return true;
     }
 
@@ -579,7 +471,7 @@ public final class Session {
     void forgetBorrower() throws SQLException {
         footprint.clear();
         keeper.forgetRoute();
-        noteEnd();
+        transaction.ended(false);
         trustDriver(defers);
         changed();
     }

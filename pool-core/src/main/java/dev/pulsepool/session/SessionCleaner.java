@@ -48,7 +48,7 @@ public final class SessionCleaner {
     }
 
     private Measure measureFor(Session session) {
-        Effects effects = session.settledEffects();
+        Effects effects = session.footprint.settledEffects();
         if (effects.hasAny(Effects.PERMANENT)) {
             return Measure.REPLACE;
         }
@@ -110,7 +110,7 @@ public final class SessionCleaner {
 
     /** Closes what the borrower left open. Whatever that sends is the pool's own doing. */
     public void close(Session session, List<? extends AutoCloseable> leftovers) throws Exception {
-        session.settledEffects();
+        session.footprint.settledEffects();
         session.footprint.unwrapWatch = null;
         for (AutoCloseable leftover : leftovers) {
             leftover.close();
@@ -124,7 +124,7 @@ public final class SessionCleaner {
                     "commit-on-return could not commit: a statement had failed, so the transaction is rolled back.",
                     "25P02");
         }
-        session.endTransaction(true);
+        session.transaction.end(true);
     }
 
     /**
@@ -144,7 +144,7 @@ public final class SessionCleaner {
         boolean open = needsRollback(session);
         if (open && !(measureFor(session) == Measure.RESET && session.keeper.resetRollsBack())) {
             // First: restoring auto-commit would commit it.
-            session.endTransaction(false);
+            session.transaction.end(false);
             open = false;
         }
         if (session.traits.routed() && footprint.effects.hasAny(Effects.UNSEEN)) {

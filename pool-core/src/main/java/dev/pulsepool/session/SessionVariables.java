@@ -64,7 +64,8 @@ final class SessionVariables {
 
     private boolean isConfigured(String name, String value) {
         return configured.entrySet().stream()
-                .anyMatch(entry -> entry.getKey().equalsIgnoreCase(name) && entry.getValue().equals(value));
+                .anyMatch(entry -> entry.getKey().equalsIgnoreCase(name)
+                        && entry.getValue().equals(value));
     }
 
     boolean differ(Map<String, String> wanted) {
@@ -73,7 +74,8 @@ final class SessionVariables {
 
     /** Sends what differs. False if earlier values could not be put back, and then nothing is set. */
     boolean apply(Map<String, String> wanted) throws SQLException {
-        List<String> unread = wanted.keySet().stream().filter(keeper::lacksOriginal).toList();
+        List<String> unread =
+                wanted.keySet().stream().filter(keeper::lacksOriginal).toList();
         if (!unread.isEmpty()) {
             if (differ(Map.of()) && !send(Map.of())) {
                 return false;
@@ -93,7 +95,7 @@ final class SessionVariables {
         restored.addAll(inPlace.keySet());
         restored.removeAll(wanted.keySet());
         // Those that stay are set again: putting one variable back can change another.
-        if (!keeper.setVariables(restored, wanted)) {
+        if (!restored.stream().allMatch(keeper::canRestore) || !keeper.setVariables(restored, wanted)) {
             return false;
         }
         stale.clear();

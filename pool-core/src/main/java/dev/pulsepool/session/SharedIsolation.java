@@ -22,11 +22,15 @@ final class SharedIsolation {
     private final SessionKeeper keeper;
     private final SessionModes modes;
     private final Footprint footprint;
+    private final TransactionRecord transaction;
 
-    // Whether the open transaction has got its level.
-    private boolean sent;
-
-    SharedIsolation(Connection connection, SessionKeeper keeper, SessionModes modes, Footprint footprint) {
+    SharedIsolation(
+            Connection connection,
+            SessionKeeper keeper,
+            SessionModes modes,
+            Footprint footprint,
+            TransactionRecord transaction) {
+        this.transaction = transaction;
         this.connection = connection;
         this.keeper = keeper;
         this.modes = modes;
@@ -54,10 +58,10 @@ final class SharedIsolation {
             if (runs) {
                 setForSession(wanted);
             }
-        } else if (state == TransactionState.NONE || (state == TransactionState.OPEN && !sent)) {
+        } else if (state == TransactionState.NONE || (state == TransactionState.OPEN && !transaction.isolated)) {
             // If the driver has begun by itself and it is too late, the server refuses. That beats the wrong level.
             Queries.execute(connection, "SET TRANSACTION ISOLATION LEVEL " + SessionSetup.levelName(level));
-            sent = true;
+            transaction.isolated = true;
         }
     }
 
@@ -67,9 +71,5 @@ final class SharedIsolation {
         if (level != null && !modes.hasIsolation(level) && keeper.transactionState() == TransactionState.NONE) {
             modes.sendIsolation(level);
         }
-    }
-
-    void transactionEnded() {
-        sent = false;
     }
 }

@@ -1,6 +1,5 @@
 package dev.pulsepool.settings;
 
-import java.net.URL;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;

@@ -85,6 +85,7 @@ class BorrowForTest {
 
     @Test
     void onlyTheDifferenceIsSentAndVariablesShareOneTrip() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         try (PulseDataSource pool = wire.poolOfOne().build()) {
             String original;
             try (Connection connection = pool.getConnection()) {
@@ -105,9 +106,18 @@ class BorrowForTest {
 
     @Test
     void askingAgainIsFreeAndAPlainBorrowerSeesNoneOfIt() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         Map<String, String> variables = postgres
                 ? Map.of(first, "54321", "TimeZone", "Asia/Tokyo", "application_name", "it's \\ mine")
-                : Map.of(first, "54321", "lc_time_names", "de_DE", "sql_mode", "", "character_set_connection", "utf8mb4");
+                : Map.of(
+                        first,
+                        "54321",
+                        "lc_time_names",
+                        "de_DE",
+                        "sql_mode",
+                        "",
+                        "character_set_connection",
+                        "utf8mb4");
         PulseDataSource.Builder builder = wire.poolOfOne()
                 .driverProperty("connectionCollation", "utf8mb4_bin")
                 .sessionVariable(first, "12345");
@@ -166,6 +176,7 @@ class BorrowForTest {
     @ParameterizedTest
     @ValueSource(strings = {"auto", "never", "always"})
     void requestHoldsAfterRollbackAndAfterSqlChangedTheSameThings(String reset) throws Exception {
+        Sessions.assumeOwnSession(flavor);
         try (PulseDataSource pool =
                 wire.poolOfOne().autoCommit(false).sessionReset(reset).build()) {
             for (int round = 0; round < 2; round++) {
@@ -185,6 +196,7 @@ class BorrowForTest {
 
     @Test
     void statementsCachedOnTheServerFollowTheTenant() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         execute(other, "INSERT INTO t VALUES (1)", "INSERT INTO " + tenant + ".t VALUES (2)");
         PulseDataSource.Builder builder = wire.poolOfOne()
                 .autoCommit(false)
@@ -279,6 +291,7 @@ class BorrowForTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void failedRequestCostsNoConnectionAndLeavesNothing(boolean proxy) throws Exception {
+        Sessions.assumeOwnSession(flavor);
         assumeFalse(postgres && proxy, "Such requests are refused unsent");
         try (PulseDataSource pool = wire.poolOfOne().proxy(proxy).build()) {
             Map<String, String> fresh = Sessions.state(pool, flavor);

@@ -6,11 +6,13 @@ import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.PgBouncer;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.CallableStatement;
 import java.sql.Connection;
@@ -179,11 +181,13 @@ class CleanSessionTest {
 
     @Test
     void nothingLeaksOnDefaultSettings() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         assertNothingLeaks(poolOfOne(), all());
     }
 
     @Test
     void setUpAndCachedServerStatementsSurviveCleaning() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         PulseDataSource.Builder builder = poolOfOne()
                 .autoCommit(false)
                 .isolation(postgres ? "REPEATABLE_READ" : "READ_COMMITTED")
@@ -199,17 +203,29 @@ class CleanSessionTest {
 
     @Test
     void nothingLeaksWithoutDeferral() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         assertNothingLeaks(poolOfOne().sessionDefer(false), all());
     }
 
     @Test
     void withoutResetTransactionsAndJdbcStateAreStillRestored() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         assertNothingLeaks(poolOfOne().sessionReset("never"), throughJdbc());
         assertNothingLeaks(poolOfOne().proxy(true), throughJdbc());
     }
 
     @Test
+    void behindPgBouncerTransactionsAndJdbcStateAreRestored() throws Exception {
+        assumeTrue(flavor == JdbcFlavor.POSTGRESQL, "The test starts a PgBouncer of its own");
+        // With one server session, whatever is left in it shows.
+        try (PgBouncer bouncer = PgBouncer.before(database, "default_pool_size=1")) {
+            assertNothingLeaks(poolOfOne().url(bouncer.url()), throughJdbc());
+        }
+    }
+
+    @Test
     void withoutResetVariablesStay() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         try (PulseDataSource pool = poolOfOne().sessionReset("never").build()) {
             execute(pool, postgres ? "SET my.flag = 'kept'" : "SET @flag = 'kept'");
             assertThat(query(pool, postgres ? "SHOW my.flag" : "SELECT @flag")).isEqualTo("kept");
@@ -218,11 +234,13 @@ class CleanSessionTest {
 
     @Test
     void resetAlwaysCleansWhatTheScanCannotSee() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String create = postgres
                 ? "CREATE FUNCTION hidden() RETURNS text LANGUAGE sql AS $$ SELECT set_config('work_mem', '9MB', false) $$"
                 : "CREATE FUNCTION hidden() RETURNS INT NO SQL BEGIN SET @leak = 1; RETURN 1; END";
         // With its binary log on, MySQL lets only an administrator create a function.
-        try (Connection connection = postgres ? database.connect(flavor) : flavor.server().adminConnection()) {
+        try (Connection connection =
+                postgres ? database.connect(flavor) : flavor.server().adminConnection()) {
             connection.setCatalog(database.name());
             execute(connection, create);
         }
@@ -232,6 +250,7 @@ class CleanSessionTest {
 
     @Test
     void sessionLockIsFreeWhenCloseReturns() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String take = postgres ? "SELECT pg_try_advisory_lock(7)::int" : "SELECT GET_LOCK(DATABASE(), 0)";
         try (PulseDataSource pool = poolOfOne().build();
                 Connection other = database.connect(flavor)) {
@@ -245,6 +264,7 @@ class CleanSessionTest {
 
     @Test
     void initSqlThatDoesMoreThanSetRunsAgainAfterAReset() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String init = "CREATE TEMPORARY TABLE scratch (v INT)";
         try (PulseDataSource pool = poolOfOne().initSql(init).build()) {
             String id = Sessions.id(pool, flavor);

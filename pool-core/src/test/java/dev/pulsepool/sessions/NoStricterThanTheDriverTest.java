@@ -89,13 +89,18 @@ class NoStricterThanTheDriverTest {
                 long trips = wire.tripsOf(() -> {
                     assertThatThrownBy(() -> kept.getTables(null, null, "%", null))
                             .hasMessageContaining("closed");
-                    plainQuestions().filter(question -> !answers(kept, question)).forEach(refused::add);
+                    plainQuestions()
+                            .filter(question -> !answers(kept, question))
+                            .forEach(refused::add);
                 });
                 assertThat(trips).isZero();
             }
 
             // Those that a driver may answer with a query get a connection of their own, once one is free.
-            assertThat(refused).extracting(Method::getName).contains("getUserName").doesNotContain("supportsUnion");
+            assertThat(refused)
+                    .extracting(Method::getName)
+                    .contains("getUserName")
+                    .doesNotContain("supportsUnion");
             assertThat(kept.getUserName()).startsWith(wire.database.user());
         }
     }

@@ -62,6 +62,7 @@ class RestraintTest {
 
     @Test
     void setterGoesStraightThroughWhereDeferralIsUnsafeOrOff() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String host = wire.relay.host() + ":" + wire.relay.port();
         String twoHosts = wire.database.url(flavor, wire.relay).replace(host, host + "," + host);
 
@@ -88,6 +89,7 @@ class RestraintTest {
 
     @Test
     void droppingALockOrTemporaryTableWarnsOnce() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String lock = postgres ? "SELECT pg_advisory_lock(7)" : "SELECT GET_LOCK(DATABASE(), 0)";
         Logger logger = (Logger) LoggerFactory.getLogger(SessionCleaner.class);
         for (String sql : List.of(lock, "CREATE TEMPORARY TABLE scratch (v INT)")) {
@@ -114,6 +116,7 @@ class RestraintTest {
 
     @Test
     void borrowThatReleasesWhatItTookIsCleanedWithoutAWarning() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String lock = postgres ? "SELECT pg_advisory_lock(7)" : "SELECT GET_LOCK(DATABASE(), 0)";
         String release = postgres ? "SELECT pg_advisory_unlock(7)" : "SELECT RELEASE_LOCK(DATABASE())";
         String create = "CREATE TEMPORARY TABLE scratch (v INT)";

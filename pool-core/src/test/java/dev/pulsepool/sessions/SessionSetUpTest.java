@@ -79,6 +79,7 @@ class SessionSetUpTest {
 
     @Test
     void allVariablesTravelInOneStatement() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         List<String> names = postgres
                 ? List.of("lock_timeout", "statement_timeout", "my.own")
                 : List.of("lock_wait_timeout", "net_read_timeout", "group_concat_max_len");
@@ -106,6 +107,7 @@ class SessionSetUpTest {
 
     @Test
     void hostileValueStaysData() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String hostile = "x\\', @broke = 'out'; DROP TABLE t; -- \" /*! é";
         PulseDataSource.Builder builder = wire.poolOfOne().driverProperty("allowMultiQueries", "true");
         if (flavor == JdbcFlavor.MYSQL) {
@@ -124,6 +126,7 @@ class SessionSetUpTest {
 
     @Test
     void driverEscapesByTheConfiguredMode() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String name = postgres ? "standard_conforming_strings" : "sql_mode";
         for (String mode : postgres
                 ? List.of("off")
@@ -165,6 +168,7 @@ class SessionSetUpTest {
 
     @Test
     void initSqlThatChangesEscapingFailsTheStartUnlessTheDriverFollows() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         PulseDataSource.Builder builder = wire.poolOfOne()
                 .driverProperty("preferQueryMode", "simple")
                 .initSql(postgres ? "SET standard_conforming_strings = off" : "SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
@@ -179,6 +183,7 @@ class SessionSetUpTest {
 
     @Test
     void initSqlMayChooseWhereWritesGo() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         try (TestDatabase second = postgres ? null : Sessions.secondDatabase(wire.database)) {
             String place = postgres ? "away" : second.name();
             execute(other, "CREATE SCHEMA IF NOT EXISTS " + place, "CREATE TABLE " + place + ".t (v VARCHAR(9))");
@@ -208,6 +213,7 @@ class SessionSetUpTest {
 
     @Test
     void modesFromInitSqlAreWhatEveryBorrowerStartsWith() throws Exception {
+        Sessions.assumeOwnSession(flavor);
         String init = "SET SESSION " + (postgres ? "CHARACTERISTICS AS " : "")
                 + "TRANSACTION ISOLATION LEVEL SERIALIZABLE, READ ONLY";
         beforeAndAfterReset(wire.poolOfOne().initSql(init), pool -> {

@@ -1,5 +1,7 @@
 package dev.pulsepool.sessions;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
 import dev.pulsepool.Databases;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
@@ -30,6 +32,11 @@ final class Sessions {
             "error_count");
 
     private Sessions() {}
+
+    /** Skips a test of what a session keeps from one transaction to the next. */
+    static void assumeOwnSession(JdbcFlavor flavor) {
+        assumeFalse(flavor == JdbcFlavor.PGBOUNCER, "Behind PgBouncer a connection has no session of its own");
+    }
 
     static Class<?> driversType(JdbcFlavor flavor) {
         return switch (flavor) {

@@ -22,15 +22,32 @@ final class PoolRuntimeHints implements RuntimeHintsRegistrar {
     private static final List<String> DRIVERS =
             List.of("com.mysql.cj.jdbc.Driver", "org.mariadb.jdbc.Driver", "org.postgresql.Driver", "org.h2.Driver");
 
+    private static final String PACKET = "com.mysql.cj.protocol.a.NativePacketPayload";
+
     private static final List<String> PUBLIC_METHODS_CALLED = List.of(
-            "com.mysql.cj.jdbc.ConnectionImpl",
-            "com.mysql.cj.jdbc.JdbcPropertySetImpl",
-            "com.mysql.cj.conf.DefaultPropertySet",
-            "com.mysql.cj.conf.BooleanProperty",
+            "com.mysql.cj.Session",
+            "com.mysql.cj.NativeSession",
             "com.mysql.cj.conf.AbstractRuntimeProperty",
+            "com.mysql.cj.conf.BooleanProperty",
+            "com.mysql.cj.conf.DefaultPropertySet",
+            "com.mysql.cj.conf.RuntimeProperty",
+            "com.mysql.cj.jdbc.ConnectionImpl",
+            "com.mysql.cj.jdbc.JdbcConnection",
+            "com.mysql.cj.jdbc.JdbcPropertySet",
+            "com.mysql.cj.jdbc.JdbcPropertySetImpl",
+            "com.mysql.cj.jdbc.ha.MultiHostMySQLConnection",
+            "com.mysql.cj.protocol.Protocol",
+            "com.mysql.cj.protocol.ServerSession",
+            PACKET,
+            "com.mysql.cj.protocol.a.NativeProtocol",
+            "org.mariadb.jdbc.Configuration",
             "org.mariadb.jdbc.Connection",
             "org.mariadb.jdbc.client.Client",
-            "org.mariadb.jdbc.message.ClientMessage");
+            "org.mariadb.jdbc.client.Context",
+            "org.mariadb.jdbc.message.ClientMessage",
+            "org.postgresql.PGConnection",
+            "org.postgresql.core.QueryExecutor",
+            "org.postgresql.jdbc.PgConnection");
 
     private static final Map<String, String> FIELDS_READ = Map.of(
             "com.mysql.cj.jdbc.ConnectionImpl", "serverSideStatementCache",
@@ -53,6 +70,7 @@ final class PoolRuntimeHints implements RuntimeHintsRegistrar {
                 type -> reflection.registerTypeIfPresent(loader, type, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS));
         PUBLIC_METHODS_CALLED.forEach(
                 type -> reflection.registerTypeIfPresent(loader, type, MemberCategory.INVOKE_PUBLIC_METHODS));
+        reflection.registerTypeIfPresent(loader, PACKET, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
         FIELDS_READ.forEach(
                 (type, field) -> reflection.registerTypeIfPresent(loader, type, hint -> hint.withField(field)));
         reflection.registerTypeIfPresent(

@@ -100,7 +100,8 @@ final class ConnectorJ extends MySqlDriver {
     @Nullable
     String option(String name) throws SQLException {
         DriverObject property = property(name);
-        Object value = property.value() == null ? null : property.call("getValue").value();
+        Object value =
+                property.value() == null ? null : property.call("getValue").value();
         return value == null ? null : value.toString();
     }
 
@@ -145,7 +146,9 @@ final class ConnectorJ extends MySqlDriver {
         DriverObject option = ownRecord;
         if (option == null) {
             option = property(OWN_RECORD);
-            usersChoice = option.call("isExplicitlySet").isTrue() ? option.call("getValue").isTrue() : null;
+            usersChoice = option.call("isExplicitlySet").isTrue()
+                    ? option.call("getValue").isTrue()
+                    : null;
             ownRecord = option;
         }
         return option;

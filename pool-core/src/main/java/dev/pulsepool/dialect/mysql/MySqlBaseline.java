@@ -18,7 +18,12 @@ final class MySqlBaseline {
 
     /** How transactions begin and end. Servers have one name for isolation and read-only, or both. */
     static final Set<String> MODES = Set.of(
-            "autocommit", "completion_type", "transaction_isolation", "tx_isolation", "transaction_read_only", "tx_read_only");
+            "autocommit",
+            "completion_type",
+            "transaction_isolation",
+            "tx_isolation",
+            "transaction_read_only",
+            "tx_read_only");
 
     // A driver sets or reads these at connect, perhaps with what happens to be the global value today.
     private static final Set<String> ALWAYS = Set.of(
@@ -73,7 +78,8 @@ final class MySqlBaseline {
         Map<String, String> again = MySqlSql.show(connection, "SESSION");
         Set<String> lost = new TreeSet<>();
         session.forEach((name, value) -> {
-            boolean differs = global.containsKey(name) && !value.equals(global.get(name)) && value.equals(again.get(name));
+            boolean differs =
+                    global.containsKey(name) && !value.equals(global.get(name)) && value.equals(again.get(name));
             boolean always = ALWAYS.contains(name) || MODES.contains(name) || MySqlIdentity.VARIABLES.contains(name);
             if (canBeSet(name) && (differs || always)) {
                 lost.add(name);

@@ -111,14 +111,16 @@ public final class MySqlDialect implements Dialect {
 
     @Override
     public boolean routes(Connection connection) throws SQLException {
-        return MySqlDriver.under(connection).routes();
+        return MySqlDriver.probe(connection).routes();
     }
 
     @Override
     public @Nullable String proxySign(Connection connection) throws SQLException {
-        Connection one = MySqlDriver.under(connection).active().connection;
+        Connection one = MySqlDriver.probe(connection).active().connection;
         Map.Entry<Long, String> answer = MySqlSql.select(
-                one, "CONNECTION_ID(), @@version_comment", row -> Map.entry(row.getLong(1), String.valueOf(row.getString(2))));
+                one,
+                "CONNECTION_ID(), @@version_comment",
+                row -> Map.entry(row.getLong(1), String.valueOf(row.getString(2))));
         return ProxySigns.find(one, answer.getKey(), answer.getValue());
     }
 

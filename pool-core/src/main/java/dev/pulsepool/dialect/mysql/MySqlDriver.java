@@ -1,6 +1,7 @@
 package dev.pulsepool.dialect.mysql;
 
 import dev.pulsepool.dialect.DriverObject;
+import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.TransactionState;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -34,6 +35,23 @@ class MySqlDriver {
         }
         inner = DriverObject.unwrap(connection, MariaDbDriver.CONNECTION);
         return inner != null ? new MariaDbDriver(inner) : new MySqlDriver(connection);
+    }
+
+    /** Like {@link #under}, but a release of the driver that lacks what the pool calls counts as unknown. */
+    static MySqlDriver probe(Connection connection) throws SQLException {
+        MySqlDriver driver = under(connection);
+        try {
+            MySqlDriver active = driver.active();
+            driver.routes();
+            driver.connectSql();
+            active.sessionKey();
+            active.statusFlags();
+            active.mayUseOwnRecord();
+            return active.alone(() -> driver);
+        } catch (DriverObject.OutOfReach missing) {
+            Queries.tolerate(missing, connection, "what its driver keeps");
+            return new MySqlDriver(connection);
+        }
     }
 
     boolean isKnown() {

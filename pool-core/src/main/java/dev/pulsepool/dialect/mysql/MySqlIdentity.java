@@ -59,7 +59,12 @@ record MySqlIdentity(
             String mariaDbRole = textOf(row, 5).strip();
             String role = mariaDbRole.isEmpty() ? textOf(row, 4).strip() : MySqlSql.quoteName(mariaDbRole);
             return new MySqlIdentity(
-                    textOf(row, 1), textOf(row, 2), textOf(row, 3), role.isEmpty() ? "NONE" : role, row.getString(6), variables);
+                    textOf(row, 1),
+                    textOf(row, 2),
+                    textOf(row, 3),
+                    role.isEmpty() ? "NONE" : role,
+                    row.getString(6),
+                    variables);
         });
     }
 

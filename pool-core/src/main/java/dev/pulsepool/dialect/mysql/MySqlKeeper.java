@@ -41,11 +41,11 @@ final class MySqlKeeper extends SessionKeeper {
     private boolean reusesStatements;
     private boolean chains;
 
-    MySqlKeeper(Connection connection, MySqlShared shared) {
+    MySqlKeeper(Connection connection, MySqlShared shared) throws SQLException {
         super(connection, shared.setup());
         this.shared = shared;
         this.traits = shared.traits();
-        this.driver = MySqlDriver.under(connection);
+        this.driver = MySqlDriver.probe(connection);
         this.mySqlSetup = new MySqlSetup(shared, connection);
     }
 
@@ -81,7 +81,11 @@ final class MySqlKeeper extends SessionKeeper {
         schemaIsDatabase = driver.schemaIsDatabase();
         reusesStatements = driver.reusesStatements();
         baseline = new Baseline(
-                settings.autoCommit(), readOnly, isolation, !traits.routed() && !traits.shared(), connection.getCatalog());
+                settings.autoCommit(),
+                readOnly,
+                isolation,
+                !traits.routed() && !traits.shared(),
+                connection.getCatalog());
         return baseline;
     }
 
@@ -99,12 +103,13 @@ final class MySqlKeeper extends SessionKeeper {
     private void adopt(ServerSession first) throws SQLException {
         session = first;
         if (traits.routed()) {
-            route = traits.shared() ? null : new Route(shared, mySqlSetup, connection, first);
+            route = (traits.shared() || !driver.isKnown()) ? null : new Route(shared, mySqlSetup, connection, first);
         } else {
             undo = new VariableUndo(shared, first);
             // Those of an untried way back would cost a listing of all variables.
             undo.readOriginals(shared.waysBack().undoableVariables().stream()
-                    .filter(name -> MySqlSql.isUserVariable(name) || shared.waysBack().ofVariable(name) == Proof.PROVEN)
+                    .filter(name ->
+                            MySqlSql.isUserVariable(name) || shared.waysBack().ofVariable(name) == Proof.PROVEN)
                     .toList());
         }
     }
@@ -194,7 +199,10 @@ final class MySqlKeeper extends SessionKeeper {
     public boolean canReset() {
         if (session == null || !driver.isKnown()) {
             shared.waysBack()
-                    .reportNoReset(session == null ? "the server does not show its variables" : "the pool does not know the driver");
+                    .reportNoReset(
+                            session == null
+                                    ? "the server does not show its variables"
+                                    : "the pool does not know the driver");
             return false;
         }
         return !session.hasHiddenState() && shared.waysBack().ofReset() != Proof.UNAVAILABLE;
@@ -211,9 +219,8 @@ final class MySqlKeeper extends SessionKeeper {
             return route.used();
         }
         // A wrapper may have put another connection in its place.
-        return session != null && session.is(MySqlDriver.under(connection).active().sessionKey())
-                ? List.of(session)
-                : null;
+        MySqlDriver now = driver.isKnown() ? MySqlDriver.under(connection).active() : driver;
+        return session != null && session.is(now.sessionKey()) ? List.of(session) : null;
     }
 
     @Override
@@ -334,7 +341,9 @@ final class MySqlKeeper extends SessionKeeper {
 
     @Override
     public void setCatalog(String catalog, boolean doubted) throws SQLException {
-        if (doubted && Objects.equals(catalog, connection.getCatalog()) && !Objects.toString(catalog, "").isEmpty()) {
+        if (doubted
+                && Objects.equals(catalog, connection.getCatalog())
+                && !Objects.toString(catalog, "").isEmpty()) {
             goTo(catalog, true);
         } else {
             connection.setCatalog(catalog);

@@ -136,7 +136,9 @@ final class MySqlSql {
             return Queries.rows(connection, "SHOW " + scope + " VARIABLES", rows -> {
                 Map<String, String> values = new HashMap<>();
                 while (rows.next()) {
-                    values.put(String.valueOf(rows.getString(1)).toLowerCase(Locale.ROOT), String.valueOf(rows.getString(2)));
+                    values.put(
+                            String.valueOf(rows.getString(1)).toLowerCase(Locale.ROOT),
+                            String.valueOf(rows.getString(2)));
                 }
                 if (scope.equals("SESSION")) {
                     values.replace("sql_select_limit", limit);

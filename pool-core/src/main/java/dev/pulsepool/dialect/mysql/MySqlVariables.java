@@ -86,7 +86,8 @@ final class MySqlVariables {
         String zone = configured.get(TIME_ZONE);
         String forced = zone == null ? null : TimeZones.forcedBy(url);
         if (zone != null && forced != null && !TimeZones.areSame(zone, forced)) {
-            throw invalid(TIME_ZONE, "the driver is told to give the session another zone, and converts instants by that.");
+            throw invalid(
+                    TIME_ZONE, "the driver is told to give the session another zone, and converts instants by that.");
         }
         assignments = configured.entrySet().stream()
                 .filter(entry -> !isCharacterSet(entry.getKey()))
@@ -108,11 +109,15 @@ final class MySqlVariables {
 
     /** Those that are still to be set when this driver has connected. */
     Map<String, String> unsetBy(MySqlDriver driver) throws SQLException {
-        boolean told = !configured.isEmpty() && String.valueOf(driver.option(OPTION)).endsWith(assignments);
+        boolean told =
+                !configured.isEmpty() && String.valueOf(driver.option(OPTION)).endsWith(assignments);
         Map<String, String> unset = new LinkedHashMap<>(configured);
         boolean collates = unset.containsKey(CONNECTION_CHARSET);
         unset.keySet()
-                .removeIf(name -> told && !isCharacterSet(name) && !driver.overrides(name) && !(collates && name.equals(COLLATION)));
+                .removeIf(name -> told
+                        && !isCharacterSet(name)
+                        && !driver.overrides(name)
+                        && !(collates && name.equals(COLLATION)));
         return unset;
     }
 
@@ -138,7 +143,8 @@ final class MySqlVariables {
 
     void tell(Properties properties) {
         if (!assignments.isEmpty() && !url.setDefault(properties, OPTION, assignments)) {
-            properties.computeIfPresent(OPTION, (name, own) -> own.toString().isBlank() ? assignments : own + "," + assignments);
+            properties.computeIfPresent(
+                    OPTION, (name, own) -> own.toString().isBlank() ? assignments : own + "," + assignments);
         }
         String zone = zoneForMariaDb();
         if (zone != null) {

@@ -32,8 +32,9 @@ final class ServerSession {
     private static final int WRONG_VALUE = 1231;
 
     // Tracking comes first, so that a driver which follows variables hears of the others.
-    private static final Comparator<String> IN_ORDER =
-            Comparator.<String, Boolean>comparing(name -> !name.startsWith("session_track_")).thenComparing(name -> name);
+    private static final Comparator<String> IN_ORDER = Comparator.<String, Boolean>comparing(
+                    name -> !name.startsWith("session_track_"))
+            .thenComparing(name -> name);
 
     private final MySqlShared shared;
     private final MySqlDriver driver;
@@ -73,7 +74,10 @@ final class ServerSession {
         // Also what was set to the value that the server has anyway: that may change.
         Set<String> lost = new TreeSet<>(IN_ORDER);
         lost.addAll(names.lost());
-        Stream.of(atConnect.variables(), shared.setup().effects().variables(), shared.variables().configured().keySet())
+        Stream.of(
+                        atConnect.variables(),
+                        shared.setup().effects().variables(),
+                        shared.variables().configured().keySet())
                 .flatMap(Set::stream)
                 .filter(this::isSetting)
                 .forEach(lost::add);
@@ -171,7 +175,9 @@ final class ServerSession {
             if (!untried || !connection.isValid(0)) {
                 throw e;
             }
-            shared.waysBack().resetIsUnavailable(e instanceof DriverObject.OutOfReach ? e.getMessage() : "the server refuses it");
+            shared.waysBack()
+                    .resetIsUnavailable(
+                            e instanceof DriverObject.OutOfReach ? e.getMessage() : "the server refuses it");
             return false;
         }
     }

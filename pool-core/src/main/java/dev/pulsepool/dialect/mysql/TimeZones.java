@@ -34,7 +34,9 @@ final class TimeZones {
         if (chosen == null || chosen.matches("(?i)local|auto|")) {
             return ZoneId.systemDefault().getId();
         }
-        return url.isConnectorJ() ? chosen.replaceAll("(?i)%2B", "+").replaceAll("(?i)%3A", ":").replaceAll("(?i)%2F", "/") : chosen;
+        return url.isConnectorJ()
+                ? chosen.replaceAll("(?i)%2B", "+").replaceAll("(?i)%3A", ":").replaceAll("(?i)%2F", "/")
+                : chosen;
     }
 
     static boolean areSame(String one, String other) {

@@ -20,8 +20,10 @@ import org.jspecify.annotations.Nullable;
 /** Puts single variables of one server session back, to values that were read from it. DEFAULT can be another value. */
 final class VariableUndo {
 
-    // The first would end a session while it waits to be put back. Connector/J keeps its own record of the second.
-    private static final Pattern NEEDS_RESET = Pattern.compile("wait_timeout|idle_\\w*timeout|sql_select_limit");
+    // A timeout would end the session while it waits to be put back, Connector/J keeps its own record of the limit,
+    // and the collation follows the database.
+    private static final Pattern NEEDS_RESET =
+            Pattern.compile("wait_timeout|idle_\\w*timeout|sql_select_limit|collation_database");
 
     private final MySqlShared shared;
     private final WaysBack waysBack;
@@ -51,14 +53,18 @@ final class VariableUndo {
     }
 
     private boolean mayUndo(String name) {
-        boolean setting = MySqlSql.isUserVariable(name) || session.names().global().contains(name);
+        boolean setting =
+                MySqlSql.isUserVariable(name) || session.names().global().contains(name);
         // Without a reset there is nothing better.
-        boolean deferrable = !shared.traits().resets() || !NEEDS_RESET.matcher(name).matches();
+        boolean deferrable =
+                !shared.traits().resets() || !NEEDS_RESET.matcher(name).matches();
         return setting && deferrable && waysBack.mayUndo(name);
     }
 
     private boolean startsUnset(String name) {
-        return MySqlSql.isUserVariable(name) && !session.hasHiddenState() && !shared.setup().repeats();
+        return MySqlSql.isUserVariable(name)
+                && !session.hasHiddenState()
+                && !shared.setup().repeats();
     }
 
     /** One variable can change others, so a first undo is checked against all of them, where all are the pool's to keep. */
@@ -75,7 +81,8 @@ final class VariableUndo {
         if (lacking.stream().anyMatch(this::needsReading)) {
             clean = MySqlSql.show(connection, "SESSION");
         }
-        List<String> unread = lacking.stream().filter(name -> !originals.containsKey(name)).toList();
+        List<String> unread =
+                lacking.stream().filter(name -> !originals.containsKey(name)).toList();
         try {
             originals.putAll(MySqlSql.read(connection, unread));
         } catch (SQLException e) {
@@ -147,7 +154,8 @@ final class VariableUndo {
             Map<String, String> global = MySqlSql.show(connection, "GLOBAL");
             Map<String, String> again = MySqlSql.show(connection, "SESSION");
             changed.removeIf(name -> !session.values().containsKey(name)
-                    && (Objects.equals(now.get(name), global.get(name)) || !Objects.equals(now.get(name), again.get(name))));
+                    && (Objects.equals(now.get(name), global.get(name))
+                            || !Objects.equals(now.get(name), again.get(name))));
         }
         return changed;
     }

@@ -33,7 +33,7 @@ final class PgJdbc {
     /** Null if the connection is another driver's. */
     static @Nullable PgJdbc under(Connection connection) {
         Connection inner = DriverObject.unwrap(connection, "org.postgresql.jdbc.PgConnection");
-        return inner == null ? null : new PgJdbc(inner);
+        return inner != null && DriverObject.of(inner).has("getTransactionState") ? new PgJdbc(inner) : null;
     }
 
     /** Whether a wrapper still has this connection under it. */

@@ -60,7 +60,9 @@ final class PostgresKeeper extends SessionKeeper {
         this.waysBack = waysBack;
         this.driver = PgJdbc.under(connection);
         this.settings = new PostgresSettings(connection);
-        setup.settings().sessionVariables().forEach((name, value) -> configured.put(name.toLowerCase(Locale.ROOT), value));
+        setup.settings()
+                .sessionVariables()
+                .forEach((name, value) -> configured.put(name.toLowerCase(Locale.ROOT), value));
         customNames = Stream.concat(configured.keySet().stream(), setup.effects().variables().stream())
                 .filter(PostgresSettings::isCustom)
                 .distinct()

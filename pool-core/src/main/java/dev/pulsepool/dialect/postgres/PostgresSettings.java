@@ -21,7 +21,8 @@ final class PostgresSettings {
     static final String ROLE = "role";
     static final String STANDARD_STRINGS = "standard_conforming_strings";
     static final String ISOLATION = "default_transaction_isolation";
-    static final List<String> MODES = List.of(ISOLATION, "default_transaction_read_only", "default_transaction_deferrable");
+    static final List<String> MODES =
+            List.of(ISOLATION, "default_transaction_read_only", "default_transaction_deferrable");
 
     // The second part is for settings that pg_settings does not list.
     private static final String QUERY = "SELECT lower(name), setting, source = 'session' FROM pg_catalog.pg_settings"
@@ -57,7 +58,8 @@ final class PostgresSettings {
         Reading reading = new Reading(new LinkedHashMap<>(), new HashMap<>());
         try (PreparedStatement statement = connection.prepareStatement(QUERY)) {
             statement.setString(1, ALWAYS_READ);
-            statement.setString(2, Stream.concat(customNames.stream(), Stream.of(ROLE)).collect(Collectors.joining(",")));
+            statement.setString(
+                    2, Stream.concat(customNames.stream(), Stream.of(ROLE)).collect(Collectors.joining(",")));
             try (ResultSet rows = statement.executeQuery()) {
                 while (rows != null && rows.next()) {
                     String name = rows.getString(1);

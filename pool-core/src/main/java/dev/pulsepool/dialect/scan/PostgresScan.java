@@ -41,9 +41,7 @@ final class PostgresScan extends SqlScan {
     private static final String[] TRANSACTIONAL = {
         "BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "SAVEPOINT", "RELEASE"
     };
-    private static final String[] STATEFUL = {
-        "DISCARD", "PREPARE", "DEALLOCATE", "DECLARE", "LISTEN", "UNLISTEN"
-    };
+    private static final String[] STATEFUL = {"DISCARD", "PREPARE", "DEALLOCATE", "DECLARE", "LISTEN", "UNLISTEN"};
     private static final String[] FOR_ONE_TRANSACTION = {"LOCAL", "TRANSACTION", "CONSTRAINTS"};
     private static final String[] SESSION_LOCKS = {
         "pg_advisory_lock", "pg_advisory_lock_shared", "pg_try_advisory_lock", "pg_try_advisory_lock_shared"

@@ -121,7 +121,9 @@ class ScannerTest {
 
     @Test
     void tooManyVariablesCostAReset() {
-        String sql = IntStream.rangeClosed(0, 100).mapToObj(i -> "@v" + i + " = 1").collect(Collectors.joining(", ", "SET ", ""));
+        String sql = IntStream.rangeClosed(0, 100)
+                .mapToObj(i -> "@v" + i + " = 1")
+                .collect(Collectors.joining(", ", "SET ", ""));
 
         assertThat(new Scanner(Syntax.MYSQL).scan(sql, false).kinds()).isEqualTo(Effects.STATE);
     }

@@ -1,0 +1,107 @@
+package dev.pulsepool.session;
+
+import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.TransactionState;
+import dev.pulsepool.dialect.scan.Effects;
+import java.sql.Connection;
+import java.sql.SQLException;
+
+/** Whether a session may have a transaction open, from the calls that were made on it and the server's answers. */
+final class TransactionRecord {
+
+    private final Connection connection;
+    private final SessionKeeper keeper;
+    private final SessionModes modes;
+    private final Footprint footprint;
+
+    // Work may have been done since the last commit or rollback, with auto-commit off.
+    private boolean open;
+
+    // The same in any mode, until the server says that no transaction is open. It matters only after effects.
+    private boolean worked;
+
+    /** A statement with effects has run in the open transaction. Kept for routing drivers only. */
+    boolean changedSession;
+
+    /** It has been given its own isolation level. Kept for shared sessions only. */
+    boolean isolated;
+
+    TransactionRecord(Connection connection, SessionKeeper keeper, SessionModes modes, Footprint footprint) {
+        this.connection = connection;
+        this.keeper = keeper;
+        this.modes = modes;
+        this.footprint = footprint;
+    }
+
+    boolean isOpen() {
+        return open;
+    }
+
+    void working() {
+        worked = true;
+        if (!modes.autoCommit) {
+            open = true;
+        }
+    }
+
+    /** Notes a transaction that the driver began by itself, as for a stream parameter. */
+    void noticeHiddenWork() throws SQLException {
+        open = open || hasHiddenWork();
+    }
+
+    boolean hasHiddenWork() throws SQLException {
+        return !modes.autoCommit && keeper.beginsTransactionsUnasked() && isOpen(keeper.transactionState());
+    }
+
+    private static boolean isOpen(TransactionState state) {
+        return state == TransactionState.OPEN || state == TransactionState.FAILED;
+    }
+
+    /** Takes in what the server's answer to a statement that succeeded shows. That costs no round trip. */
+    void readStatus() throws SQLException {
+        worked = keeper.transactionState() != TransactionState.NONE;
+        if (keeper.contradictsAutoCommit(modes.autoCommit)) {
+            footprint.add(Effects.MODES);
+        }
+    }
+
+    /** Whether the borrower may have left work uncommitted. */
+    boolean mayHaveWork() {
+        Effects effects = footprint.settledEffects();
+        if (open || !effects.hasAny(Footprint.SPOILS_RECORD)) {
+            return open;
+        }
+        try {
+            TransactionState state = keeper.transactionState();
+            if (state != TransactionState.UNKNOWN) {
+                return isOpen(state);
+            }
+        } catch (SQLException unreadable) {
+            return true;
+        }
+        return (worked && effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT))
+                || (effects.hasAny(Effects.ESCAPED) && !modes.autoCommit)
+                || effects.hasAny(Effects.UNSEEN);
+    }
+
+    /** Ends the transaction, and begins no other. */
+    void end(boolean commit) throws SQLException {
+        if (footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT) || keeper.chainsTransactions()) {
+            keeper.endAnyTransaction(commit);
+            readStatus();
+        } else if (commit) {
+            connection.commit();
+        } else {
+            connection.rollback();
+        }
+        ended(false);
+    }
+
+    /** @param chained whether the next has begun at once */
+    void ended(boolean chained) {
+        open = chained;
+        worked = false;
+        changedSession = false;
+        isolated = false;
+    }
+}
