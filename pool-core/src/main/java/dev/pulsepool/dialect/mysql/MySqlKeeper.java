@@ -117,7 +117,7 @@ final class MySqlKeeper extends SessionKeeper {
     @Override
     public void trustDriversRecord(boolean trusted) throws SQLException {
         if (!traits.routed()) {
-            driver.useOwnRecord(trusted && driver.mayUseOwnRecord() ? true : null);
+            driver.useOwnRecord((trusted && driver.mayUseOwnRecord()) ? true : null);
         }
     }
 

@@ -177,7 +177,9 @@ final class ServerSession {
             }
             shared.waysBack()
                     .resetIsUnavailable(
-                            e instanceof DriverObject.OutOfReach ? e.getMessage() : "the server refuses it");
+                            e instanceof DriverObject.OutOfReach
+                                    ? "the driver has no reset in reach"
+                                    : "the server refuses it");
             return false;
         }
     }
