@@ -116,7 +116,9 @@ public final class MySqlDialect implements Dialect {
 
     @Override
     public @Nullable String proxySign(Connection connection) throws SQLException {
-        Connection one = MySqlDriver.probe(connection).active().connection;
+        MySqlDriver driver = MySqlDriver.probe(connection);
+        // A routing driver may be on another host after the statement.
+        Connection one = driver.routes() ? driver.active().connection : connection;
         Map.Entry<Long, String> answer = MySqlSql.select(
                 one,
                 "CONNECTION_ID(), @@version_comment",
