@@ -1,17 +1,17 @@
 package dev.pulsepool;
 
-import dev.pulsepool.engine.Extensions;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
-import dev.pulsepool.heartbeat.ServerHealth;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jmx.JmxRegistration;
+import dev.pulsepool.section.Borrowing;
+import dev.pulsepool.section.Extensions;
+import dev.pulsepool.section.ServerHealth;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.settings.file.PropertiesInput;
 import dev.pulsepool.threads.ThreadScheduler;
-import dev.pulsepool.upkeep.Borrowing;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.sql.Connection;

@@ -3,9 +3,9 @@ package dev.pulsepool;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 
-import dev.pulsepool.engine.Extensions;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.section.Extensions;
 import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.testkit.FakeDatabase;
 import java.sql.Connection;

@@ -1,8 +1,11 @@
 package dev.pulsepool.engine;
 
 import dev.pulsepool.ConnectionInfo;
-import dev.pulsepool.upkeep.Failures;
-import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.routing.Loans;
+import dev.pulsepool.routing.UserSections;
+import dev.pulsepool.section.Failures;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,20 +23,20 @@ record ConnectionSnapshot(
         List<StackTraceElement> borrowedAt)
         implements ConnectionInfo {
 
-    static List<ConnectionInfo> allOf(Section host, List<Guests.Guest> guests) {
+    static List<ConnectionInfo> allOf(Section main, List<UserSections.UserSection> users, Loans loans) {
         List<ConnectionInfo> all = new ArrayList<>();
-        host.context.lender.slots().forEach(pooled -> all.add(of(pooled, host, null, false)));
-        for (Guests.Guest guest : guests) {
-            String user = guest.login == null ? null : guest.login.username();
-            for (PooledConnection pooled : guest.section.context.lender.slots()) {
-                all.add(of(pooled, guest.section, user, guest.login == null));
+        main.connections().forEach(pooled -> all.add(of(pooled, main, loans, null, false)));
+        for (UserSections.UserSection user : users) {
+            String username = user.login == null ? null : user.login.username();
+            for (PooledConnection pooled : user.section.connections()) {
+                all.add(of(pooled, user.section, loans, username, user.login == null));
             }
         }
         return List.copyOf(all);
     }
 
     private static ConnectionInfo of(
-            PooledConnection pooled, Section section, @Nullable String alternateUser, boolean oneOff) {
+            PooledConnection pooled, Section section, Loans loans, @Nullable String alternateUser, boolean oneOff) {
         State state = switch (pooled.state()) {
             case IDLE -> State.IDLE;
             case LENT -> State.LENT;
@@ -41,7 +44,7 @@ record ConnectionSnapshot(
         };
         Thread holder = state == State.LENT ? pooled.holder() : null;
         long since = state == State.LENT ? pooled.lentAt() : pooled.returnedAt();
-        long now = section.context.now();
+        long now = section.now();
         return new ConnectionSnapshot(
                 pooled.id(),
                 state,
@@ -50,6 +53,6 @@ record ConnectionSnapshot(
                 Duration.ofNanos(now - pooled.openedAt()),
                 Duration.ofNanos(now - since),
                 holder == null ? null : Failures.nameOf(holder),
-                section.leaks.stackOf(pooled));
+                loans.stackOf(pooled));
     }
 }

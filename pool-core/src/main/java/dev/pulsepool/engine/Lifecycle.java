@@ -4,15 +4,18 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PoolStartException.Reason;
-import dev.pulsepool.heartbeat.Heartbeat;
+import dev.pulsepool.events.EventBus;
+import dev.pulsepool.routing.UserSections;
+import dev.pulsepool.section.Failures;
+import dev.pulsepool.section.Heartbeat;
+import dev.pulsepool.section.Outage;
+import dev.pulsepool.section.Phase;
+import dev.pulsepool.section.PoolServices;
+import dev.pulsepool.section.Section;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Secrets;
-import dev.pulsepool.upkeep.Failures;
-import dev.pulsepool.upkeep.Outage;
-import dev.pulsepool.upkeep.Phase;
-import dev.pulsepool.upkeep.PoolContext;
-import dev.pulsepool.upkeep.PooledConnection;
-import dev.pulsepool.upkeep.Upkeep;
+import dev.pulsepool.threads.DriverCalls;
+import dev.pulsepool.threads.Scheduler;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
@@ -27,74 +30,76 @@ final class Lifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
-    private final Section host;
-    private final Guests guests;
+    private final Section main;
+    private final UserSections users;
     private final Object control;
-    private final PoolContext context;
-    private final Upkeep upkeep;
+    private final Scheduler scheduler;
+    private final DriverCalls calls;
+    private final EventBus events;
     private final Heartbeat heartbeat;
     // Set by the one close that does the work, when it has finished.
     private volatile boolean closeEnded;
 
-    Lifecycle(Section host, Guests guests, Heartbeat heartbeat, Object control) {
-        this.host = host;
-        this.guests = guests;
+    Lifecycle(Section main, UserSections users, Heartbeat heartbeat, Object control, PoolServices services) {
+        this.main = main;
+        this.users = users;
         this.control = control;
-        this.context = host.context;
-        this.upkeep = host.upkeep;
+        this.scheduler = services.scheduler();
+        this.calls = services.calls();
+        this.events = services.events();
         this.heartbeat = heartbeat;
     }
 
     void start(Runnable firstTick) {
-        PoolSettings settings = context.settings();
+        PoolSettings settings = main.settings();
         boolean needsDatabase = !settings.initializationTimeout().isNegative();
         // Even a pool that starts empty connects once, to show that it can.
-        upkeep.grower.growTo(Math.max(settings.initialSize(), needsDatabase ? 1 : 0));
-        context.scheduler.limitWorkers(context.workerLimit());
-        LOG.info("Pool \"{}\" starts with max-size {}{}", context.name, settings.maxSize(), target(" for "));
-        context.events.publish(PoolEvent.Type.STARTED, "The pool has started");
+        main.growTo(Math.max(settings.initialSize(), needsDatabase ? 1 : 0));
+        scheduler.limitWorkers(Pool.workerLimit(settings));
+        LOG.info("Pool \"{}\" starts with max-size {}{}", main.name(), settings.maxSize(), target(" for "));
+        events.publish(PoolEvent.Type.STARTED, "The pool has started");
         // Last, so that no event of a connection comes before that one.
-        context.scheduler.post(firstTick);
+        scheduler.post(firstTick);
     }
 
     private String target(String preposition) {
-        String url = context.settings().url();
+        String url = main.settings().url();
         return url == null ? "" : preposition + Failures.oneLine(Secrets.maskUrl(url));
     }
 
     /** Waits for the first connection as {@code initialization-timeout} says, and then for the initial size. */
     void awaitStart() {
-        PoolSettings settings = context.settings();
+        PoolSettings settings = main.settings();
         if (settings.initializationTimeout().isNegative()) {
             return;
         }
-        long deadline = context.now() + settings.initializationTimeout().toNanos();
-        BooleanSupplier connected = () -> context.counters.opened.get() > 0;
+        long deadline = main.now() + settings.initializationTimeout().toNanos();
+        BooleanSupplier connected = () -> main.counters().opened.get() > 0;
         // Every dial ends by its deadline, so this does too.
         boolean ended = await(
-                () -> connected.getAsBoolean() || !context.isRunning() || (hasFailed() && context.now() >= deadline),
+                () -> connected.getAsBoolean() || !main.isRunning() || (hasFailed() && main.now() >= deadline),
                 Long.MAX_VALUE);
-        Outage outage = upkeep.dialer.outage();
+        Outage outage = main.outage();
         if (ended && !connected.getAsBoolean() && outage != null && outage.failure() != null) {
             close();
             throw startFailure(outage, outage.failure());
         }
         await(
-                () -> !upkeep.grower.owesSize() || hasFailed() || !context.isRunning(),
+                () -> !main.owesSize() || hasFailed() || !main.isRunning(),
                 settings.connectTimeout().toNanos());
         if (settings.initialSize() == 0
                 && settings.minIdle() == 0
-                && !context.traits().inMemory()) {
-            context.lender.slots().forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
-            context.wake();
+                && !main.traits().inMemory()) {
+            main.connections().forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
+            main.wake();
             await(
-                    () -> context.capacity.taken() == 0,
+                    () -> main.capacity().taken() == 0,
                     settings.validationTimeout().toNanos());
         }
     }
 
     private boolean hasFailed() {
-        Outage outage = upkeep.dialer.outage();
+        Outage outage = main.outage();
         return outage != null && outage.failure() != null;
     }
 
@@ -106,7 +111,7 @@ final class Lifecycle {
         };
         return new PoolStartException(
                 reason,
-                "Pool \"" + context.name + "\" could not connect" + target(" to ") + ": " + Failures.describe(failure),
+                "Pool \"" + main.name() + "\" could not connect" + target(" to ") + ": " + Failures.describe(failure),
                 failure);
     }
 
@@ -127,88 +132,71 @@ final class Lifecycle {
     }
 
     private void drain() {
-        PoolSettings settings = context.settings();
+        PoolSettings settings = main.settings();
         if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
             endRemaining();
         }
         // A close gets one deadline, and the abort that follows a hung one another.
         awaitDrained(2 * settings.validationTimeout().toNanos() + POLL_NANOS, () -> true);
-        context.scheduler.shutdown();
-        LOG.info("Pool \"{}\" is closed", context.name);
-        context.events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
-        context.events.close();
+        scheduler.shutdown();
+        LOG.info("Pool \"{}\" is closed", main.name());
+        events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
+        events.close();
     }
 
     /** Stops lending and closes every connection as it comes back. Returns whether none was left within the time. */
     boolean suspend(long waitNanos) {
         if (enter(Phase.SUSPENDED)) {
-            LOG.info("Pool \"{}\" is suspended", context.name);
-            context.events.publish(PoolEvent.Type.SUSPENDED, "The pool is suspended");
+            LOG.info("Pool \"{}\" is suspended", main.name());
+            events.publish(PoolEvent.Type.SUSPENDED, "The pool is suspended");
         }
         // A call that was given up may still have its socket.
-        return awaitDrained(waitNanos, () -> context.calls.abandoned() == 0);
+        return awaitDrained(waitNanos, () -> calls.abandoned() == 0);
     }
 
     void resume() {
         if (enter(Phase.RUNNING)) {
-            context.scheduler.post(() -> upkeep.settingsChanged(false));
-            LOG.info("Pool \"{}\" is resumed", context.name);
-            context.events.publish(PoolEvent.Type.RESUMED, "The pool is resumed");
+            scheduler.post(() -> main.settingsChanged(false));
+            LOG.info("Pool \"{}\" is resumed", main.name());
+            events.publish(PoolEvent.Type.RESUMED, "The pool is resumed");
         }
     }
 
     private boolean enter(Phase next) {
         synchronized (control) {
-            if (context.phase() == Phase.CLOSED || context.phase() == next) {
+            if (main.phase() == Phase.CLOSED || main.phase() == next) {
                 return false;
             }
-            sections()
-                    .filter(section -> section.context.phase() != Phase.CLOSED)
-                    .forEach(section -> section.enter(next));
+            sections().filter(section -> section.phase() != Phase.CLOSED).forEach(section -> section.enter(next));
             return true;
         }
     }
 
     private Stream<Section> sections() {
-        return Stream.concat(Stream.of(host), guests.all().stream().map(guest -> guest.section));
+        return Stream.concat(Stream.of(main), users.all().stream().map(user -> user.section));
     }
 
     private void endRemaining() {
-        int ended = sections().mapToInt(Lifecycle::endRemaining).sum();
+        int ended = sections().mapToInt(Section::endRemaining).sum();
         if (ended > 0) {
-            LOG.warn("Pool \"{}\": ended {} connections still in use after shutdown-timeout", context.name, ended);
+            LOG.warn("Pool \"{}\": ended {} connections still in use after shutdown-timeout", main.name(), ended);
         }
-    }
-
-    private static int endRemaining(Section section) {
-        int lent = 0;
-        for (PooledConnection pooled : section.context.lender.slots()) {
-            if (section.upkeep.closer.revoke(
-                    pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
-                lent++;
-            } else {
-                pooled.tryHold();
-                section.upkeep.closer.discard(pooled, CloseReason.SHUTDOWN);
-            }
-        }
-        return lent;
     }
 
     private boolean hasNoSlots() {
-        return sections().allMatch(section -> section.context.lender.slots().isEmpty());
+        return sections().allMatch(section -> section.connections().isEmpty());
     }
 
     /** Waits until no connection is open. False if the time ran out, or the pool was resumed meanwhile. */
     private boolean awaitDrained(long limitNanos, BooleanSupplier also) {
         // A round that began before the change of phase may yet start a dial, which no count shows until it has.
         AtomicBoolean roundEnded = new AtomicBoolean();
-        context.scheduler.post(() -> roundEnded.set(true));
+        scheduler.post(() -> roundEnded.set(true));
         BooleanSupplier drained = () -> (roundEnded.get() || closeEnded)
-                && upkeep.dialer.dialling() == 0
                 && !heartbeat.hasConnection()
                 && sections().allMatch(Section::isDrained)
                 && also.getAsBoolean();
-        return await(() -> context.isRunning() || drained.getAsBoolean(), limitNanos) && !context.isRunning();
+        return await(() -> main.isRunning() || drained.getAsBoolean(), limitNanos) && !main.isRunning();
     }
 
     /** Polls, because what it waits for is spread over many threads that should not pay for a signal. */

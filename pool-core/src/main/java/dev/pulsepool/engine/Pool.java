@@ -8,18 +8,24 @@ import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
-import dev.pulsepool.heartbeat.Heartbeat;
 import dev.pulsepool.jdbc.ConnectionHandle;
-import dev.pulsepool.jdbc.Desk;
-import dev.pulsepool.lending.Lender;
+import dev.pulsepool.routing.Loans;
+import dev.pulsepool.routing.UserSections;
+import dev.pulsepool.section.Capacity;
+import dev.pulsepool.section.Counters;
+import dev.pulsepool.section.Extensions;
+import dev.pulsepool.section.Failures;
+import dev.pulsepool.section.Heartbeat;
+import dev.pulsepool.section.Phase;
+import dev.pulsepool.section.PoolServices;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
+import dev.pulsepool.section.Sources;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.sql.SqlFeatures;
+import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
-import dev.pulsepool.upkeep.Failures;
-import dev.pulsepool.upkeep.Phase;
-import dev.pulsepool.upkeep.PoolContext;
-import dev.pulsepool.upkeep.PooledConnection;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
@@ -29,6 +35,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,20 +58,17 @@ public final class Pool {
     private final Sources sources;
     private final Doctor doctor;
     private final SqlFeatures sql;
-    private final Section host;
-    private final PoolContext context;
-    private final Lender<PooledConnection> lender;
-    private final Desk desk;
-    private final Guests guests;
+    private final Section main;
+    private final Scheduler scheduler;
+    private final List<Section> sections = new CopyOnWriteArrayList<>();
+    private final Loans loans;
+    private final AtomicBoolean reviewPosted = new AtomicBoolean();
+    private final UserSections users;
     private final Heartbeat heartbeat;
     private final Housekeeping housekeeping;
     private final Lifecycle lifecycle;
 
-    // Both written under the control lock. While nothing watches, a borrow pays one read for all that could.
-    private volatile boolean watched;
-    private volatile @Nullable BorrowTiming timing;
-
-    // Whether the host section may hold connections of more users than one. Set before the settings that make it so.
+    // Whether the main section may hold connections of more users than one. Set before the settings that make it so.
     private volatile boolean usernameHasChanged;
 
     /** Puts the pool together, with no thread and no connection yet. */
@@ -74,22 +80,33 @@ public final class Pool {
         sql = new SqlFeatures(name, settings, () -> sources.dialect().current().syntax());
         extensions.builtIn = sql.interceptors();
         EventBus events = new EventBus(name, extensions.listeners);
-        host = new Section(
-                demand -> PoolContext.host(name, settings, sources.dialect(), scheduler, events, demand, this::review),
-                sources,
-                extensions);
-        context = host.context;
-        lender = context.lender;
-        desk = host.desk;
-        guests = new Guests(context, sources, extensions, control);
-        heartbeat = new Heartbeat(context, host.upkeep);
-        housekeeping = new Housekeeping(host, guests, heartbeat);
-        lifecycle = new Lifecycle(host, guests, heartbeat, control);
+        this.scheduler = scheduler;
+        DriverCalls calls = new DriverCalls(scheduler);
+        PoolServices services =
+                new PoolServices(name, sources, scheduler, calls, events, this::wake, new AtomicLong(), sections);
+        Capacity places = new Capacity(() -> settings().maxSize(), null);
+        main = new Section(services, settings, extensions, places, new Counters(), false);
+        loans = new Loans(events);
+        users = new UserSections(services, main, places, loans, extensions, control);
+        heartbeat = main.newHeartbeat(calls, events);
+        housekeeping = new Housekeeping(main, users, heartbeat, loans, scheduler);
+        lifecycle = new Lifecycle(main, users, heartbeat, control, services);
         watchersChanged();
     }
 
-    private void review() {
-        housekeeping.review();
+    /** Calls that come before the housekeeper has looked are merged. */
+    private void wake() {
+        if (!reviewPosted.get() && reviewPosted.compareAndSet(false, true)) {
+            scheduler.post(() -> {
+                reviewPosted.set(false);
+                housekeeping.review();
+            });
+        }
+    }
+
+    /** A call and its abort for each pooled, one-off and abandoned connection, and a few for probes and the heartbeat. */
+    static int workerLimit(PoolSettings settings) {
+        return 2 * (3 * settings.maxSize() + 16) + 8;
     }
 
     /** Starts the pool's threads, without waiting for a connection. */
@@ -103,11 +120,7 @@ public final class Pool {
     }
 
     public ConnectionHandle borrow(long timeoutNanos) throws SQLException {
-        if (watched) {
-            return host.borrowWatched(timing, timeoutNanos);
-        }
-        PooledConnection pooled = lender.tryBorrow();
-        return new ConnectionHandle(desk, pooled != null ? pooled : host.await(timeoutNanos));
+        return loans.borrow(main, timeoutNanos);
     }
 
     public Connection borrowAs(@Nullable String username, @Nullable String password) throws SQLException {
@@ -124,20 +137,17 @@ public final class Pool {
                 && !usernameHasChanged
                 && username.equals(settings.username())
                 && Objects.equals(password, settings.password());
-        return own ? borrow(CONFIGURED_TIMEOUT) : guests.borrowAs(new Credentials(username, password), timing);
+        return own ? borrow(CONFIGURED_TIMEOUT) : users.borrowAs(new Credentials(username, password));
     }
 
     public Connection borrowOneOff() throws SQLException {
-        return guests.borrowOneOff();
+        return users.borrowOneOff();
     }
 
     /** Takes over the present borrow listeners and leak settings. */
     public void watchersChanged() {
         synchronized (control) {
-            timing = extensions.borrowListeners.isEmpty()
-                    ? null
-                    : new BorrowTiming(context.name, extensions.borrowListeners);
-            watched = timing != null || host.leaks.isOn();
+            loans.watch(main, extensions.borrowListeners);
         }
     }
 
@@ -149,16 +159,16 @@ public final class Pool {
             if (!Objects.equals(changed.username(), former.username())) {
                 usernameHasChanged = true;
             }
-            context.setSettings(changed);
-            guests.settingsChanged();
+            main.setSettings(changed);
+            users.settingsChanged();
             watchersChanged();
-            context.scheduler.limitWorkers(context.workerLimit());
+            scheduler.limitWorkers(workerLimit(changed));
             if (!changed.networkTimeout().equals(former.networkTimeout())) {
                 retireAll();
             }
             boolean newLogin = !Objects.equals(changed.username(), former.username())
                     || !Objects.equals(changed.password(), former.password());
-            context.scheduler.post(() -> host.upkeep.settingsChanged(newLogin));
+            scheduler.post(() -> main.settingsChanged(newLogin));
             Map<String, String> news = new TreeMap<>(changed.describe());
             news.entrySet().removeAll(former.describe().entrySet());
             LOG.info("Pool \"{}\" is reconfigured: {}", name(), Failures.oneLine(news.toString()));
@@ -174,7 +184,7 @@ public final class Pool {
     }
 
     public boolean suspended() {
-        return context.phase() == Phase.SUSPENDED;
+        return main.phase() == Phase.SUSPENDED;
     }
 
     public void retireAll() {
@@ -195,32 +205,32 @@ public final class Pool {
     }
 
     private boolean evictWhere(Predicate<PooledConnection> chosen) {
-        List<PooledConnection> evicted = context.sections().stream()
-                .flatMap(section -> section.lender.slots().stream())
+        List<PooledConnection> evicted = sections.stream()
+                .flatMap(section -> section.connections().stream())
                 .filter(chosen)
                 .toList();
         evicted.forEach(pooled -> pooled.doom(CloseReason.EVICTED));
-        context.wake();
+        main.wake();
         return !evicted.isEmpty();
     }
 
     public String name() {
-        return context.name;
+        return main.name();
     }
 
     public List<String> findings() {
-        host.cleaning.review();
+        main.reviewCleaning();
         return doctor.findings();
     }
 
     public PoolSettings settings() {
-        return context.settings();
+        return main.settings();
     }
 
     /** The settings as text, with {@code proxy} and what follows from it as the first connection has shown. */
     public Map<String, String> describe() {
         Map<String, String> rows = new LinkedHashMap<>(settings().describe());
-        if (context.traits().shared()) {
+        if (main.traits().shared()) {
             rows.put(Setting.PROXY.key(), "true");
             rows.put(Setting.SESSION_DEFER.key(), "false");
         }
@@ -228,11 +238,11 @@ public final class Pool {
     }
 
     public PoolStatistics statistics() {
-        return Statistics.of(host, guests.all());
+        return Statistics.of(main, users.all());
     }
 
     public List<ConnectionInfo> connections() {
-        return ConnectionSnapshot.allOf(host, guests.all());
+        return ConnectionSnapshot.allOf(main, users.all(), loans);
     }
 
     public List<StatementStatistics> statements() {

@@ -3,8 +3,10 @@ package dev.pulsepool.engine;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.lending.Slot;
-import dev.pulsepool.upkeep.PoolContext;
-import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.routing.UserSections;
+import dev.pulsepool.section.Counters;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -30,14 +32,14 @@ public record Statistics(
         return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0);
     }
 
-    static Statistics of(Section host, List<Guests.Guest> guests) {
-        List<Section> pooledSections = new ArrayList<>(List.of(host));
+    static Statistics of(Section main, List<UserSections.UserSection> users) {
+        List<Section> pooledSections = new ArrayList<>(List.of(main));
         int oneOff = 0;
-        for (Guests.Guest guest : guests) {
-            if (guest.login == null) {
-                oneOff += guest.section.context.lender.count(Slot.State.LENT);
+        for (UserSections.UserSection user : users) {
+            if (user.login == null) {
+                oneOff += user.section.count(Slot.State.LENT);
             } else {
-                pooledSections.add(guest.section);
+                pooledSections.add(user.section);
             }
         }
         int idle = 0;
@@ -45,30 +47,30 @@ public record Statistics(
         int waiting = 0;
         int opening = 0;
         for (Section section : pooledSections) {
-            for (PooledConnection pooled : section.context.lender.slots()) {
+            for (PooledConnection pooled : section.connections()) {
                 Slot.State state = pooled.state();
                 active += state == Slot.State.LENT ? 1 : 0;
                 idle += state == Slot.State.IDLE || state == Slot.State.HELD ? 1 : 0;
             }
-            waiting += section.context.lender.waiting();
-            opening += section.upkeep.grower.opening();
+            waiting += section.waiters();
+            opening += section.opening();
         }
-        PoolContext context = host.context;
+        Counters counters = main.counters();
         Map<CloseReason, Long> closed = new EnumMap<>(CloseReason.class);
         for (CloseReason reason : CloseReason.values()) {
-            closed.put(reason, context.counters.closed(reason));
+            closed.put(reason, counters.closed(reason));
         }
         return new Statistics(
                 idle,
                 active,
                 waiting,
                 opening,
-                context.settings().maxSize(),
-                context.settings().minIdle(),
-                context.counters.opened.get(),
+                main.settings().maxSize(),
+                main.settings().minIdle(),
+                counters.opened.get(),
                 closed,
-                context.counters.timeouts.get(),
-                context.counters.leaks.get(),
+                counters.timeouts.get(),
+                counters.leaks.get(),
                 oneOff);
     }
 

@@ -3,6 +3,7 @@ package dev.pulsepool.events;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.PoolListener;
 import dev.pulsepool.threads.DaemonThreads;
+import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.LinkedBlockingQueue;

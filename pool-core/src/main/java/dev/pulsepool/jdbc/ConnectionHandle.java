@@ -1,11 +1,13 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.section.Interceptors;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Returning;
+import dev.pulsepool.section.Section;
 import dev.pulsepool.session.RareState;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.session.WantedState;
-import dev.pulsepool.upkeep.PooledConnection;
-import dev.pulsepool.upkeep.Returning;
 import java.sql.Array;
 import java.sql.Blob;
 import java.sql.CallableStatement;
@@ -32,8 +34,8 @@ public class ConnectionHandle extends Loan {
     private static final Effects ESCAPED = Effects.of(Effects.ESCAPED);
 
     /** Wraps a connection that was just lent to this thread. */
-    public ConnectionHandle(Desk desk, PooledConnection pooled) {
-        super(desk, pooled);
+    public ConnectionHandle(Section section, PooledConnection pooled) {
+        super(section, pooled);
     }
 
     private <T> T ask(Call<T> call) throws SQLException {
@@ -182,7 +184,7 @@ public class ConnectionHandle extends Loan {
     }
 
     final void answered() {
-        pooled.answered(desk.lender.now());
+        section.answered(pooled);
     }
 
     /** Brackets a call that may wait for the server: an execution, or the reading of a row or a result. */
@@ -284,16 +286,17 @@ public class ConnectionHandle extends Loan {
         if (sql == null) {
             return Effects.NONE;
         }
-        if (desk.interceptors != null) {
+        Interceptors interceptors = section.interceptors();
+        if (interceptors != null) {
             checkOpen();
-            desk.interceptors.beforeSend(sql);
+            interceptors.beforeSend(sql);
         }
-        return desk.dialect.current().scan(sql, prepared);
+        return section.dialect().scan(sql, prepared);
     }
 
     private <S extends StatementHandle<?>> S adopt(S statement) throws SQLException {
         track(statement);
-        int seconds = desk.context.queryTimeoutSeconds();
+        int seconds = section.queryTimeoutSeconds();
         if (seconds > 0) {
             statement.setQueryTimeout(seconds);
         }
@@ -321,7 +324,7 @@ public class ConnectionHandle extends Loan {
             work(ESCAPED, null);
         }
         boolean live = (value instanceof Blob || value instanceof Clob)
-                && desk.dialect.current().keepsLargeObjectsOnServer();
+                && section.dialect().keepsLargeObjectsOnServer();
         return live ? (T) LargeObjects.tie(this, value) : value;
     }
 
@@ -437,7 +440,7 @@ public class ConnectionHandle extends Loan {
         if (valid) {
             answered();
         } else {
-            desk.broke(pooled, lease, new SQLException("isValid returned false", "08006"));
+            section.broke(pooled, lease, new SQLException("isValid returned false", "08006"));
         }
         return valid;
     }
@@ -462,7 +465,7 @@ public class ConnectionHandle extends Loan {
 
     /** Another loan from the same section. */
     final ConnectionHandle borrowAnother() throws SQLException {
-        return new ConnectionHandle(desk, desk.borrowing.borrow(desk.borrowing.timeoutNanos()));
+        return new ConnectionHandle(section, section.borrow());
     }
 
     /** The connection that this handle holds, or null if it is closed. */
@@ -473,6 +476,6 @@ public class ConnectionHandle extends Loan {
 
     @Override
     public String toString() {
-        return "Connection " + pooled.id() + " of pool \"" + desk.context.name + (isClosed() ? "\" (closed)" : "\"");
+        return "Connection " + pooled.id() + " of pool \"" + section.name() + (isClosed() ? "\" (closed)" : "\"");
     }
 }

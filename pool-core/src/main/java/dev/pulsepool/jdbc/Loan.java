@@ -2,11 +2,13 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.section.Failures;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
 import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.session.UnwrapWatch;
 import dev.pulsepool.session.WantedState;
-import dev.pulsepool.upkeep.PooledConnection;
 import java.lang.invoke.VarHandle;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -27,7 +29,7 @@ abstract class Loan extends ResourceOwner {
 
     private static final int MAX_MOVES = 3;
 
-    final Desk desk;
+    final Section section;
 
     // They change only in a move. Another thread may see one new and one old, which reads as a closed loan.
     PooledConnection pooled;
@@ -51,8 +53,8 @@ abstract class Loan extends ResourceOwner {
     // Set by a close that found no loan to end, which is how one looks during a move.
     private volatile boolean closeWanted;
 
-    Loan(Desk desk, PooledConnection pooled) {
-        this.desk = desk;
+    Loan(Section section, PooledConnection pooled) {
+        this.section = section;
         this.pooled = pooled;
         this.lease = pooled.lease();
     }
@@ -102,7 +104,7 @@ abstract class Loan extends ResourceOwner {
             return new SQLNonTransientConnectionException("The connection is closed.", "08003");
         }
         return new SQLNonTransientConnectionException(
-                "Pool \"" + desk.context.name + "\" has ended this connection, because " + revocation.why()
+                "Pool \"" + section.name() + "\" has ended this connection, because " + revocation.why()
                         + ". Whatever it had not committed is rolled back.",
                 "08003",
                 revocation.cause());
@@ -140,7 +142,7 @@ abstract class Loan extends ResourceOwner {
         try {
             step.run();
         } catch (CannotRestore e) {
-            if (!e.isLeavingDatabase() || (!pinned && desk.returning.mayReplaceForDatabase()) || !session.park()) {
+            if (!e.isLeavingDatabase() || (!pinned && section.returning().mayReplaceForDatabase()) || !session.park()) {
                 throw e;
             }
             step.run();
@@ -264,21 +266,26 @@ abstract class Loan extends ResourceOwner {
         int replaced = 0;
         while (true) {
             session();
-            if (desk.isSuspect(pooled) && moves < MAX_MOVES) {
+            if (section.isSuspect(pooled) && moves < MAX_MOVES) {
                 leaveSuspect();
                 continue;
             }
             try {
                 return call.on(pooled.connection());
             } catch (SQLException e) {
-                if (desk.judge(pooled, lease, wanted, e)) {
+                if (judge(e)) {
                     if (moves >= MAX_MOVES) {
                         throw e;
                     }
                     moves++;
                 } else if (!(e instanceof CannotRestore)
-                        || !desk.retireUnfit(pooled, lease, e)
-                        || replaced++ > desk.settings().maxSize()) {
+                        || !section.revoke(
+                                pooled,
+                                lease,
+                                CloseReason.DIRTY,
+                                "its session could not be restored: " + Failures.describe(e),
+                                e)
+                        || replaced++ > section.settings().maxSize()) {
                     throw e;
                 }
                 moveOn(e);
@@ -288,10 +295,9 @@ abstract class Loan extends ResourceOwner {
 
     /** Something broke since the borrow, so this connection goes to be checked and the loan takes a good one. */
     private void leaveSuspect() throws SQLException {
-        if (!desk.lender.takeBack(pooled, lease)) {
+        if (!section.returning().clean(pooled, lease, List.of())) {
             throw closed();
         }
-        desk.returning.clean(pooled, List.of());
         moves++;
         moveOn(null);
     }
@@ -299,7 +305,7 @@ abstract class Loan extends ResourceOwner {
     private void moveOn(@Nullable SQLException why) throws SQLException {
         PooledConnection next;
         try {
-            next = desk.borrowing.borrow(desk.borrowing.timeoutNanos());
+            next = section.borrow();
         } catch (SQLException none) {
             if (why != null) {
                 none.addSuppressed(why);
@@ -318,17 +324,21 @@ abstract class Loan extends ResourceOwner {
     /** The loan has moved to another connection. Only a watched handle cares. */
     void moved() {}
 
+    private boolean judge(SQLException error) {
+        return section.judge(pooled, lease, !pooled.session().readOnly(wanted), error);
+    }
+
     @Override
     final SQLException failed(SQLException error) {
-        if (desk.judge(pooled, lease, wanted, error)) {
+        if (judge(error)) {
             return error;
         }
         PooledConnection.Revocation revocation = pooled.revocationOf(lease);
         // A call that the pool cut short gets the driver's "socket closed", which does not say why.
         if (revocation != null && revocation.cause() != error && !"08003".equals(error.getSQLState())) {
             return new SQLNonTransientConnectionException(
-                    "Pool \"" + desk.context.name + "\" ended this connection during the call, because "
-                            + revocation.why() + ". The call may or may not have taken effect.",
+                    "Pool \"" + section.name() + "\" ended this connection during the call, because " + revocation.why()
+                            + ". The call may or may not have taken effect.",
                     "08S01",
                     error);
         }
@@ -339,7 +349,7 @@ abstract class Loan extends ResourceOwner {
     final void cutShort(Throwable thrown) {
         String why =
                 "a call on the driver was cut short by " + thrown.getClass().getName();
-        desk.upkeep.closer.revoke(pooled, lease, CloseReason.BROKEN, why, thrown);
+        section.revoke(pooled, lease, CloseReason.BROKEN, why, thrown);
     }
 
     /** Has the return close this statement or result, unless the borrower does. */
@@ -355,9 +365,9 @@ abstract class Loan extends ResourceOwner {
 
     @Override
     public void close() throws SQLException {
-        if (touched && (hasOpenResources() || !desk.returning.needsNoCleaning(pooled.session()))) {
+        if (touched && (hasOpenResources() || !section.returning().needsNoCleaning(pooled.session()))) {
             closeAndClean();
-        } else if (!desk.returning.giveBack(pooled, lease)) {
+        } else if (!section.returning().giveBack(pooled, lease)) {
             closeEnded();
         }
     }
@@ -366,11 +376,9 @@ abstract class Loan extends ResourceOwner {
         PooledConnection returned = pooled;
         if (hasOpenResources() && openResources().stream().anyMatch(Resource::isRunning)) {
             // The next borrower would wait behind that statement, or find it in their own transaction.
-            desk.upkeep.closer.revoke(returned, lease, CloseReason.DIRTY, "it was closed while a statement ran", null);
+            section.revoke(returned, lease, CloseReason.DIRTY, "it was closed while a statement ran", null);
             closeEnded();
-        } else if (desk.lender.takeBack(returned, lease)) {
-            desk.returning.clean(returned, openResources());
-        } else {
+        } else if (!section.returning().clean(returned, lease, openResources())) {
             closeEnded();
         }
     }
@@ -383,7 +391,7 @@ abstract class Loan extends ResourceOwner {
         if (!isClosed()) {
             // A move has just finished.
             close();
-        } else if (firstClose && ended != null && desk.returning.owedCommit(pooled.session())) {
+        } else if (firstClose && ended != null && section.returning().owedCommit(pooled.session())) {
             throw ended;
         }
     }
@@ -391,6 +399,6 @@ abstract class Loan extends ResourceOwner {
     /** Ends the physical connection, unless the loan is over. */
     final void end(String why) {
         closeWanted = true;
-        desk.upkeep.closer.revoke(pooled, lease, CloseReason.EVICTED, why, null);
+        section.revoke(pooled, lease, CloseReason.EVICTED, why, null);
     }
 }

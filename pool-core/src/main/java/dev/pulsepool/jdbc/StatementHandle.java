@@ -1,6 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.section.Interceptors;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -46,7 +47,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         this.delegate = delegate;
         this.sql = sql;
         this.effects = effects;
-        Interceptors interceptors = connection.desk.interceptors;
+        Interceptors interceptors = connection.section.interceptors();
         this.trace = interceptors == null ? null : new StatementTrace(interceptors);
     }
 

@@ -1,6 +1,7 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.StatementExecution;
+import dev.pulsepool.section.Interceptors;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;

@@ -13,7 +13,7 @@ final class Unwrapping {
         if (type.isInstance(handle)) {
             return type.cast(handle);
         }
-        if (!connection.desk.settings().allowUnwrap()) {
+        if (!connection.section.settings().allowUnwrap()) {
             throw new SQLException("Cannot unwrap to " + type.getName() + ": allow-unwrap is false", "0A000");
         }
         Wrapper inner = delegate.get();
@@ -29,7 +29,7 @@ final class Unwrapping {
             return true;
         }
         Wrapper inner = delegate.get();
-        return connection.desk.settings().allowUnwrap() && (type.isInstance(inner) || inner.isWrapperFor(type));
+        return connection.section.settings().allowUnwrap() && (type.isInstance(inner) || inner.isWrapperFor(type));
     }
 
     /** Gives the driver's object, or throws if the handle is closed. */

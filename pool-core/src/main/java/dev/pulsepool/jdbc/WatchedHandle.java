@@ -1,6 +1,7 @@
 package dev.pulsepool.jdbc;
 
-import dev.pulsepool.upkeep.PooledConnection;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
 import java.sql.SQLException;
 import java.util.concurrent.Executor;
 
@@ -25,8 +26,8 @@ public final class WatchedHandle extends ConnectionHandle {
     private final Watcher watcher;
     private boolean reported;
 
-    public WatchedHandle(Desk desk, PooledConnection pooled, Watcher watcher) {
-        super(desk, pooled);
+    public WatchedHandle(Section section, PooledConnection pooled, Watcher watcher) {
+        super(section, pooled);
         this.watcher = watcher;
     }
 

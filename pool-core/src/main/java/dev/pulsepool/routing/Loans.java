@@ -1,0 +1,89 @@
+package dev.pulsepool.routing;
+
+import dev.pulsepool.BorrowListener;
+import dev.pulsepool.events.EventBus;
+import dev.pulsepool.jdbc.ConnectionHandle;
+import dev.pulsepool.jdbc.WatchedHandle;
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.section.Section;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the handles for a pool's borrows, with whichever of timing and the search for leaks is on. */
+public final class Loans {
+
+    private final LeakWatch leaks;
+
+    // Both written under the pool's control lock. While nothing watches, a borrow pays one read for all that could.
+    private volatile boolean watched;
+    private volatile @Nullable BorrowTiming timing;
+
+    public Loans(EventBus events) {
+        this.leaks = new LeakWatch(events);
+    }
+
+    /** Takes over the present borrow listeners and leak settings. */
+    public void watch(Section main, List<BorrowListener> listeners) {
+        timing = listeners.isEmpty() ? null : new BorrowTiming(main.name(), listeners);
+        watched = timing != null || LeakWatch.isOn(main.settings());
+    }
+
+    /** A negative timeout stands for {@code connection-timeout}. */
+    public ConnectionHandle borrow(Section section, long timeoutNanos) throws SQLException {
+        PooledConnection pooled = section.tryBorrow();
+        if (watched) {
+            return borrowWatched(section, pooled, timeoutNanos);
+        }
+        return new ConnectionHandle(section, pooled != null ? pooled : section.await(timeoutNanos));
+    }
+
+    private ConnectionHandle borrowWatched(Section section, @Nullable PooledConnection ready, long timeoutNanos)
+            throws SQLException {
+        // One reading serves a borrow that did not wait: reading the clock takes longer than that borrow.
+        long start = System.nanoTime();
+        PooledConnection pooled = ready != null ? ready : section.await(timeoutNanos);
+        long lentAt = ready != null ? start : System.nanoTime();
+        BorrowTiming times = timing;
+        WatchedHandle.Watcher watcher = times == null ? null : times.borrowed(lentAt - start, lentAt);
+        if (LeakWatch.isOn(section.settings())) {
+            WatchedHandle.Watcher leak = leaks.follow(section, pooled);
+            watcher = watcher == null ? leak : new BothWatchers(watcher, leak);
+        }
+        return watcher == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, watcher);
+    }
+
+    /** Where this connection was borrowed, if leaks are looked for. */
+    public List<StackTraceElement> stackOf(PooledConnection pooled) {
+        return leaks.stackOf(pooled);
+    }
+
+    /** Housekeeper only. */
+    public void tick(long now) {
+        leaks.tick(now);
+    }
+
+    private record BothWatchers(WatchedHandle.Watcher timing, WatchedHandle.Watcher leak)
+            implements WatchedHandle.Watcher {
+        @Override
+        public void moved(PooledConnection to) {
+            leak.moved(to);
+        }
+
+        @Override
+        public void calling() {
+            leak.calling();
+        }
+
+        @Override
+        public void called() {
+            leak.called();
+        }
+
+        @Override
+        public void closed() {
+            leak.closed();
+            timing.closed();
+        }
+    }
+}

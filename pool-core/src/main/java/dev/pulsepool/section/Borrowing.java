@@ -1,0 +1,178 @@
+package dev.pulsepool.section;
+
+import dev.pulsepool.PoolEvent;
+import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.events.EventBus;
+import dev.pulsepool.lending.Denial;
+import dev.pulsepool.lending.Lender;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.settings.PoolSettings;
+import java.sql.SQLException;
+import java.sql.SQLInvalidAuthorizationSpecException;
+import java.sql.SQLNonTransientConnectionException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** The wait for a connection, and the error that says why it came to nothing. Runs on borrowers' threads. */
+public final class Borrowing {
+
+    private static final long EVENT_PACE = TimeUnit.SECONDS.toNanos(1);
+
+    private final SectionControl section;
+    private final EventBus events;
+    private final Counters counters;
+    private final Capacity capacity;
+    private final Dialer dialer;
+    private final Grower grower;
+    private final Lender<PooledConnection> lender;
+    private final AtomicLong nextEventAt = new AtomicLong();
+
+    public Borrowing(
+            SectionControl section,
+            Lender<PooledConnection> lender,
+            EventBus events,
+            Counters counters,
+            Capacity capacity,
+            Dialer dialer,
+            Grower grower) {
+        this.lender = lender;
+        this.events = events;
+        this.counters = counters;
+        this.capacity = capacity;
+        this.dialer = dialer;
+        this.grower = grower;
+        this.section = section;
+    }
+
+    /** See {@link Section#await}. */
+    PooledConnection await(long asked) throws SQLException {
+        Duration configured = section.settings().connectionTimeout();
+        long timeoutNanos = asked >= 0 ? asked : configured.isZero() ? Long.MAX_VALUE : configured.toNanos();
+        Object outcome = lender.await(timeoutNanos, section.settings().maxWaiters());
+        if (outcome instanceof PooledConnection pooled) {
+            return pooled;
+        }
+        throw denied((Denial) outcome, timeoutNanos);
+    }
+
+    public static SQLException poolClosed(String poolName) {
+        return new SQLNonTransientConnectionException("Pool \"" + poolName + "\" is closed.", "08003");
+    }
+
+    private SQLException denied(Denial denial, long timeoutNanos) {
+        if (section.phase() == Phase.CLOSED) {
+            return poolClosed(section.name());
+        }
+        String pool = "Pool \"" + section.name() + "\": ";
+        if (denial == Denial.INTERRUPTED) {
+            return new SQLException(
+                    pool + "the thread was interrupted while it waited for a connection.",
+                    "HY008",
+                    new InterruptedException());
+        }
+        String what = switch (denial) {
+            case TIMED_OUT -> "no connection within " + TimeUnit.NANOSECONDS.toMillis(timeoutNanos) + " ms";
+            case QUEUE_FULL ->
+                "no connection is free, and max-waiters (" + section.settings().maxWaiters() + ") is reached";
+            default -> "no connection works, so the borrow fails without waiting";
+        };
+        Outage outage = dialer.outage();
+        Throwable cause = outage == null ? null : outage.failure();
+        if (section.isSecondary()
+                && outage != null
+                && outage.fault() == ConnectFault.CREDENTIALS
+                && cause instanceof SQLException no) {
+            // The server's own word on a wrong password: no invitation to try again, and no sign of a full pool.
+            return new SQLInvalidAuthorizationSpecException(no.getMessage(), no.getSQLState(), no.getErrorCode(), no);
+        }
+        String message = pool + what + " (" + situation() + "). " + advice(outage);
+        counters.timeouts.incrementAndGet();
+        publish(denial == Denial.TIMED_OUT ? timeoutNanos : 0, message, cause);
+        return new SQLTransientConnectionException(message, "08001", cause);
+    }
+
+    private void publish(long waited, String message, @Nullable Throwable cause) {
+        long now = section.now();
+        long due = nextEventAt.get();
+        if (now >= due && nextEventAt.compareAndSet(due, now + EVENT_PACE)) {
+            events.publish(PoolEvent.Type.EXHAUSTED, waited, message, cause);
+        }
+    }
+
+    private String situation() {
+        StringBuilder text = new StringBuilder()
+                .append(lender.count(Slot.State.LENT))
+                .append(" of ")
+                .append(section.settings().maxSize())
+                .append(" in use, ")
+                .append(lender.waiting())
+                .append(" waiting");
+        appendIfAny(text, grower.opening(), " being opened");
+        appendIfAny(text, lender.count(Slot.State.HELD), " being checked");
+        PooledConnection longest = null;
+        for (PooledConnection pooled : lender.slots()) {
+            if (pooled.state() == Slot.State.LENT && (longest == null || pooled.lentAt() < longest.lentAt())) {
+                longest = pooled;
+            }
+        }
+        Thread holder = longest == null ? null : longest.holder();
+        if (longest != null && holder != null) {
+            text.append(", longest held ")
+                    .append(Failures.duration(section.now() - longest.lentAt()))
+                    .append(" by thread ")
+                    .append(Failures.nameOf(holder));
+        }
+        return text.toString();
+    }
+
+    private static void appendIfAny(StringBuilder text, int count, String what) {
+        if (count > 0) {
+            text.append(", ").append(count).append(what);
+        }
+    }
+
+    private String advice(@Nullable Outage outage) {
+        if (section.phase() == Phase.SUSPENDED) {
+            return "The pool is suspended; resume it.";
+        }
+        if (outage != null) {
+            Throwable failure = outage.failure();
+            return "Connects have failed for " + Failures.duration(section.now() - outage.since()) + ": "
+                    + (failure == null ? "the server does not answer" : Failures.describe(failure));
+        }
+        if (!capacity.isBelowOwnLimits()) {
+            return "This user has all the connections that alternate-users.max-size-per-user allows.";
+        }
+        if (section.percentLent() >= 100) {
+            return "Look for a slow or unclosed connection before raising max-size.";
+        }
+        return "The server or the network is slow to answer.";
+    }
+
+    /** Whether borrowers get their error without waiting. Housekeeper only. */
+    boolean shouldFailFast(long now, boolean holdsPlaces) {
+        Outage outage = dialer.outage();
+        if (outage == null || !section.isRunning() || (holdsPlaces && outage.fault() == ConnectFault.FULL)) {
+            return false;
+        }
+        PoolSettings settings = section.settings();
+        long lasted = now - outage.since();
+        boolean startFailed = dialer.lastSuccessAt() < 0
+                && outage.failure() != null
+                && !settings.initializationTimeout().isNegative()
+                && lasted >= settings.initializationTimeout().toNanos();
+        long limit = settings.failFastAfter().toNanos();
+        return (startFailed || (limit > 0 && lasted >= limit))
+                && lender.slots().stream().noneMatch(pooled -> mayWork(pooled, outage));
+    }
+
+    private boolean mayWork(PooledConnection pooled, Outage outage) {
+        return pooled.state() != Slot.State.LENT
+                || outage.fault().sparesOpenConnections()
+                || lender.isTrusted(pooled)
+                || pooled.answeredAt() > outage.since();
+    }
+}

@@ -1,0 +1,23 @@
+package dev.pulsepool.section;
+
+import dev.pulsepool.events.EventBus;
+import dev.pulsepool.threads.DriverCalls;
+import dev.pulsepool.threads.Scheduler;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * What a pool gives each of its sections to be built from.
+ *
+ * @param wake has the housekeeper look at the pool soon
+ * @param sections all that exist. A section adds itself, and whoever closes it removes it.
+ */
+public record PoolServices(
+        String name,
+        Sources sources,
+        Scheduler scheduler,
+        DriverCalls calls,
+        EventBus events,
+        Runnable wake,
+        AtomicLong lastConnectionId,
+        List<Section> sections) {}

@@ -1,0 +1,116 @@
+package dev.pulsepool.section;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.connect.PhysicalConnection;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.session.Session;
+import java.sql.Connection;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** A physical connection in its slot, with what upkeep knows about it. */
+public final class PooledConnection extends Slot {
+
+    private static final double LIFETIME_JITTER = 0.1;
+
+    private final long id;
+    private final PhysicalConnection physical;
+    private final Connection connection;
+    private final Session session;
+    private final long openedAt;
+    private final double lifetimeShare = 1 - ThreadLocalRandom.current().nextDouble(LIFETIME_JITTER);
+
+    // When the server last answered on it. Written by the owner without a fence: the housekeeper may read an older
+    // value, which can only bring a check forward.
+    private long answeredAt;
+
+    // Set before distrust(), and read after trust(): whichever comes second, a doomed connection is not lent.
+    private volatile @Nullable CloseReason doom;
+
+    // Set before the revocation that it explains.
+    private volatile @Nullable Revocation revocation;
+
+    // The last epoch in which it was seen to work, and its server's role then. Written by the owner.
+    volatile int provenEpoch;
+    volatile boolean onReadOnlyServer;
+
+    PooledConnection(long id, PhysicalConnection physical, long now) {
+        super(now);
+        this.id = id;
+        this.physical = physical;
+        this.connection = physical.connection();
+        this.session = physical.session();
+        this.openedAt = now;
+        this.answeredAt = now;
+        this.onReadOnlyServer = physical.facts().readOnly();
+    }
+
+    /** Why the pool took a connection from its holder. */
+    public record Revocation(String why, @Nullable Throwable cause) {}
+
+    public long id() {
+        return id;
+    }
+
+    public PhysicalConnection physical() {
+        return physical;
+    }
+
+    public Connection connection() {
+        return connection;
+    }
+
+    public Session session() {
+        return session;
+    }
+
+    public int provenEpoch() {
+        return provenEpoch;
+    }
+
+    public long openedAt() {
+        return openedAt;
+    }
+
+    long expiresAt(long maxLifetime) {
+        return openedAt + (long) (maxLifetime * lifetimeShare);
+    }
+
+    public void answered(long now) {
+        answeredAt = now;
+    }
+
+    public long answeredAt() {
+        return answeredAt;
+    }
+
+    /** Has the connection retired as soon as no borrower holds it. Any thread may call this. */
+    public void doom(CloseReason reason) {
+        if (doom == null) {
+            doom = reason;
+        }
+        distrust();
+    }
+
+    @Nullable
+    CloseReason doom() {
+        return doom;
+    }
+
+    public boolean isDoomed() {
+        return doom != null;
+    }
+
+    boolean tryRevoke(long lease, Revocation why) {
+        if (!isLentUnder(lease)) {
+            return false;
+        }
+        revocation = why;
+        return tryRevoke(lease);
+    }
+
+    /** Why the loan under this lease was ended for its holder, or null if it was not. */
+    public @Nullable Revocation revocationOf(long lease) {
+        return wasRevoked(lease) ? revocation : null;
+    }
+}

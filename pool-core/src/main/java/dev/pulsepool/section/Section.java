@@ -1,0 +1,489 @@
+package dev.pulsepool.section;
+
+import dev.pulsepool.CloseReason;
+import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.connect.Connector;
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.DialectChoice;
+import dev.pulsepool.dialect.ErrorRules;
+import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.doctor.Doctor;
+import dev.pulsepool.events.EventBus;
+import dev.pulsepool.lending.Lender;
+import dev.pulsepool.lending.Slot;
+import dev.pulsepool.session.CleaningWatch;
+import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.sql.SqlFeatures;
+import dev.pulsepool.threads.DriverCalls;
+import dev.pulsepool.threads.Scheduler;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The connections of one server and one login, which can stand in for one another: their slots, their queue and their
+ * upkeep. A pool has one main section, and secondary ones only while alternate users or one-off connections are about,
+ * so no borrow has to ask whose a connection is. Safe for any thread, except where a method says otherwise.
+ */
+public final class Section implements SectionControl, Lender.Demand {
+
+    private static final Logger LOG = LoggerFactory.getLogger(Section.class);
+
+    private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
+    private static final long HINT_LIFETIME = TimeUnit.SECONDS.toNanos(1);
+    private static final long KILL_WINDOW = TimeUnit.MILLISECONDS.toNanos(250);
+
+    private final String name;
+    private final DialectChoice dialects;
+    private final Scheduler scheduler;
+    private final Runnable wake;
+    private final AtomicLong lastConnectionId;
+    private final List<Section> siblings;
+    private final boolean secondary;
+    private final @Nullable Interceptors interceptors;
+
+    private final Lender<PooledConnection> lender;
+    private final Counters counters;
+    private final Capacity capacity;
+    private final ErrorRules errors;
+    private final CleaningWatch cleaning;
+    private final Closer closer;
+    private final RoleWatch role;
+    private final Checker checker;
+    private final Dialer dialer;
+    private final Grower grower;
+    private final Evictor evictor;
+    private final Borrowing borrowing;
+    private final Returning returning;
+
+    // Written under the pool's control lock.
+    private volatile PoolSettings settings;
+    private volatile int queryTimeoutSeconds;
+    private volatile Phase phase = Phase.RUNNING;
+
+    // Written by whichever thread meets a closed connection. Racing writers differ by moments, so any may win.
+    private volatile long killWindowEndsAt;
+
+    // Written by the housekeeper, which then refuses those who wait already.
+    private volatile boolean failingFast;
+
+    // Set by the housekeeper while its next tick is far off. It sets this before it looks for waiters, and a waiter
+    // joins the queue before it reads this, so one of them sees the other.
+    private volatile boolean resting;
+
+    // Housekeeper only.
+    private long hintsForgottenAt;
+    private boolean inKillWindow;
+
+    /** @param limit what this section's places count toward */
+    public Section(
+            PoolServices pool,
+            PoolSettings settings,
+            Extensions extensions,
+            Capacity limit,
+            Counters counters,
+            boolean secondary) {
+        Sources sources = pool.sources();
+        DriverCalls calls = pool.calls();
+        EventBus events = pool.events();
+        this.name = pool.name();
+        this.dialects = sources.dialect();
+        this.scheduler = pool.scheduler();
+        this.wake = pool.wake();
+        this.lastConnectionId = pool.lastConnectionId();
+        this.siblings = pool.sections();
+        this.secondary = secondary;
+        this.counters = counters;
+        this.settings = settings;
+        setSettings(settings);
+        List<StatementInterceptor> all = extensions.allInterceptors();
+        interceptors = all.isEmpty() ? null : new Interceptors(name, all);
+        lender = new Lender<>(settings.fairQueue(), settings.lifo(), this);
+        lender.setTime(now(), 0);
+        capacity = new Capacity(() -> Integer.MAX_VALUE, limit);
+        errors = new ErrorRules(dialects, settings);
+        Doctor doctor = sources.doctor();
+        Connector connector = new Connector(
+                sources.source(), dialects, this::settings, extensions.credentials, secondary ? null : doctor);
+        cleaning = new CleaningWatch(
+                lender::loansEnded, sql -> SqlFeatures.shapeOf(sql, dialect().syntax()), doctor::report);
+        closer = new Closer(this, lender, calls, events, counters, capacity);
+        role = new RoleWatch(this, lender);
+        checker = new Checker(this, lender, calls, closer, role, extensions.validator);
+        dialer = new Dialer(this, lender, scheduler, calls, events, errors, connector, closer, checker, role);
+        grower = new Grower(this, lender, scheduler, events, counters, capacity, dialer, checker, closer);
+        evictor = new Evictor(this, lender, dialer, grower, checker, closer);
+        borrowing = new Borrowing(this, lender, events, counters, capacity, dialer, grower);
+        returning = new Returning(this, lender, calls, errors, closer, checker, cleaning);
+        siblings.add(this);
+    }
+
+    // A borrow
+
+    /** Lends a ready connection without waiting, or returns null. */
+    public @Nullable PooledConnection tryBorrow() {
+        return lender.tryBorrow();
+    }
+
+    /** Waits for a connection. A negative timeout stands for {@code connection-timeout}. */
+    public PooledConnection await(long timeoutNanos) throws SQLException {
+        return borrowing.await(timeoutNanos);
+    }
+
+    /** Borrows, waiting for {@code connection-timeout} at most. */
+    public PooledConnection borrow() throws SQLException {
+        PooledConnection ready = lender.tryBorrow();
+        return ready != null ? ready : await(-1);
+    }
+
+    @Override
+    public void waiting() {
+        checker.checkForWaiters();
+        if (capacity.hasRoom() || siblings.size() > 1 || resting) {
+            wake();
+        }
+    }
+
+    @Override
+    public boolean refusing() {
+        return phase == Phase.CLOSED || (failingFast && dialer.outage() != null);
+    }
+
+    // A loan
+
+    public Dialect dialect() {
+        return dialects.current();
+    }
+
+    public @Nullable Interceptors interceptors() {
+        return interceptors;
+    }
+
+    /** The default for statements, rounded up to JDBC's whole seconds. */
+    public int queryTimeoutSeconds() {
+        return queryTimeoutSeconds;
+    }
+
+    /** Notes that the server has answered on this connection. */
+    public void answered(PooledConnection pooled) {
+        pooled.answered(lender.now());
+    }
+
+    /** Whether there was a sign of trouble since this connection last proved to work, and another could be had. */
+    public boolean isSuspect(PooledConnection pooled) {
+        return pooled.provenEpoch != lender.epoch() && isRunning();
+    }
+
+    /**
+     * Acts on an error that the driver gave a borrower. Returns whether that ended the loan.
+     *
+     * @param mayWrite whether the borrower has left the connection writable
+     */
+    public boolean judge(PooledConnection pooled, long lease, boolean mayWrite, SQLException error) {
+        if (!pooled.isLentUnder(lease)) {
+            return false;
+        }
+        if (errors.isFatal(error, pooled.connection())) {
+            return broke(pooled, lease, error);
+        }
+        if (traits().routed() && errors.mayHaveChangedHosts(error)) {
+            // Connector/J fails over on any such error, and is read-only from then on.
+            pooled.doom(CloseReason.BROKEN);
+        }
+        if (mayWrite && errors.suggestsDemotion(error)) {
+            role.doubt();
+        }
+        return false;
+    }
+
+    /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
+    public boolean broke(PooledConnection pooled, long lease, SQLException error) {
+        suspectKill("a connection broke");
+        return revoke(pooled, lease, CloseReason.BROKEN, "it broke: " + Failures.describe(error), error);
+    }
+
+    /** Takes a connection from its holder and ends it. False if that loan was over already. */
+    public boolean revoke(
+            PooledConnection pooled, long lease, CloseReason reason, String why, @Nullable Throwable cause) {
+        return closer.revoke(pooled, lease, reason, why, cause);
+    }
+
+    /** Takes connections back. A handle keeps it, so that a return is one call. */
+    public Returning returning() {
+        return returning;
+    }
+
+    // Signs of trouble
+
+    @Override
+    public void suspect(String sign) {
+        LOG.debug("Pool \"{}\": checking all connections, because {}", name, sign);
+        affected().forEach(section -> section.lender.raiseEpoch());
+        wake();
+    }
+
+    @Override
+    public void suspectKill(String sign) {
+        long until = now() + KILL_WINDOW;
+        affected().forEach(section -> section.killWindowEndsAt = until);
+        suspect(sign);
+    }
+
+    // What befalls a secondary section may be its login's alone.
+    private List<Section> affected() {
+        return secondary ? List.of(this) : siblings;
+    }
+
+    // Upkeep. All of it is for the housekeeper only.
+
+    /** Does what time has made due. A review follows. */
+    public void tick(long now, boolean serverIsOk) {
+        if (now - hintsForgottenAt >= HINT_LIFETIME) {
+            hintsForgottenAt = now;
+            lender.forgetHints(now - HINT_LIFETIME);
+        }
+        if (isRunning()) {
+            dialer.tick(now);
+            // Looking for a writable server costs a connection, so the last one must have been replaced.
+            if (dialer.outage() == null && grower.opening() == 0 && closer.closing() == 0) {
+                role.tick(now);
+            }
+            evictor.tick(now, serverIsOk);
+        }
+    }
+
+    /** Advances the coarse clock, and acts on the section as it is now. */
+    public void review(long now) {
+        boolean wasInWindow = inKillWindow;
+        inKillWindow = now < killWindowEndsAt;
+        if (wasInWindow && !inKillWindow) {
+            suspect("more may have been closed after their check");
+        }
+        lender.setTime(now, readySince(now));
+        checker.review(now);
+        // In this order, a connection on its way out is seen either as holding its place or as having freed it.
+        boolean holdsPlaces = capacity.taken() > grower.opening();
+        if (closer.takeFreedPlace()) {
+            dialer.placeFreed();
+        }
+        if (isRunning()) {
+            grower.review(now);
+        } else {
+            dialer.cancelAll();
+        }
+        failingFast = borrowing.shouldFailFast(now, holdsPlaces);
+        if (failingFast) {
+            lender.refuseWaiters();
+        }
+    }
+
+    public long tickLength() {
+        long interval = settings.validationInterval().toNanos();
+        return interval == 0 ? LONGEST_TICK : Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, interval / 4));
+    }
+
+    /** It has to hold until the next tick, so a connection is checked a little early rather than late. */
+    private long readySince(long now) {
+        if (now < killWindowEndsAt || settings.testOnBorrow()) {
+            return Long.MAX_VALUE;
+        }
+        long interval = settings.validationInterval().toNanos();
+        return interval == 0 ? Long.MIN_VALUE : Math.min(now, now + tickLength() - interval);
+    }
+
+    /**
+     * Until when no tick is needed. That is no time at all unless every connection is idle and due for a check, so that
+     * every borrower has to wait, and a waiter wakes a resting housekeeper.
+     */
+    public long quietUntil() {
+        if (lender.waiting() > 0
+                || dialer.dialling() > 0
+                || dialer.outage() != null
+                || !role.isSettled()
+                || inKillWindow) {
+            return 0;
+        }
+        for (PooledConnection pooled : lender.slots()) {
+            if (pooled.state() != Slot.State.IDLE || lender.isReady(pooled) || !lender.isTrusted(pooled)) {
+                return 0;
+            }
+        }
+        return isRunning() ? evictor.nextDueAt() : 0;
+    }
+
+    public boolean isResting() {
+        return resting;
+    }
+
+    public void setResting(boolean rests) {
+        resting = rests;
+    }
+
+    /** Takes up new settings, or the work after a suspension. */
+    public void settingsChanged(boolean newLogin) {
+        if (newLogin) {
+            dialer.loginChanged();
+        }
+        grower.refill();
+        wake();
+    }
+
+    /** Whether the last connection is due to be replaced, as soon as a login is seen to work. */
+    public boolean awaitsLoginProof() {
+        return evictor.awaitsLoginProof();
+    }
+
+    // Control and state
+
+    /** Has the section grow to this size once. */
+    public void growTo(int size) {
+        grower.growTo(size);
+    }
+
+    /** Whether that size is yet to be reached. */
+    public boolean owesSize() {
+        return grower.owesSize();
+    }
+
+    /** Nothing passes a check outside the running phase, so a new epoch is all it takes to stop lending. */
+    public void enter(Phase next) {
+        phase = next;
+        lender.raiseEpoch();
+        if (next == Phase.CLOSED) {
+            lender.refuseWaiters();
+        }
+        wake();
+    }
+
+    /** Ends every connection that is left, and returns how many of them were lent. */
+    public int endRemaining() {
+        int lent = 0;
+        for (PooledConnection pooled : lender.slots()) {
+            if (revoke(pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
+                lent++;
+            } else {
+                pooled.tryHold();
+                closer.discard(pooled, CloseReason.SHUTDOWN);
+            }
+        }
+        return lent;
+    }
+
+    /** Whether no connection is open or on its way. In the order of a connection's life, so that none slips by. */
+    public boolean isDrained() {
+        return dialer.dialling() == 0 && capacity.taken() == 0 && closer.closing() == 0;
+    }
+
+    public void setSettings(PoolSettings changed) {
+        settings = changed;
+        queryTimeoutSeconds = (int) changed.queryTimeout().plusMillis(999).toSeconds();
+    }
+
+    /** Reports frequent resets, if the counts as they are now show them. */
+    public void reviewCleaning() {
+        cleaning.review();
+    }
+
+    /** The connections at this moment. Do not change the list. */
+    public List<PooledConnection> connections() {
+        return lender.slots();
+    }
+
+    public int count(Slot.State state) {
+        return lender.count(state);
+    }
+
+    public int waiters() {
+        return lender.waiting();
+    }
+
+    public int opening() {
+        return grower.opening();
+    }
+
+    public int closing() {
+        return closer.closing();
+    }
+
+    /** The present outage, or null if the last dial succeeded. */
+    public @Nullable Outage outage() {
+        return dialer.outage();
+    }
+
+    public Capacity capacity() {
+        return capacity;
+    }
+
+    public Counters counters() {
+        return counters;
+    }
+
+    /** Makes the heartbeat that watches this section's server. */
+    public Heartbeat newHeartbeat(DriverCalls calls, EventBus events) {
+        return new Heartbeat(this, lender, scheduler, calls, errors, closer, dialer, grower, role, checker, events);
+    }
+
+    /** The pool's sections, this one among them. */
+    List<Section> siblings() {
+        return siblings;
+    }
+
+    @Override
+    public int percentLent() {
+        int lent = 0;
+        for (Section section : siblings) {
+            lent += section.counters == counters ? section.count(Slot.State.LENT) : 0;
+        }
+        return 100 * lent / settings.maxSize();
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public PoolSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public Traits traits() {
+        return dialect().traits();
+    }
+
+    @Override
+    public Phase phase() {
+        return phase;
+    }
+
+    @Override
+    public boolean isRunning() {
+        return phase == Phase.RUNNING;
+    }
+
+    @Override
+    public boolean isSecondary() {
+        return secondary;
+    }
+
+    @Override
+    public long nextConnectionId() {
+        return lastConnectionId.incrementAndGet();
+    }
+
+    @Override
+    public long now() {
+        return scheduler.now();
+    }
+
+    @Override
+    public void wake() {
+        wake.run();
+    }
+}

@@ -1,8 +1,0 @@
-package dev.pulsepool.upkeep;
-
-/** Where a pool is in its life. CLOSED is final. */
-public enum Phase {
-    RUNNING,
-    SUSPENDED,
-    CLOSED
-}
