@@ -1,6 +1,15 @@
 package dev.pulsepool.spring;
 
 import dev.pulsepool.PulsePool;
+import dev.pulsepool.spring.aot.PoolRuntimeHints;
+import dev.pulsepool.spring.lookup.DataSources;
+import dev.pulsepool.spring.metrics.PoolMetadata;
+import dev.pulsepool.spring.registration.CheckpointLifecycle;
+import dev.pulsepool.spring.registration.PoolFactory;
+import dev.pulsepool.spring.registration.PoolNamer;
+import dev.pulsepool.spring.registration.PoolRegistrar;
+import dev.pulsepool.spring.settings.SecretMasker;
+import java.util.List;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -63,7 +72,11 @@ public final class PulsePoolAutoConfiguration {
 
     @Bean(PoolFactory.BEAN_NAME)
     PoolFactory pulsePoolFactory(Environment environment, BeanFactory beans) {
-        return new PoolFactory(environment, beans);
+        return new PoolFactory(environment, beans, (beanName, builder) -> {
+            List<PoolCustomizer> customizers =
+                    beans.getBeanProvider(PoolCustomizer.class).orderedStream().toList();
+            customizers.forEach(customizer -> customizer.customize(beanName, builder));
+        });
     }
 
     @Bean

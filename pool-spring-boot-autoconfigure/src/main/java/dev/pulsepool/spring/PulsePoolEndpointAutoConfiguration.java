@@ -1,6 +1,7 @@
 package dev.pulsepool.spring;
 
 import dev.pulsepool.spring.endpoint.PoolEndpoint;
+import dev.pulsepool.spring.lookup.DataSources;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;

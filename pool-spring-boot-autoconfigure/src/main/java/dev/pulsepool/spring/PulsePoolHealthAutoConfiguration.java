@@ -30,7 +30,7 @@ public final class PulsePoolHealthAutoConfiguration {
 
         @Override
         public String[] selectImports(AnnotationMetadata metadata) {
-            return new String[] {"dev.pulsepool.spring.Boot3Health", "dev.pulsepool.spring.Boot4Health"};
+            return new String[] {"dev.pulsepool.spring.health.Boot3Health", "dev.pulsepool.spring.health.Boot4Health"};
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.pulsepool.spring;
 
+import dev.pulsepool.spring.metrics.PoolMeterBinder;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;

@@ -10,6 +10,7 @@ import dev.pulsepool.PoolListener;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
 import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.spring.aot.PoolRuntimeHints;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;

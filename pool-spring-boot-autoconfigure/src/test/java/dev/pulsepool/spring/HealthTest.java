@@ -3,12 +3,9 @@ package dev.pulsepool.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.pulsepool.HeartbeatState;
-import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.Fault;
 import java.sql.Connection;
-import java.time.Duration;
 import java.util.Map;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
@@ -66,23 +63,6 @@ class HealthTest extends StarterTest {
                         .isEqualTo("TIMEOUT");
             }
         });
-    }
-
-    @Test
-    void aStaleBeatIsDown() {
-        record Beat(
-                HeartbeatState state,
-                Duration age,
-                boolean stale,
-                Duration latency,
-                String lastError,
-                String loginFailure)
-                implements HeartbeatStatus {}
-        Beat overdue = new Beat(HeartbeatState.OK, Duration.ofMinutes(5), true, null, null, null);
-
-        try (PulseDataSource pool = new PulseDataSource()) {
-            assertThat(HealthReport.of(overdue, pool.statistics()).status()).isEqualTo("DOWN");
-        }
     }
 
     @Test

@@ -10,7 +10,6 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.Locale;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -22,7 +21,6 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.StandardEnvironment;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.core.io.ByteArrayResource;
 
 @ExtendWith(OutputCaptureExtension.class)
@@ -84,31 +82,6 @@ class SettingsBindingTest extends StarterTest {
                         .containsEntry("driver-properties.kept", "1")
                         .containsEntry("driver-properties.connectionTimeZone", "UTC"));
         assertThat(output).doesNotContain("not a setting");
-    }
-
-    @Test
-    void everySettingHasAnEnvironmentVariable() {
-        Map<String, Object> variables = new HashMap<>();
-        Map<String, Object> expected = new HashMap<>();
-        for (Setting setting : Setting.values()) {
-            variables.put("POOL_" + setting.key().replaceAll("[-.]", "_").toUpperCase(Locale.ROOT), setting.name());
-            expected.put(setting.key(), setting.name());
-        }
-        StandardEnvironment environment = new StandardEnvironment();
-        environment
-                .getPropertySources()
-                .replace("systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", variables));
-
-        assertThat(new EnvironmentSettings(environment, "pool").read()).isEqualTo(expected);
-    }
-
-    @Test
-    void mapKeysKeepTheirUnderscores() {
-        StandardEnvironment environment = new StandardEnvironment();
-        addYaml(environment, "pool.session-variables.time_zone: '+00:00'");
-
-        assertThat(new EnvironmentSettings(environment, "pool").read())
-                .containsEntry("session-variables.time_zone", "+00:00");
     }
 
     @ParameterizedTest

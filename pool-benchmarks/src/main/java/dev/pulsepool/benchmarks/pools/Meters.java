@@ -32,7 +32,7 @@ public final class Meters {
     // By reflection, since the starter's class is no public API and a copy would not measure the real thing.
     private static void bindAsTheStarterDoes(PulsePool pool, MeterRegistry registry)
             throws ReflectiveOperationException {
-        Constructor<?> meters = Class.forName("dev.pulsepool.spring.PoolMeters")
+        Constructor<?> meters = Class.forName("dev.pulsepool.spring.metrics.PoolMeters")
                 .getDeclaredConstructor(MeterRegistry.class, PulsePool.class, String.class);
         meters.setAccessible(true);
         meters.newInstance(registry, pool, pool.name());

@@ -1,0 +1,106 @@
+package dev.pulsepool.spring.registration;
+
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.PulseDataSource;
+import java.util.List;
+import javax.sql.DataSource;
+import javax.sql.XADataSource;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.context.annotation.ImportCandidates;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.MethodMetadata;
+import org.springframework.util.ClassUtils;
+
+/** Finds out whether something else is to be the application's DataSource, and logs how to switch to the pool. */
+final class Claims {
+
+    private static final Logger log = LoggerFactory.getLogger(Claims.class);
+
+    private static final List<String> RIVAL_TYPES =
+            List.of(DataSource.class.getName(), XADataSource.class.getName(), "io.r2dbc.spi.ConnectionFactory");
+
+    private final Environment environment;
+    private final ConfigurableListableBeanFactory beans;
+
+    Claims(Environment environment, ConfigurableListableBeanFactory beans) {
+        this.environment = environment;
+        this.beans = beans;
+    }
+
+    /** Whether a bean or {@code spring.datasource.type} claims the DataSource. */
+    boolean onDataSource(boolean instancesFollow) {
+        for (String type : RIVAL_TYPES) {
+            if (ClassUtils.isPresent(type, beans.getBeanClassLoader())) {
+                String[] names = beans.getBeanNamesForType(
+                        ClassUtils.resolveClassName(type, beans.getBeanClassLoader()), true, false);
+                for (String name : names) {
+                    if (isCandidate(name)) {
+                        report(name);
+                        return true;
+                    }
+                }
+            }
+        }
+        String type = Binder.get(environment)
+                .bind("spring.datasource.type", String.class)
+                .orElse("")
+                .strip();
+        if (type.isEmpty() || type.equals(PulseDataSource.class.getName())) {
+            return false;
+        }
+        if (instancesFollow) {
+            // Boot would see the instances and build nothing, and its writes would go to one of them.
+            throw new PoolConfigurationException("spring.datasource.type is " + type
+                    + ", but Boot builds no DataSource beside pool.instances; remove spring.datasource.type");
+        }
+        log.warn(
+                "Pulse Pool is not in use, because spring.datasource.type is {}. To switch, remove that property."
+                        + " To keep that pool without this warning, set pool.enabled=false.",
+                type);
+        return true;
+    }
+
+    /** Boot overlooks a bean that is injected only by name, and would build its own pool if this backed off for it. */
+    private boolean isCandidate(String name) {
+        return !beans.containsBeanDefinition(name)
+                || !(beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition)
+                || (definition.isAutowireCandidate() && definition.isDefaultCandidate());
+    }
+
+    private void report(String bean) {
+        String starter = starterThatDefines(bean);
+        if (starter != null) {
+            log.warn(
+                    "Pulse Pool is not in use, because {} defines the bean \"{}\". To switch, remove the starter that"
+                            + " brings that class, or list it in spring.autoconfigure.exclude.",
+                    starter,
+                    bean);
+        } else if (!PulseDataSource.class.equals(beans.getType(bean, false))) {
+            log.info(
+                    "Pulse Pool registers no \"dataSource\", because the application has the bean \"{}\". To switch,"
+                            + " remove that bean or make it a PulseDataSource.",
+                    bean);
+        }
+    }
+
+    /** The auto-configuration behind a bean, unless that is Boot's own, which the application has asked for. */
+    private @Nullable String starterThatDefines(String bean) {
+        if (!beans.containsBeanDefinition(bean)
+                || !(beans.getBeanDefinition(bean) instanceof AnnotatedBeanDefinition definition)) {
+            return null;
+        }
+        MethodMetadata method = definition.getFactoryMethodMetadata();
+        String declaring = method == null ? "" : method.getDeclaringClassName().replaceFirst("\\$.*", "");
+        boolean automatic = ImportCandidates.load(AutoConfiguration.class, beans.getBeanClassLoader())
+                .getCandidates()
+                .contains(declaring);
+        return automatic && !declaring.startsWith("org.springframework.boot.") ? declaring : null;
+    }
+}

@@ -1,0 +1,70 @@
+package dev.pulsepool.spring.registration;
+
+import dev.pulsepool.BorrowListener;
+import dev.pulsepool.ConnectionValidator;
+import dev.pulsepool.CredentialsProvider;
+import dev.pulsepool.PoolListener;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.spring.settings.BootJdbc;
+import dev.pulsepool.spring.settings.ConnectionSettings;
+import dev.pulsepool.spring.settings.Instances;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.core.env.Environment;
+
+/** Builds the pools that {@link PoolRegistrar} has defined, from properties and from the application's beans. */
+public final class PoolFactory {
+
+    public static final String BEAN_NAME = "pulsePoolFactory";
+
+    private final Environment environment;
+    private final BeanFactory beans;
+    private final BiConsumer<String, PulseDataSource.Builder> customizer;
+
+    /** The customizer is given each pool's bean name and builder, after everything else. */
+    public PoolFactory(
+            Environment environment, BeanFactory beans, BiConsumer<String, PulseDataSource.Builder> customizer) {
+        this.environment = environment;
+        this.beans = beans;
+        this.customizer = customizer;
+    }
+
+    LazyPool lazyPool(String beanName, boolean primary) {
+        return new LazyPool(pool(beanName, primary));
+    }
+
+    PulseDataSource pool(String beanName, boolean primary) {
+        BootJdbc boot = BootJdbc.of(beans);
+        BootJdbc.Login details = primary ? boot.connectionDetails() : null;
+        ConnectionSettings connection = new ConnectionSettings(environment);
+        PulseDataSource.Builder builder = PulseDataSource.builder();
+        Map<String, Object> settings;
+        if (Instances.namesIn(environment).contains(beanName)) {
+            settings = Instances.settingsOf(environment, beanName);
+            connection.completeInstance(beanName, builder, settings, details);
+        } else {
+            settings = Instances.topLevelSettings(environment);
+            connection.complete(builder, settings, details, boot);
+        }
+        settings.forEach(builder::set);
+        if (primary && details == null) {
+            // A login is for one server, so no other pool is handed it.
+            beans.getBeanProvider(CredentialsProvider.class).ifAvailable(builder::credentialsProvider);
+        }
+        beans.getBeanProvider(ConnectionValidator.class).ifAvailable(builder::validator);
+        all(PoolListener.class).forEach(builder::listener);
+        all(StatementInterceptor.class).forEach(builder::interceptor);
+        customizer.accept(beanName, builder);
+        List<BorrowListener> borrowListeners = all(BorrowListener.class);
+        PulseDataSource pool = builder.build();
+        borrowListeners.forEach(pool::addBorrowListener);
+        return pool;
+    }
+
+    private <T> List<T> all(Class<T> type) {
+        return beans.getBeanProvider(type).orderedStream().toList();
+    }
+}

@@ -1,0 +1,47 @@
+package dev.pulsepool.spring.settings;
+
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanCreationException;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.boot.autoconfigure.jdbc.DataSourceProperties;
+import org.springframework.boot.autoconfigure.jdbc.JdbcConnectionDetails;
+
+/** {@link BootJdbc} in the packages of Boot 3.5. */
+record Boot3Jdbc(BeanFactory beans) implements BootJdbc {
+
+    @Override
+    public Class<?> connectionDetailsType() {
+        return JdbcConnectionDetails.class;
+    }
+
+    @Override
+    public @Nullable Login connectionDetails() {
+        JdbcConnectionDetails details =
+                beans.getBeanProvider(JdbcConnectionDetails.class).getIfAvailable();
+        return details == null
+                ? null
+                : new Login(
+                        details.getJdbcUrl(),
+                        details.getUsername(),
+                        details.getPassword(),
+                        details.getDriverClassName());
+    }
+
+    @Override
+    public @Nullable Login embeddedDatabase() {
+        DataSourceProperties properties =
+                beans.getBeanProvider(DataSourceProperties.class).getIfUnique();
+        if (properties == null) {
+            return null;
+        }
+        try {
+            return new Login(
+                    properties.determineUrl(),
+                    properties.determineUsername(),
+                    properties.determinePassword(),
+                    properties.determineDriverClassName());
+        } catch (BeanCreationException noEmbeddedDatabase) {
+            return null;
+        }
+    }
+}
