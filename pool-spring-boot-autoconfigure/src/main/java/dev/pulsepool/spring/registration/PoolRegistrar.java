@@ -30,15 +30,15 @@ public final class PoolRegistrar implements ImportBeanDefinitionRegistrar {
     @Override
     public void registerBeanDefinitions(AnnotationMetadata metadata, BeanDefinitionRegistry registry) {
         List<String> names = new ArrayList<>(Instances.namesIn(environment));
-        boolean claimed = new Claims(environment, beans).onDataSource(!names.isEmpty());
-        if (!claimed && (names.isEmpty() || new ConnectionSettings(environment).namesDatabase())) {
+        boolean backsOff = new ExistingDataSourceDetector(environment, beans).detect(!names.isEmpty());
+        if (!backsOff && (names.isEmpty() || new ConnectionSettings(environment).namesDatabase())) {
             names.add(0, Instances.TOP_LEVEL);
         }
         if (names.isEmpty()) {
             return;
         }
-        String primary = primaryOf(names, claimed);
-        boolean replaced = !claimed && new TestDatabases(environment, beans).settleReplacement(registry);
+        String primary = primaryOf(names, backsOff);
+        boolean replaced = !backsOff && new TestDatabaseReplacement(environment, beans).settle(registry);
         for (String name : names) {
             if (registry.isBeanNameInUse(name)) {
                 throw new PoolConfigurationException("The pool \"" + name + "\" cannot be registered, because another"
@@ -57,7 +57,7 @@ public final class PoolRegistrar implements ImportBeanDefinitionRegistrar {
     }
 
     /** Null if the application's own DataSource is to stay in front. */
-    private @Nullable String primaryOf(List<String> names, boolean claimed) {
+    private @Nullable String primaryOf(List<String> names, boolean backsOff) {
         String chosen = Binder.get(environment)
                 .bind("pool.primary", String.class)
                 .orElse("")
@@ -69,7 +69,7 @@ public final class PoolRegistrar implements ImportBeanDefinitionRegistrar {
                     .orElseThrow(() -> new PoolConfigurationException(
                             "pool.primary is \"" + chosen + "\"; allowed: " + String.join(", ", names)));
         }
-        if (claimed) {
+        if (backsOff) {
             return null;
         }
         if (names.size() > 1 && !names.contains(Instances.TOP_LEVEL)) {

@@ -13,7 +13,7 @@ import org.springframework.core.env.Environment;
  * Gives the pool the treatment that {@code @AutoConfigureTestDatabase} gives Boot's own DataSource. By default that
  * spares a DataSource which already points at a test database, but only if one of Boot's classes defines it.
  */
-final class TestDatabases {
+final class TestDatabaseReplacement {
 
     private static final String REPLACES_ANY = "embeddedDataSourceBeanFactoryPostProcessor";
     private static final String REPLACES_NON_TEST = "nonTestEmbeddedDataSourceBeanFactoryPostProcessor";
@@ -21,13 +21,13 @@ final class TestDatabases {
     private final Environment environment;
     private final ConfigurableListableBeanFactory beans;
 
-    TestDatabases(Environment environment, ConfigurableListableBeanFactory beans) {
+    TestDatabaseReplacement(Environment environment, ConfigurableListableBeanFactory beans) {
         this.environment = environment;
         this.beans = beans;
     }
 
     /** Calls off a replacement that Boot's rule does not ask for, and says whether one is still to come. */
-    boolean settleReplacement(BeanDefinitionRegistry registry) {
+    boolean settle(BeanDefinitionRegistry registry) {
         if (registry.containsBeanDefinition(REPLACES_NON_TEST) && (hasContainer() || hasTestUrl())) {
             registry.removeBeanDefinition(REPLACES_NON_TEST);
         }

@@ -19,24 +19,24 @@ import org.springframework.core.type.MethodMetadata;
 import org.springframework.util.ClassUtils;
 
 /** Finds out whether something else is to be the application's DataSource, and logs how to switch to the pool. */
-final class Claims {
+final class ExistingDataSourceDetector {
 
-    private static final Logger log = LoggerFactory.getLogger(Claims.class);
+    private static final Logger log = LoggerFactory.getLogger(ExistingDataSourceDetector.class);
 
-    private static final List<String> RIVAL_TYPES =
+    private static final List<String> COMPETING_TYPES =
             List.of(DataSource.class.getName(), XADataSource.class.getName(), "io.r2dbc.spi.ConnectionFactory");
 
     private final Environment environment;
     private final ConfigurableListableBeanFactory beans;
 
-    Claims(Environment environment, ConfigurableListableBeanFactory beans) {
+    ExistingDataSourceDetector(Environment environment, ConfigurableListableBeanFactory beans) {
         this.environment = environment;
         this.beans = beans;
     }
 
-    /** Whether a bean or {@code spring.datasource.type} claims the DataSource. */
-    boolean onDataSource(boolean instancesFollow) {
-        for (String type : RIVAL_TYPES) {
+    /** Whether a bean or {@code spring.datasource.type} already provides the DataSource. */
+    boolean detect(boolean instancesFollow) {
+        for (String type : COMPETING_TYPES) {
             if (ClassUtils.isPresent(type, beans.getBeanClassLoader())) {
                 String[] names = beans.getBeanNamesForType(
                         ClassUtils.resolveClassName(type, beans.getBeanClassLoader()), true, false);
