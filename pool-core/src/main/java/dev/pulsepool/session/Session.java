@@ -423,7 +423,8 @@ public final class Session {
 
     /** See {@link SessionKeeper#reset}. */
     boolean reset(Runnable unlocked) throws SQLException {
-        boolean atHome = modes.isAtHome() && !footprint.effects.hasAny(Effects.DATABASE);
+        // Through its own object the driver may have been told of another database, which a reset does not take back.
+        boolean atHome = modes.isAtHome() && !footprint.effects.hasAny(Effects.DATABASE | Effects.UNSEEN);
         driverTrusted = false;
         if (!keeper.reset(atHome, unlocked)) {
             return false;

@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
+import dev.pulsepool.testkit.TestDatabase;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.postgresql.PGConnection;
@@ -313,6 +314,34 @@ class DriverStateEndsWithTheBorrowTest {
                 execute(pool, "SET " + name + " = 7");
                 assertThat(query(pool, stage.show(name))).startsWith("54321");
             });
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void databaseChosenOnTheDriversOwnObjectMisdirectsNoLaterWrite(JdbcFlavor flavor) throws Exception {
+        try (Stage stage = Stage.mySqlFamily(flavor);
+                PulseDataSource pool = stage.poolOfOne().build()) {
+            String away = stage.secondPlace();
+            Borrows.borrow(pool, c -> ((Connection) c.unwrap(Sessions.driversType(flavor))).setCatalog(away));
+            try (Connection connection = pool.getConnectionFor(away, Map.of())) {
+                execute(connection, "INSERT INTO t VALUES (1)");
+            }
+            assertThat(stage.rows()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void userChangedOnConnectorJsOwnObjectIsNotLentOn(JdbcFlavor flavor) throws Exception {
+        try (Stage stage = Stage.connectorJ(flavor);
+                TestDatabase other = stage.database.server().createDatabase();
+                PulseDataSource pool = stage.poolOfOne().build()) {
+            stage.admin("GRANT ALL ON " + stage.database.name() + ".* TO " + other.user());
+            String user = query(pool, "SELECT CURRENT_USER()");
+            Borrows.borrow(pool, c -> c.unwrap(JdbcConnection.class).changeUser(other.user(), other.password()));
+            assertThat(query(pool, "SELECT CURRENT_USER()")).isEqualTo(user);
+            assertThat(pool.findings()).noneMatch(finding -> finding.contains("reset"));
         }
     }
 }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * Who a MySQL session is, where it is, and the variables that its driver or its borrowers go by.
  *
  * @param server tells one server and login from another, as far as that decides what a new session gets
- * @param roleText the active roles in hexadecimal
+ * @param roleText the account and its active roles in hexadecimal
  * @param role the same as {@code SET ROLE} takes them
  * @param variables as text
  */
@@ -30,7 +30,8 @@ record MySqlIdentity(
     private static final String MYSQL_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*!80000 , CURRENT_ROLE() */)";
     private static final String MARIADB_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*M!100005 , CURRENT_ROLE() */)";
 
-    private static final String ROLE = "CAST(CONCAT(" + MYSQL_ROLE + ", " + MARIADB_ROLE + ") AS BINARY)";
+    private static final String ROLE = "CONCAT(CAST(CURRENT_USER() AS BINARY), CAST(CONCAT(" + MYSQL_ROLE + ", "
+            + MARIADB_ROLE + ") AS BINARY))";
 
     /** What a driver reads at connect, or the pool paces itself by, and a borrow could set. */
     static final List<String> VARIABLES = List.of(
@@ -72,7 +73,10 @@ record MySqlIdentity(
         return Objects.requireNonNullElse(row.getString(column), "");
     }
 
-    /** SQL that is true in a session with these roles, and if so asked in this database. Bytes have no collations to clash. */
+    /**
+     * SQL that is true in a session with this account and these roles, and if so asked in this database. Bytes have no
+     * collations to clash.
+     */
     String sameAs(boolean withDatabase) {
         String sameRole = ROLE + " = X'" + roleText + "'";
         return withDatabase && database != null

@@ -245,7 +245,9 @@ final class MySqlKeeper extends SessionKeeper {
         }
         whenCleared.run();
         try {
-            one.restore(atHome);
+            if (!one.restore(atHome)) {
+                return false;
+            }
         } catch (SQLException e) {
             if (connection.isClosed() || shared.waysBack().ofReset() != Proof.UNTRIED) {
                 throw e;
@@ -259,10 +261,9 @@ final class MySqlKeeper extends SessionKeeper {
                 one.use(home);
             }
             mySqlSetup.repeat(one);
-            if (!one.restoreModes()) {
+            if (!one.restoreModes() || !one.restore(atHome)) {
                 return false;
             }
-            one.restore(atHome);
         }
         leadHome(one);
         return one.verifyReset(atHome);

@@ -185,12 +185,13 @@ final class ServerSession {
     }
 
     /**
-     * The second half: one statement sets all that was lost, and proves that the role and the database, which outlive a
-     * reset, are as they were.
+     * The second half: one statement sets all that was lost, and proves that the account, the role and the database,
+     * which outlive a reset, are as they were.
      *
      * @param atHome whether the session should be in its first database; if not, the database is left as it is
+     * @return false if the session is another account's now
      */
-    void restore(boolean atHome) throws SQLException {
+    boolean restore(boolean atHome) throws SQLException {
         driver.noteAutoCommit(autoCommit);
         String database = atHome ? identity.database() : null;
         Map<String, String> guarded = new LinkedHashMap<>(values);
@@ -206,19 +207,23 @@ final class ServerSession {
             if (database != null && !setsDatabaseCollation) {
                 use(database);
             }
+            return true;
         } catch (SQLException e) {
             if (connection.isClosed()) {
                 throw e;
             }
             LOG.debug("One statement did not restore a session", e);
             setsDatabaseCollation &= e.getErrorCode() == WRONG_VALUE;
-            restoreStepByStep(database);
+            return restoreStepByStep(database);
         }
     }
 
-    private void restoreStepByStep(@Nullable String database) throws SQLException {
-        // The role first, since it decides what else may be set.
+    private boolean restoreStepByStep(@Nullable String database) throws SQLException {
         MySqlIdentity now = MySqlIdentity.read(connection);
+        if (!now.server().equals(identity.server())) {
+            return false;
+        }
+        // The role first, since it decides what else may be set.
         if (!now.roleText().equals(identity.roleText())) {
             Queries.execute(connection, "SET ROLE " + identity.role());
         }
@@ -228,6 +233,7 @@ final class ServerSession {
         if (place != null) {
             use(place);
         }
+        return true;
     }
 
     void use(String database) throws SQLException {
