@@ -339,6 +339,8 @@ public final class Session {
                 trustDriver(false);
                 if (succeeded) {
                     transaction.readStatus();
+                } else if (its.hasAny(Effects.CALL | Effects.UNKNOWN)) {
+                    transaction.noteFailedCall();
                 }
             }
         } catch (SQLException unreadable) {
@@ -394,6 +396,8 @@ public final class Session {
 
     /** Notes a commit or a rollback by the driver's own method. */
     public void transactionEnded() {
+        // This may be the first answer that shows what a failed or streamed call has done to auto-commit.
+        executed(Effects.NONE, true);
         transaction.ended(keeper.chainsTransactions());
     }
 

@@ -1,6 +1,5 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
@@ -119,7 +118,7 @@ public final class SessionCleaner {
 
     /** Commits what the borrower left open. */
     public void commit(Session session) throws SQLException {
-        if (session.keeper.transactionState() == TransactionState.FAILED) {
+        if (session.transaction.hasFailed()) {
             throw new SQLException(
                     "commit-on-return could not commit: a statement had failed, so the transaction is rolled back.",
                     "25P02");

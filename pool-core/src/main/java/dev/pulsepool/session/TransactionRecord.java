@@ -1,5 +1,6 @@
 package dev.pulsepool.session;
 
+import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
@@ -19,6 +20,9 @@ final class TransactionRecord {
 
     // The same in any mode, until the server says that no transaction is open. It matters only after effects.
     private boolean worked;
+
+    // A call has failed in auto-commit mode, and no answer since has shown that it left no transaction open.
+    private boolean callFailed;
 
     /** A statement with effects has run in the open transaction. Kept for routing drivers only. */
     boolean changedSession;
@@ -44,9 +48,14 @@ final class TransactionRecord {
         }
     }
 
-    /** Notes a transaction that the driver began by itself, as for a stream parameter. */
+    /** Notes what has happened outside an execution, such as a transaction that the driver began for a stream. */
     void noticeHiddenWork() throws SQLException {
         open = open || hasHiddenWork();
+        // A streamed call's last answer comes after its execution, and a driver that goes by the answers knows it.
+        if (footprint.effects.hasAny(Effects.CALL | Effects.TRANSACTION)
+                && connection.getAutoCommit() != modes.autoCommit) {
+            footprint.add(Effects.MODES);
+        }
     }
 
     boolean hasHiddenWork() throws SQLException {
@@ -60,9 +69,24 @@ final class TransactionRecord {
     /** Takes in what the server's answer to a statement that succeeded shows. That costs no round trip. */
     void readStatus() throws SQLException {
         worked = keeper.transactionState() != TransactionState.NONE;
+        callFailed &= worked;
         if (keeper.contradictsAutoCommit(modes.autoCommit)) {
             footprint.add(Effects.MODES);
         }
+    }
+
+    void noteFailedCall() {
+        callFailed |= modes.autoCommit;
+    }
+
+    /** Whether a failure has left a transaction that must not be committed for its borrower. */
+    boolean hasFailed() throws SQLException {
+        if (!callFailed) {
+            return keeper.transactionState() == TransactionState.FAILED;
+        }
+        // An error does not tell whether a transaction is open. Any other answer does.
+        Queries.execute(connection, "SELECT 1");
+        return isOpen(keeper.transactionState());
     }
 
     /** Whether the borrower may have left work uncommitted. */
@@ -101,6 +125,7 @@ final class TransactionRecord {
     void ended(boolean chained) {
         open = chained;
         worked = false;
+        callFailed = false;
         changedSession = false;
         isolated = false;
     }
