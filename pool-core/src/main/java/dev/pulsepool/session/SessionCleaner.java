@@ -59,6 +59,10 @@ public final class SessionCleaner {
             if (effects.hasAny(Effects.LEFTOVERS) || !canUndoVariables(session)) {
                 return session.keeper.canReset() ? Measure.RESET : Measure.REPLACE;
             }
+            if (effects.hasAny(Effects.CALL)) {
+                // Nobody has vouched for it, and the record of the modes has to stay true.
+                return Measure.MODES;
+            }
         }
         return effects.hasAny(Effects.MODES | blindSpots(session)) ? Measure.MODES : Measure.NONE;
     }
