@@ -205,11 +205,19 @@ public final class Session {
         }
         modes.applyCatalog(wanted);
         if (variables.differ(wanted.variables) && !sendVariables(wanted.variables)) {
-            if (!traits.resets() || !keeper.canReset() || !reset(() -> {})) {
+            if (!traits.resets() || !keeper.canReset() || !resetBeforeUse()) {
                 throw new CannotRestore("A variable that an earlier borrower set cannot be put back", false);
             }
             modes.applyCatalog(wanted);
             variables.apply(wanted.variables);
+        }
+    }
+
+    private boolean resetBeforeUse() throws CannotRestore {
+        try {
+            return reset(() -> {});
+        } catch (SQLException halfDone) {
+            throw new CannotRestore(halfDone);
         }
     }
 

@@ -153,7 +153,8 @@ public final class SessionCleaner {
         if (session.traits.routed() && footprint.effects.hasAny(Effects.UNSEEN)) {
             session.keeper.followRoute(true, true);
         }
-        Measure measure = measureFor(session);
+        // Another connection may just have found that there is no reset, but nothing less ends an open transaction.
+        Measure measure = open ? Measure.RESET : measureFor(session);
         if (measure == Measure.RESET && !open && !footprint.effects.hasAny(Effects.LOCK | Effects.OPAQUE) && !always) {
             harmless.run();
         }

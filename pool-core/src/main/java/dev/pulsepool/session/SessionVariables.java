@@ -93,8 +93,8 @@ final class SessionVariables {
     private boolean send(Map<String, String> wanted) throws SQLException {
         Set<String> restored = new HashSet<>(stale);
         restored.addAll(inPlace.keySet());
-        restored.removeAll(wanted.keySet());
-        // Those that stay are set again: putting one variable back can change another.
+        // Those that stay go back too, so that a first undo is compared with a clean session. Then they are set again.
+        restored.removeIf(name -> wanted.containsKey(name) && !keeper.canRestore(name));
         if (!restored.stream().allMatch(keeper::canRestore) || !keeper.setVariables(restored, wanted)) {
             return false;
         }

@@ -149,6 +149,8 @@ final class VariableUndo {
         changed.removeIf(name -> Objects.equals(before.get(name), now.get(name)));
         // These follow the modes and the database, which are put back in their own time.
         changed.removeIf(name -> MySqlBaseline.MODES.contains(name) || name.endsWith("_database"));
+        // Connector/J changes it by itself, for setMaxRows.
+        changed.remove("sql_select_limit");
         if (!changed.isEmpty()) {
             // The listing has the server's own variables too, and those move.
             Map<String, String> global = MySqlSql.show(connection, "GLOBAL");
