@@ -14,6 +14,7 @@ import dev.pulsepool.testkit.PgBouncer;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.HashSet;
@@ -118,7 +119,11 @@ class ProcedureDecidesNoLaterWriteTest {
                             connection -> {
                                 try (Statement statement = connection.createStatement()) {
                                     statement.setFetchSize(rowByRow);
-                                    statement.executeQuery("CALL streamed()").next();
+                                    ResultSet rows = statement.executeQuery("CALL streamed()");
+                                    // Connector/J takes no commit after a stream that was left halfway.
+                                    while (rows.next() && on && flavor != JdbcFlavor.MARIADB) {
+                                        rows.getInt(1);
+                                    }
                                 }
                             });
             Cases.each(

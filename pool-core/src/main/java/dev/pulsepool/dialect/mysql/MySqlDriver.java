@@ -136,10 +136,11 @@ class MySqlDriver {
     /** Flags of 0 prove nothing: Connector/J clears them with each command, and an error brings no new ones. */
     final TransactionState transactionState() throws SQLException {
         long flags = statusFlags();
-        if ((flags & IN_TRANSACTION) != 0) {
+        // While results are unread, a procedure is still running and may yet begin one.
+        if ((flags & (IN_TRANSACTION | MORE_RESULTS)) != 0) {
             return TransactionState.OPEN;
         }
-        return (flags & (AUTO_COMMIT | MORE_RESULTS)) == AUTO_COMMIT ? TransactionState.NONE : TransactionState.UNKNOWN;
+        return (flags & AUTO_COMMIT) != 0 ? TransactionState.NONE : TransactionState.UNKNOWN;
     }
 
     final boolean contradictsAutoCommit(boolean autoCommit) throws SQLException {
