@@ -130,6 +130,11 @@ public class SessionKeeper {
         return false;
     }
 
+    /** Gives this level to the transaction that has just begun, or that this begins. */
+    public void isolateTransaction(int level) throws SQLException {
+        Queries.execute(connection, "SET TRANSACTION ISOLATION LEVEL " + SessionSetup.levelName(level));
+    }
+
     /** The level that such a transaction needs if its borrower asks for none, or null if it gets that by itself. */
     public @Nullable Integer isolationToRepeat() {
         return null;

@@ -68,7 +68,7 @@ public final class Session {
         footprint = new Footprint(connection, keeper);
         transaction = new TransactionRecord(connection, keeper, modes, footprint);
         sharedIsolation = keeper.isolatesEachTransaction()
-                ? new SharedIsolation(connection, keeper, modes, footprint, transaction)
+                ? new SharedIsolation(keeper, modes, footprint, transaction)
                 : null;
         attentive = traits.routed() || sharedIsolation != null;
         modes.apply(WantedState.NOTHING);

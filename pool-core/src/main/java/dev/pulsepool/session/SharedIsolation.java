@@ -1,11 +1,8 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.SessionKeeper;
-import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
-import java.sql.Connection;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,20 +15,17 @@ final class SharedIsolation {
     /** After these the pool cannot tell where a transaction begins, or which level the borrower wants for it. */
     private static final int LOST_TRACK = Effects.MODES | Effects.UNWRAPPED;
 
-    private final Connection connection;
     private final SessionKeeper keeper;
     private final SessionModes modes;
     private final Footprint footprint;
     private final TransactionRecord transaction;
 
     SharedIsolation(
-            Connection connection,
             SessionKeeper keeper,
             SessionModes modes,
             Footprint footprint,
             TransactionRecord transaction) {
         this.transaction = transaction;
-        this.connection = connection;
         this.keeper = keeper;
         this.modes = modes;
         this.footprint = footprint;
@@ -50,7 +44,12 @@ final class SharedIsolation {
     /** @param runs whether something is about to run, and not only to be prepared */
     void beforeWork(WantedState wanted, boolean runs) throws SQLException {
         Integer level = level(wanted);
-        if (level == null || footprint.effects.hasAny(LOST_TRACK)) {
+        if (level == null || footprint.effects.hasAny(Effects.MODES)) {
+            return;
+        }
+        if (footprint.effects.hasAny(Effects.UNWRAPPED)) {
+            // An unwrap inside a transaction could not do this.
+            setForSession(wanted);
             return;
         }
         TransactionState state = keeper.transactionState();
@@ -60,7 +59,7 @@ final class SharedIsolation {
             }
         } else if (state == TransactionState.NONE || (state == TransactionState.OPEN && !transaction.isolated)) {
             // If the driver has begun by itself and it is too late, the server refuses. That beats the wrong level.
-            Queries.execute(connection, "SET TRANSACTION ISOLATION LEVEL " + SessionSetup.levelName(level));
+            keeper.isolateTransaction(level);
             transaction.isolated = true;
         }
     }

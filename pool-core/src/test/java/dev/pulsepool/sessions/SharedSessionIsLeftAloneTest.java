@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -180,5 +181,38 @@ class SharedSessionIsLeftAloneTest {
                         .isEqualTo("t");
             }
         });
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"always", "conservative"})
+    void levelIsGivenAlthoughTheDriverSetsSavepoints(String autosave) throws Exception {
+        try (PgBouncer bouncer = PgBouncer.before(stage.database, "default_pool_size=1")) {
+            stage.pools().url(bouncer.url()).property("autosave", autosave).onBoth(pool -> {
+                execute(stage.observer, "DELETE FROM t");
+                Borrows.transaction(pool, Connection.TRANSACTION_SERIALIZABLE, connection -> {
+                    assertThat(query(connection, "SHOW transaction_isolation")).isEqualTo("serializable");
+                    if (autosave.equals("always")) {
+                        assertThatThrownBy(() -> query(connection, "SELECT 1 / 0")).hasMessageContaining("zero");
+                    }
+                    execute(connection, "INSERT INTO t VALUES (1)");
+                });
+                assertThat(stage.rows()).isOne();
+            });
+        }
+    }
+
+    @Test
+    void levelOutlastsAnUnwrapInTheFirstTransaction() throws Exception {
+        try (PgBouncer bouncer = PgBouncer.before(stage.database, "default_pool_size=1")) {
+            stage.pools().url(bouncer.url()).onBoth(pool -> {
+                Borrows.transaction(pool, Connection.TRANSACTION_SERIALIZABLE, connection -> {
+                    query(connection, "SELECT 1");
+                    connection.unwrap(PGConnection.class);
+                    connection.commit();
+                    assertThat(query(connection, "SHOW transaction_isolation")).isEqualTo("serializable");
+                });
+                assertThat(query(pool, "SHOW transaction_isolation")).isEqualTo("read committed");
+            });
+        }
     }
 }

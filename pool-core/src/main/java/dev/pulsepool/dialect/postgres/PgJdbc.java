@@ -56,6 +56,17 @@ final class PgJdbc {
         driver.call("getQueryExecutor").call("getNotifications");
     }
 
+    /** Returns the mode to resume with. */
+    Object suspendAutosave() throws SQLException {
+        Object mode = Objects.requireNonNull(driver.call("getAutosave").value());
+        driver.call("setAutosave", DriverObject.of(mode).call("of", "never").value());
+        return mode;
+    }
+
+    void resumeAutosave(Object mode) throws SQLException {
+        driver.call("setAutosave", mode);
+    }
+
     Map<String, @Nullable Object> settings() throws SQLException {
         Map<String, @Nullable Object> values = new HashMap<>();
         for (String getter : SETTINGS.keySet()) {

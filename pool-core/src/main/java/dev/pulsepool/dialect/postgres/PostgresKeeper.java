@@ -149,6 +149,18 @@ final class PostgresKeeper extends SessionKeeper {
     }
 
     @Override
+    public void isolateTransaction(int level) throws SQLException {
+        // The server takes no level after a savepoint, and with autosave the driver up to 42.7.8 at least sets one.
+        PgJdbc pgJdbc = Objects.requireNonNull(driver);
+        Object autosave = pgJdbc.suspendAutosave();
+        try {
+            super.isolateTransaction(level);
+        } finally {
+            pgJdbc.resumeAutosave(autosave);
+        }
+    }
+
+    @Override
     public @Nullable Integer isolationToRepeat() {
         return isolationToRepeat;
     }
