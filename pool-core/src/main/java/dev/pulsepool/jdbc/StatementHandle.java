@@ -351,6 +351,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
             if (limits != null && !closing.isClosed()) {
                 limits.restore(closing);
             }
+            if (isReused() && connection.pooled.session().mayMisfileStatements() && !closing.isClosed()) {
+                closing.setPoolable(false);
+            }
         }
     }
 

@@ -38,6 +38,9 @@ final class Footprint {
     /** The borrower holds column metadata that can begin a transaction unseen, so the return has to ask the driver. */
     boolean metadataOut;
 
+    /** SQL may have changed the database, and the driver may not know. */
+    boolean movedBySql;
+
     // The statement that is most likely to have made the cleaning costly.
     private @Nullable String cause;
     private boolean causeIsCostly;
@@ -121,6 +124,7 @@ final class Footprint {
         remembered.clear();
         unwrapWatch = null;
         metadataOut = false;
+        movedBySql = false;
         cause = null;
         causeIsCostly = false;
     }

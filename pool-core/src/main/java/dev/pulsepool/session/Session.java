@@ -157,6 +157,11 @@ public final class Session {
         return keeper.reusesStatements();
     }
 
+    /** Whether the driver could file a statement under another database than the one that the server bound it to. */
+    public boolean mayMisfileStatements() {
+        return footprint.movedBySql;
+    }
+
     // Sending the difference
 
     public boolean isPending(@Nullable WantedState wanted) {
@@ -328,6 +333,7 @@ public final class Session {
         Effects counted =
                 trusted ? Effects.of((more.kinds() & ~Effects.CALL) | Effects.TRANSACTION, more.variables()) : more;
         footprint.add(counted, sql);
+        footprint.movedBySql |= more.hasAny(Effects.DATABASE);
         changed();
     }
 

@@ -344,4 +344,28 @@ class DriverStateEndsWithTheBorrowTest {
             assertThat(pool.findings()).noneMatch(finding -> finding.contains("reset"));
         }
     }
+
+    @ParameterizedTest
+    @EachFlavor
+    void statementPreparedAfterAUseDoesNotWriteThereForTheNextBorrower(JdbcFlavor flavor) throws Exception {
+        try (Stage stage = Stage.mySqlFamily(flavor);
+                PulseDataSource pool = stage.poolOfOne()
+                        .driverProperty("useServerPrepStmts", "true")
+                        .driverProperty("cachePrepStmts", "true")
+                        .build()) {
+            String away = stage.secondPlace();
+            Borrows.Use insert = connection -> {
+                try (PreparedStatement statement = connection.prepareStatement("INSERT INTO t VALUES (?)")) {
+                    statement.setInt(1, 1);
+                    statement.executeUpdate();
+                }
+            };
+            Borrows.borrow(pool, connection -> {
+                execute(connection, "USE " + away);
+                insert.of(connection);
+            });
+            Borrows.borrow(pool, insert);
+            assertThat(stage.rows()).isOne();
+        }
+    }
 }
