@@ -1,12 +1,12 @@
 package dev.pulsepool.dialect;
 
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 
 /** The settings that shape a new session, and which of them a reset has to apply again. One for each pool. */
 public final class SessionSetup {
@@ -19,27 +19,17 @@ public final class SessionSetup {
             | Effects.VARIABLES
             | Effects.IDENTITY;
 
-    private static final Pattern ONE_WRITE =
-            Pattern.compile("(?is)\\s*(INSERT|UPDATE|DELETE|REPLACE|MERGE)\\b[^;]*;?\\s*");
-
     private final PoolSettings settings;
     private final Effects effects;
     private final List<String> repeated;
 
-    public SessionSetup(PoolSettings settings, Function<String, Effects> scan) {
+    public SessionSetup(PoolSettings settings, Syntax syntax, Function<String, Effects> scan) {
         this.settings = settings;
         List<String> script = settings.initSql();
         effects = script.stream().map(scan).reduce(Effects.NONE, Effects::plus);
-        if (effects.hasAny(~READABLE)) {
-            // A write may fill a temporary table.
-            repeated = script;
-            return;
-        }
-        List<String> others =
-                script.stream().filter(sql -> !ONE_WRITE.matcher(sql).matches()).toList();
-        boolean callsFunction = others.stream()
-                .anyMatch(sql -> sql.contains("(") && scan.apply(sql).isEmpty());
-        repeated = callsFunction ? others : List.of();
+        // A write may fill a temporary table.
+        boolean mayMakeTable = effects.hasAny(Effects.TEMPORARY_TABLE | Effects.OPAQUE);
+        repeated = mayMakeTable ? script : InitScript.toRepeat(script, syntax, scan);
     }
 
     public PoolSettings settings() {

@@ -18,6 +18,7 @@ import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.util.List;
 import java.util.Map;
+import dev.pulsepool.testkit.JdbcFlavor;
 import org.junit.jupiter.api.Test;
 
 class PostgresSessionTest {
@@ -143,6 +144,28 @@ class PostgresSessionTest {
                 assertThat(Sessions.state(pool, POSTGRESQL)).isEqualTo(fresh);
                 assertThat(Sessions.id(pool, POSTGRESQL)).isEqualTo(id);
             }
+        }
+    }
+
+    @Test
+    void resetRepeatsTheFunctionsOfAScriptInOneStringAndNoneOfItsWrites() throws Exception {
+        List<String> scripts = List.of(
+                "INSERT INTO t VALUES (1); INSERT INTO t VALUES (2); SELECT greet()",
+                "LISTEN mine; SET app.who = 'app'; INSERT INTO t VALUES (1), (2)",
+                "SELECT greet(); -- audit\n INSERT INTO t VALUES (length('a;b')), (2)",
+                "SET work_mem = '7MB'; SELECT greet(); WITH two (v) AS (VALUES (1), (2)) INSERT INTO t TABLE two");
+        try (Stage stage = Stage.on(JdbcFlavor.POSTGRESQL)) {
+            execute(
+                    stage.observer,
+                    "CREATE FUNCTION greet() RETURNS TEXT LANGUAGE sql AS $$ SELECT set_config('app.who', 'app', false) $$");
+            Cases.each(scripts, script -> {
+                execute(stage.observer, "DELETE FROM t");
+                try (PulseDataSource pool = stage.poolOfOne().initSql(script).build()) {
+                    execute(pool, "LISTEN news");
+                    assertThat(query(pool, "SHOW app.who")).isEqualTo("app");
+                    assertThat(stage.rows()).isEqualTo(2);
+                }
+            });
         }
     }
 }

@@ -7,6 +7,7 @@ import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
+import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 
@@ -22,7 +23,7 @@ public final class GenericDialect implements Dialect {
                     "session-variables need dialect mysql or postgresql. For another database use init-sql.");
         }
         traits = Traits.ofUnknownServer(url.isInMemory());
-        setup = new SessionSetup(settings, sql -> Effects.NONE);
+        setup = new SessionSetup(settings, Syntax.STANDARD, sql -> Effects.NONE);
     }
 
     @Override

@@ -51,7 +51,7 @@ public final class MySqlDialect implements Dialect {
         traits = Traits.ofKnownServer(settings, url.hasSeveralHosts(), routed, shared);
         common = new MySqlShared(
                 traits,
-                new SessionSetup(settings, sql -> scanner.scan(sql, false)),
+                new SessionSetup(settings, scanner.syntax(), sql -> scanner.scan(sql, false)),
                 new MySqlVariables(settings.sessionVariables(), url),
                 new MySqlBaseline(),
                 scanner,

@@ -47,7 +47,7 @@ public final class PostgresDialect implements Dialect {
         this.settings = settings;
         this.url = url;
         traits = Traits.ofKnownServer(settings, url.hasSeveralHosts(), url.hasRoutingWrapper(), shared);
-        setup = new SessionSetup(settings, sql -> scanner.scan(sql, false));
+        setup = new SessionSetup(settings, scanner.syntax(), sql -> scanner.scan(sql, false));
         waysBack = new WaysBack(findings);
         if (shared) {
             SharedSessions.review(setup, findings);
