@@ -81,7 +81,9 @@ public final class WaysBack {
 
     /** Records the outcome for those of these variables that had none yet. */
     public void settle(Collection<String> names, Proof proof) {
-        names.forEach(name -> variables.replace(name, Proof.UNTRIED, proof));
+        names.stream()
+                .filter(name -> ofVariable(name) == Proof.UNTRIED)
+                .forEach(name -> variables.replace(name, Proof.UNTRIED, proof));
     }
 
     /** Setting these variables back has not given the session that there was before. */

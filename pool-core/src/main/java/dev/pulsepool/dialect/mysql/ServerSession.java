@@ -127,7 +127,8 @@ final class ServerSession {
     }
 
     boolean is(Object sessionKey) {
-        return key.equals(sessionKey);
+        // A wrapper that forwards equals does not equal itself.
+        return Objects.equals(key, sessionKey);
     }
 
     /**
@@ -178,7 +179,7 @@ final class ServerSession {
             shared.waysBack()
                     .resetIsUnavailable(
                             e instanceof DriverObject.OutOfReach
-                                    ? "the driver has no reset in reach"
+                                    ? String.valueOf(e.getMessage())
                                     : "the server refuses it");
             return false;
         }
