@@ -67,9 +67,8 @@ public final class Session {
         variables = new SessionVariables(keeper, traits, settings.sessionVariables());
         footprint = new Footprint(connection, keeper);
         transaction = new TransactionRecord(connection, keeper, modes, footprint);
-        sharedIsolation = keeper.isolatesEachTransaction()
-                ? new SharedIsolation(keeper, modes, footprint, transaction)
-                : null;
+        sharedIsolation =
+                keeper.isolatesEachTransaction() ? new SharedIsolation(keeper, modes, footprint, transaction) : null;
         attentive = traits.routed() || sharedIsolation != null;
         modes.apply(WantedState.NOTHING);
         forgetBorrower();

@@ -20,11 +20,7 @@ final class SharedIsolation {
     private final Footprint footprint;
     private final TransactionRecord transaction;
 
-    SharedIsolation(
-            SessionKeeper keeper,
-            SessionModes modes,
-            Footprint footprint,
-            TransactionRecord transaction) {
+    SharedIsolation(SessionKeeper keeper, SessionModes modes, Footprint footprint, TransactionRecord transaction) {
         this.transaction = transaction;
         this.keeper = keeper;
         this.modes = modes;

@@ -343,4 +343,24 @@ class DriverKnowsItsSessionTest {
         }
         return answers;
     }
+
+    @ParameterizedTest
+    @EachFlavor
+    void zoneThatContradictsTheOneThatTheDriverForcesFailsTheStart(JdbcFlavor flavor) throws Exception {
+        try (Stage stage = Stage.mySqlFamily(flavor)) {
+            Pools forcing = stage.pools()
+                    .property("connectionTimeZone", "+02:00")
+                    .property("forceConnectionTimeZoneToSession", "true");
+            assertThatThrownBy(() -> forcing.pulse()
+                            .sessionVariable("time_zone", "+09:00")
+                            .build()
+                            .close())
+                    .hasMessageContaining("session-variables.time_zone")
+                    .hasMessageContaining("another zone");
+            try (PulseDataSource pool =
+                    forcing.pulse().sessionVariable("time_zone", "+02:00").build()) {
+                assertThat(query(pool, stage.show("time_zone"))).isEqualTo("+02:00");
+            }
+        }
+    }
 }

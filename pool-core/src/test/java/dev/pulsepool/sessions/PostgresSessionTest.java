@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.io.ByteArrayInputStream;
 import java.io.OutputStream;
@@ -18,7 +19,6 @@ import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.util.List;
 import java.util.Map;
-import dev.pulsepool.testkit.JdbcFlavor;
 import org.junit.jupiter.api.Test;
 
 class PostgresSessionTest {

@@ -6,23 +6,15 @@ import static dev.pulsepool.sessions.Borrows.borrow;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
-import dev.pulsepool.testkit.PgBouncer;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import javax.sql.DataSource;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 
 /** Whether calls are trusted or not, a procedure's transaction and auto-commit mode end with the borrow. */
@@ -65,7 +57,9 @@ class ProcedureDecidesNoLaterWriteTest {
         try (Stage stage = Stage.mySqlFamily(flavor);
                 PulseDataSource pool = stage.poolOfOne().commitOnReturn(true).build()) {
             createProcedureThatFailsHalfway(stage);
-            borrow(pool, c -> assertThatThrownBy(() -> execute(c, "CALL missing()")).hasMessageContaining("missing"));
+            borrow(
+                    pool,
+                    c -> assertThatThrownBy(() -> execute(c, "CALL missing()")).hasMessageContaining("missing"));
             borrow(pool, c -> {
                 assertThatThrownBy(() -> execute(c, "CALL half()")).hasMessageContaining("halfway");
                 execute(c, "ROLLBACK", "BEGIN", "INSERT INTO t VALUES (1)");

@@ -6,6 +6,7 @@ import static dev.pulsepool.sessions.Borrows.borrow;
 import static dev.pulsepool.sessions.Borrows.unlessRefused;
 import static java.sql.Connection.TRANSACTION_SERIALIZABLE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.sessions.Borrows.Use;
@@ -19,7 +20,6 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -192,7 +192,8 @@ class SharedSessionIsLeftAloneTest {
                 Borrows.transaction(pool, Connection.TRANSACTION_SERIALIZABLE, connection -> {
                     assertThat(query(connection, "SHOW transaction_isolation")).isEqualTo("serializable");
                     if (autosave.equals("always")) {
-                        assertThatThrownBy(() -> query(connection, "SELECT 1 / 0")).hasMessageContaining("zero");
+                        assertThatThrownBy(() -> query(connection, "SELECT 1 / 0"))
+                                .hasMessageContaining("zero");
                     }
                     execute(connection, "INSERT INTO t VALUES (1)");
                 });

@@ -4,23 +4,16 @@ import static dev.pulsepool.Databases.execute;
 import static dev.pulsepool.Databases.query;
 import static dev.pulsepool.sessions.Borrows.borrow;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
-import dev.pulsepool.testkit.PgBouncer;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 
@@ -121,11 +114,15 @@ class WayBackIsCheckedTest {
     void resetThatFailsBeforeABorrowersFirstStatementCostsOnlyTheConnection() throws Exception {
         try (Stage stage = Stage.on(JdbcFlavor.POSTGRESQL)) {
             // The way back of this setting is refused, and so is init-sql in a session that has run it before.
-            execute(stage.observer, "CREATE TABLE seen (pid INT PRIMARY KEY)", "CREATE TEXT SEARCH CONFIGURATION mine (COPY = simple)");
+            execute(
+                    stage.observer,
+                    "CREATE TABLE seen (pid INT PRIMARY KEY)",
+                    "CREATE TEXT SEARCH CONFIGURATION mine (COPY = simple)");
             try (PulseDataSource pool = stage.poolOfOne()
                     .autoCommit(false)
-                    .initSql("DO $$ BEGIN INSERT INTO seen VALUES (pg_backend_pid());"
-                            + " IF to_regclass('gone') IS NULL THEN SET default_text_search_config = 'public.mine'; END IF; END $$")
+                    .initSql(
+                            "DO $$ BEGIN INSERT INTO seen VALUES (pg_backend_pid());"
+                                    + " IF to_regclass('gone') IS NULL THEN SET default_text_search_config = 'public.mine'; END IF; END $$")
                     .build()) {
                 execute(stage.observer, "DROP TEXT SEARCH CONFIGURATION mine", "CREATE TABLE gone ()");
                 execute(pool, "SET default_text_search_config = 'simple'");

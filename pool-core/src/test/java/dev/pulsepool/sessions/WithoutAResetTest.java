@@ -4,27 +4,22 @@ import static dev.pulsepool.Databases.execute;
 import static dev.pulsepool.Databases.query;
 import static dev.pulsepool.sessions.Borrows.borrow;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
-import dev.pulsepool.testkit.PgBouncer;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
-import java.lang.reflect.InvocationHandler;
-import org.junit.jupiter.params.ParameterizedClass;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.ParameterizedClass;
 
 /** A pool that cannot reset its sessions says so, and is still no worse than one that never cleans. */
 @ParameterizedClass

@@ -30,8 +30,8 @@ record MySqlIdentity(
     private static final String MYSQL_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*!80000 , CURRENT_ROLE() */)";
     private static final String MARIADB_ROLE = "CONCAT_WS(' ', _utf8mb4 X'' /*M!100005 , CURRENT_ROLE() */)";
 
-    private static final String ROLE = "CONCAT(CAST(CURRENT_USER() AS BINARY), CAST(CONCAT(" + MYSQL_ROLE + ", "
-            + MARIADB_ROLE + ") AS BINARY))";
+    private static final String ROLE =
+            "CONCAT(CAST(CURRENT_USER() AS BINARY), CAST(CONCAT(" + MYSQL_ROLE + ", " + MARIADB_ROLE + ") AS BINARY))";
 
     /** What a driver reads at connect, or the pool paces itself by, and a borrow could set. */
     static final List<String> VARIABLES = List.of(

@@ -106,7 +106,8 @@ final class MySqlKeeper extends SessionKeeper {
             route = (traits.shared() || !driver.isKnown()) ? null : new Route(shared, mySqlSetup, connection, first);
         } else {
             undo = new VariableUndo(shared, first);
-            // Those of an untried way back cost a listing of all variables, so they wait if a reset will give the chance.
+            // Those of an untried way back cost a listing of all variables, so they wait if a reset will give the
+            // chance.
             Proof reset = shared.waysBack().ofReset();
             boolean lastChance =
                     !driver.isKnown() || first.hasHiddenState() || reset == Proof.WRONG || reset == Proof.UNAVAILABLE;
