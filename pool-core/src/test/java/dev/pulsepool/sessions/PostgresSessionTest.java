@@ -99,6 +99,7 @@ class PostgresSessionTest {
         try (TestDatabase database = POSTGRESQL.server().createDatabase();
                 PulseDataSource pool = poolOn(database, POSTGRESQL)
                         .maxSize(1)
+                        .heartbeatEnabled(false)
                         .autoCommit(false)
                         .build();
                 Connection other = database.connect(POSTGRESQL)) {
