@@ -102,6 +102,11 @@ final class BouncedPostgres implements TestServer {
     }
 
     @Override
+    public Pause pause() {
+        return direct.pause();
+    }
+
+    @Override
     public void close() {
         bouncer.close();
         if (ownsServer) {

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +15,8 @@ final class ChildMySql implements MySqlRunner {
     private final List<String> command;
     private @Nullable ServerProcess process;
 
-    ChildMySql(MySqlBinaries binaries, int port, String adminPassword, List<String> options) throws IOException {
+    ChildMySql(MySqlBinaries binaries, int port, String adminPassword, List<String> options, boolean namesClients)
+            throws IOException {
         Path template = binaries.template();
         home = Files.createTempDirectory("pulsepool-mysql");
         ServerFiles.copy(template, home.resolve("data"));
@@ -30,6 +32,9 @@ final class ChildMySql implements MySqlRunner {
         command = binaries.command(home);
         Collections.addAll(command, "--bind-address=" + Loopback.HOST, "--port=" + port, "--init-file=" + init);
         command.addAll(options);
+        if (namesClients) {
+            command.addAll(0, HostNames.launcher(home));
+        }
     }
 
     @Override
@@ -46,6 +51,11 @@ final class ChildMySql implements MySqlRunner {
         if (process != null) {
             process.terminate();
         }
+    }
+
+    @Override
+    public Pause pause() {
+        return Objects.requireNonNull(process, "The server has not started").pause();
     }
 
     @Override

@@ -10,6 +10,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL as a child process, tuned to start fast and never to wait for the disk. Logins need a password. */
@@ -137,6 +138,11 @@ public final class EmbeddedPostgres extends AbstractServer {
     }
 
     @Override
+    public synchronized Pause pause() {
+        return Objects.requireNonNull(process, "The server has not started").pause();
+    }
+
+    @Override
     public synchronized void close() {
         shutDown("immediate");
         ServerFiles.delete(home);
@@ -144,6 +150,7 @@ public final class EmbeddedPostgres extends AbstractServer {
 
     private synchronized void shutDown(String mode) {
         if (process != null && process.isAlive()) {
+            process.resume();
             ServerProcess.start(
                             binaries.command("pg_ctl", "stop", "-W", "-m", mode, "-D", data.toString()),
                             home.resolve("stop.log"))

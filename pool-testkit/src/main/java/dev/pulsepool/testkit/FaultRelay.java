@@ -34,6 +34,8 @@ public final class FaultRelay implements AutoCloseable {
     private Admission admission = Admission.RELAY;
     private int targetPort;
     private long connectDelayNanos;
+    private boolean connectsQueue;
+    private long queueEndNanos;
     private ServerSocket listener;
     private Thread acceptor;
     private boolean closed;
@@ -69,6 +71,11 @@ public final class FaultRelay implements AutoCloseable {
     /** Resets every connection, on both sides. */
     public synchronized void cutAll() {
         links.forEach(RelayLink::cut);
+    }
+
+    /** Resets the connections that are silenced or mute, and no other. */
+    public synchronized void cutSilenced() {
+        links.stream().filter(RelayLink::isMute).forEach(RelayLink::cut);
     }
 
     /** Stops listening, so that dials get a real "connection refused". They cannot be counted. */
@@ -118,6 +125,14 @@ public final class FaultRelay implements AutoCloseable {
     /** Holds each new connection this long before it reaches the server. */
     public synchronized void delayConnects(Duration delay) {
         connectDelayNanos = delay.toNanos();
+        connectsQueue = false;
+    }
+
+    /** Lets new connections through one after another, each after this long. One that gives up still takes its turn. */
+    public synchronized void queueConnects(Duration each) {
+        connectDelayNanos = each.toNanos();
+        connectsQueue = true;
+        queueEndNanos = System.nanoTime();
     }
 
     /** Adds this much to each round trip, on all connections. */
@@ -217,6 +232,9 @@ public final class FaultRelay implements AutoCloseable {
             link.mute();
         }
         links.add(link);
-        link.start(targetPort, connectDelayNanos);
+        long now = System.nanoTime();
+        long delayNanos = connectDelayNanos + (connectsQueue ? Math.max(0, queueEndNanos - now) : 0);
+        queueEndNanos = now + delayNanos;
+        link.start(targetPort, delayNanos);
     }
 }

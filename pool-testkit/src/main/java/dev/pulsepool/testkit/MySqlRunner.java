@@ -12,5 +12,9 @@ interface MySqlRunner {
 
     void stop();
 
+    default Pause pause() {
+        throw Programs.skipped("a paused MySQL", "It must run as a child process, not in a container.");
+    }
+
     void close();
 }

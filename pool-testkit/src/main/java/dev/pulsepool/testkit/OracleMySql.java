@@ -20,14 +20,14 @@ public final class OracleMySql extends MySqlFamilyServer {
 
     private final MySqlRunner runner; // Guarded by this.
 
-    private OracleMySql(@Nullable String version, String... extra) throws IOException {
+    private OracleMySql(@Nullable String version, boolean namesClients, String... extra) throws IOException {
         List<String> options = new ArrayList<>(List.of("--max-connections=500"));
         Collections.addAll(options, extra);
         Optional<MySqlBinaries> binaries = MySqlBinaries.find(version);
         String wanted = Objects.requireNonNullElse(version, MySqlBinaries.DEFAULT_VERSION);
         if (binaries.isPresent()) {
-            runner = new ChildMySql(binaries.get(), port(), adminPassword, options);
-        } else if (hasTestcontainers() && ContainerMySql.isAvailable()) {
+            runner = new ChildMySql(binaries.get(), port(), adminPassword, options, namesClients);
+        } else if (!namesClients && hasTestcontainers() && ContainerMySql.isAvailable()) {
             runner = new ContainerMySql(wanted, port(), adminPassword, options);
         } else {
             throw Programs.missing(
@@ -46,17 +46,27 @@ public final class OracleMySql extends MySqlFamilyServer {
 
     /** Starts the version that {@code testkit.mysql.version} names. Options are mysqld's, such as {@code --autocommit=0}. */
     public static OracleMySql launch(String... options) {
-        return create(System.getProperty("testkit.mysql.version"), options);
+        return create(System.getProperty("testkit.mysql.version"), false, options);
+    }
+
+    /**
+     * Starts a server that finds a name for the clients at 127.0.0.2 to 127.0.0.9. It counts their broken handshakes
+     * and blocks them, which it never does for 127.0.0.1.
+     */
+    public static OracleMySql launchNamingClients() {
+        // Skips the test before any file is copied for it.
+        HostNames.library();
+        return create(System.getProperty("testkit.mysql.version"), true);
     }
 
     /** Starts this version, such as {@code 9.6.0}, whatever the other tests run on. */
     public static OracleMySql launchVersion(String version, String... options) {
-        return create(version, options);
+        return create(version, false, options);
     }
 
-    private static OracleMySql create(@Nullable String version, String... options) {
+    private static OracleMySql create(@Nullable String version, boolean namesClients, String... options) {
         try {
-            return started(new OracleMySql(version, options));
+            return started(new OracleMySql(version, namesClients, options));
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot set up MySQL: " + e.getMessage(), e);
         }
@@ -80,6 +90,11 @@ public final class OracleMySql extends MySqlFamilyServer {
     @Override
     public synchronized void stop() {
         runner.stop();
+    }
+
+    @Override
+    public synchronized Pause pause() {
+        return runner.pause();
     }
 
     @Override

@@ -34,7 +34,12 @@ final class Programs {
         if (Boolean.getBoolean("testkit.required")) {
             return new IllegalStateException("testkit.required is set, and there is no " + server + ". " + remedy);
         }
-        String message = "Skipping the tests on " + server + ". " + remedy;
+        return skipped(server, remedy);
+    }
+
+    /** What to throw to skip a test. The log says why, once. */
+    static RuntimeException skipped(String subject, String reason) {
+        String message = "Skipping the tests on " + subject + ". " + reason;
         if (ANNOUNCED.add(message)) {
             LoggerFactory.getLogger(Programs.class).warn(message);
         }

@@ -70,6 +70,10 @@ final class RelayLink {
         mute = true;
     }
 
+    boolean isMute() {
+        return mute;
+    }
+
     void pause() {
         paused = true;
     }

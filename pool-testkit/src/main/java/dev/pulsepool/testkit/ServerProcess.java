@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** A server or one of its tools, run as a child process with its output in a log file. */
 final class ServerProcess {
@@ -16,6 +17,7 @@ final class ServerProcess {
 
     private final Process process;
     private final Path log;
+    private volatile @Nullable Pause pause;
 
     private ServerProcess(Process process, Path log) {
         this.process = process;
@@ -42,10 +44,43 @@ final class ServerProcess {
     }
 
     static void run(List<String> command, Path log, Duration patience) {
-        ServerProcess tool = start(command, log);
-        tool.awaitExit(patience);
-        if (tool.process.exitValue() != 0) {
-            throw tool.failure();
+        start(command, log).awaitSuccess(patience);
+    }
+
+    /** Runs a tool to its end, and returns what it printed. */
+    static String output(List<String> command) {
+        try {
+            Path log = Files.createTempFile("pulsepool-tool", ".log");
+            try {
+                return start(command, log).awaitSuccess(PATIENCE);
+            } finally {
+                Files.delete(log);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot keep the output of " + command.get(0), e);
+        }
+    }
+
+    String awaitSuccess(Duration patience) {
+        awaitExit(patience);
+        if (process.exitValue() != 0) {
+            throw failure();
+        }
+        return printed();
+    }
+
+    Pause pause() {
+        resume();
+        Pause started = Pause.of(process.toHandle());
+        pause = started;
+        return started;
+    }
+
+    /** Comes before every shutdown: a paused process acts on no request, and its children would stay paused. */
+    void resume() {
+        Pause last = pause;
+        if (last != null) {
+            last.close();
         }
     }
 
@@ -77,11 +112,13 @@ final class ServerProcess {
     }
 
     void terminate() {
+        resume();
         process.destroy();
         awaitExit();
     }
 
     void kill() {
+        resume();
         process.destroyForcibly();
         awaitExit();
     }
@@ -103,12 +140,14 @@ final class ServerProcess {
     }
 
     private IllegalStateException failure() {
-        String output;
+        return new IllegalStateException("The process ended with status " + process.exitValue() + ":\n" + printed());
+    }
+
+    private String printed() {
         try {
-            output = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
+            return new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
         } catch (IOException e) {
-            output = e.toString();
+            return e.toString();
         }
-        return new IllegalStateException("The process ended with status " + process.exitValue() + ":\n" + output);
     }
 }

@@ -38,6 +38,9 @@ public interface TestServer extends AutoCloseable {
     /** Shuts the server down and keeps its data. Does nothing if it is stopped. */
     void stop();
 
+    /** Stalls the running server, with its children, until the result is closed or the server is stopped. */
+    Pause pause();
+
     /** Stops the server and deletes its data. Leave a shared server open: it is closed when the JVM exits. */
     @Override
     void close();

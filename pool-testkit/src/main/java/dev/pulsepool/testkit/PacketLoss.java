@@ -1,0 +1,63 @@
+package dev.pulsepool.testkit;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+
+/** Packets that nftables drops until this is closed. It works only inside a {@link NetworkNamespace}. */
+public final class PacketLoss implements AutoCloseable {
+    private static final AtomicInteger TABLES = new AtomicInteger();
+
+    private final String table = "inet loss" + TABLES.incrementAndGet();
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    private PacketLoss(String... matches) {
+        // On input, since a drop on output is reported to the sender.
+        StringBuilder script = new StringBuilder(
+                "add table " + table + "; add chain " + table + " input { type filter hook input priority 0; }");
+        for (String match : matches) {
+            script.append("; add rule " + table + " input " + match + " drop");
+        }
+        nft(script.toString());
+    }
+
+    /** Drops everything to and from a port, as when its host is lost. */
+    public static PacketLoss ofAll(int port) {
+        return new PacketLoss("tcp dport " + port, "tcp sport " + port);
+    }
+
+    /** Drops the packets of the connections that are open now, as when a NAT forgets them. New ones work. */
+    public static PacketLoss ofOpenConnections(int port) {
+        NetworkNamespace.requireInside();
+        String ss = NetworkNamespace.program("ss", "iproute2");
+        // The columns are two queues, the local address and the peer's.
+        String clients = ServerProcess.output(List.of(ss, "-Htn", "state", "established", "dport", "=", ":" + port))
+                .lines()
+                .map(line -> line.strip().split("\\s+")[2].replaceFirst(".*:", ""))
+                .collect(Collectors.joining(", "));
+        if (clients.isEmpty()) {
+            throw new IllegalStateException("No connection to port " + port + " is open");
+        }
+        return new PacketLoss(
+                "tcp dport " + port + " tcp sport { " + clients + " }",
+                "tcp sport " + port + " tcp dport { " + clients + " }");
+    }
+
+    /** Leaves new connects unanswered. Open connections work. */
+    public static PacketLoss ofNewConnections(int port) {
+        return new PacketLoss("tcp dport " + port + " tcp flags & (syn | ack) == syn");
+    }
+
+    @Override
+    public void close() {
+        if (!closed.getAndSet(true)) {
+            nft("delete table " + table);
+        }
+    }
+
+    private static void nft(String script) {
+        NetworkNamespace.requireInside();
+        ServerProcess.output(List.of(NetworkNamespace.program("nft", "nftables"), script));
+    }
+}
