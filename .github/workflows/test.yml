@@ -12,7 +12,7 @@ jobs:
   test:
     # This runner has conda, through which the tests get MySQL and PostgreSQL 18 from conda-forge.
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 55
     steps:
       - uses: actions/checkout@v4
         with:
@@ -27,9 +27,9 @@ jobs:
             17
           cache: maven
       # .ci/run installs packages only as root.
-      - name: Install PgBouncer
+      - name: Install the proxies and network tools, without starting their services
         run: |
           sudo apt-get update -qq
-          sudo apt-get install -y -qq --no-install-recommends pgbouncer
-          sudo systemctl disable --now pgbouncer
+          printf '#!/bin/sh\nexit 101\n' | sudo install -m 755 /dev/stdin /usr/sbin/policy-rc.d
+          sudo apt-get install -y -qq --no-install-recommends pgbouncer haproxy nftables iproute2 libnss-wrapper
       - run: bash .ci/run
