@@ -7,6 +7,7 @@ import dev.pulsepool.jmx.JmxRegistration;
 import dev.pulsepool.section.Borrowing;
 import dev.pulsepool.section.Extensions;
 import dev.pulsepool.section.ServerHealth;
+import dev.pulsepool.server.Servers;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
@@ -104,7 +105,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             if (pool == null && !closed) {
                 PoolSettings settings = values.resolve();
                 String name = nameFrom(settings.name());
-                Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name));
+                Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name), Servers.OF_THIS_JVM);
                 if (startsSuspended) {
                     created.suspend(0);
                 }

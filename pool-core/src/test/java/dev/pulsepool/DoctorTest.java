@@ -84,12 +84,11 @@ class DoctorTest {
                             flavor.isPostgres()
                                     ? "ALTER ROLE " + database.user() + " CONNECTION LIMIT 6"
                                     : "ALTER USER " + account + " WITH MAX_USER_CONNECTIONS 6");
-            assertThat(awaitFindings(poolOn(database, flavor).maxSize(6)))
+            assertThat(awaitFindings(poolOn(database, flavor).maxSize(7)))
                     .singleElement()
                     .asString()
-                    .contains("plus the heartbeat", " of 6;", "lower max-size to 5");
-            assertThat(findings(poolOn(database, flavor).maxSize(6).heartbeatEnabled(false)))
-                    .isEmpty();
+                    .contains("max-size 7", " of 6;", "lower max-size to 6");
+            assertThat(findings(poolOn(database, flavor).maxSize(6))).isEmpty();
         }
     }
 

@@ -6,11 +6,13 @@ import static java.time.Duration.ofSeconds;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.section.Extensions;
+import dev.pulsepool.server.Servers;
 import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.testkit.FakeDatabase;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import java.util.concurrent.Callable;
@@ -36,12 +38,31 @@ import java.util.stream.Stream;
 public final class ManualPool implements AutoCloseable {
     private static final Duration PATIENCE = ofSeconds(30);
 
-    public final FakeDatabase database = new FakeDatabase();
+    public final FakeDatabase database;
     public final Extensions extensions = new Extensions();
 
-    private final ManualScheduler scheduler = new ManualScheduler();
+    private final ManualScheduler.Time time;
+    private final Servers servers;
+    private final List<ManualPool> siblings = new ArrayList<>();
     private final List<PoolEvent> events = new CopyOnWriteArrayList<>();
     private Pool engine;
+
+    public ManualPool() {
+        this(new FakeDatabase(), new ManualScheduler.Time(), new Servers());
+    }
+
+    private ManualPool(FakeDatabase database, ManualScheduler.Time time, Servers servers) {
+        this.database = database;
+        this.time = time;
+        this.servers = servers;
+    }
+
+    /** Another pool in the same JVM, on the same database and clock. It is closed with this one. */
+    public ManualPool sibling() {
+        ManualPool sibling = new ManualPool(database, time, servers);
+        siblings.add(sibling);
+        return sibling;
+    }
 
     /** Starts a pool named "test" with settings of the form {@code key=value}, and runs what is due at once. */
     public ManualPool start(String... settings) {
@@ -55,7 +76,7 @@ public final class ManualPool implements AutoCloseable {
         extensions.listeners.add(events::add);
         SettingValues values = new SettingValues();
         SettingValues.entriesOf(properties).forEach(values::put);
-        engine = new Pool("test", values.resolve(), extensions, scheduler);
+        engine = new Pool("test", values.resolve(), extensions, new ManualScheduler(time), servers);
         engine.start();
         advance(Duration.ZERO);
         return this;
@@ -86,17 +107,22 @@ public final class ManualPool implements AutoCloseable {
 
     /** Time since the start. */
     public Duration now() {
-        return Duration.ofNanos(scheduler.now());
+        return Duration.ofNanos(time.now());
     }
 
     /** Moves time. On return the pool has done all that fell due, except for calls that hang. */
     public void advance(Duration duration) {
-        scheduler.advance(duration);
+        time.advance(duration);
     }
 
     /** Lets time pass without the housekeeper, as in a paused JVM. */
     public void stall(Duration duration) {
-        scheduler.stall(duration);
+        time.stall(duration);
+    }
+
+    /** Blocks the pool's worker that calls it until the condition holds, as time moves. Any other thread goes on. */
+    public void sleepUntil(BooleanSupplier due) {
+        time.sleepUntil(due);
     }
 
     /** Keeps the housekeeper going, with time standing still, until other threads have made the condition true. */
@@ -181,6 +207,9 @@ public final class ManualPool implements AutoCloseable {
     @Override
     public void close() {
         database.close();
+        for (ManualPool sibling : siblings) {
+            until(sibling.startClose()::isDone);
+        }
         if (engine != null) {
             CompletableFuture<Void> closing = startClose();
             until(() -> closing.isDone() && database.openCount() == 0);

@@ -1,90 +1,165 @@
 package dev.pulsepool;
 
 import dev.pulsepool.testkit.Fault;
-import dev.pulsepool.testkit.ManualClock;
-import dev.pulsepool.threads.DaemonThreads;
 import dev.pulsepool.threads.Scheduler;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * A scheduler for policy tests. The housekeeper is whoever advances the clock. A worker is a real thread, but its
  * starter waits until it has ended or hangs in a scripted {@link Fault}, so that the order of events is fixed.
  */
 final class ManualScheduler implements Scheduler {
-    private final ManualClock clock = new ManualClock();
-    private final long origin = clock.nanoTime();
-    private final ExecutorService workers = Executors.newCachedThreadPool(new DaemonThreads("manual", "worker"));
-    private final List<Throwable> failures = new CopyOnWriteArrayList<>();
-    private volatile boolean shutDown;
-    private volatile long stalled;
+    private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(1);
 
-    /** Lets time pass while no task runs or comes nearer. */
-    void stall(Duration duration) {
-        stalled += duration.toNanos();
+    /** The time and the housekeeper that the pools of one test share. */
+    static final class Time {
+        private final List<ManualScheduler> running = new CopyOnWriteArrayList<>();
+        private final List<Throwable> failures = new CopyOnWriteArrayList<>();
+        private final List<Sleeper> sleepers = new CopyOnWriteArrayList<>();
+        // On a worker, what it releases when it has ended or gone to sleep.
+        private final ThreadLocal<Semaphore> rest = new ThreadLocal<>();
+        private volatile long now;
+
+        private record Sleeper(BooleanSupplier due, Semaphore goOn, Semaphore rested) {}
+
+        /** Blocks a worker until the clock finds the condition true. Any other thread goes on at once. */
+        void sleepUntil(BooleanSupplier due) {
+            Semaphore rested = rest.get();
+            if (rested != null && !due.getAsBoolean()) {
+                Sleeper sleeper = new Sleeper(due, new Semaphore(0), new Semaphore(0));
+                sleepers.add(sleeper);
+                rested.release();
+                sleeper.goOn.acquireUninterruptibly();
+                rest.set(sleeper.rested);
+            }
+        }
+
+        private void wakeSleepers() {
+            for (Sleeper sleeper : sleepers) {
+                if (sleeper.due.getAsBoolean()) {
+                    sleepers.remove(sleeper);
+                    sleeper.goOn.release();
+                    sleeper.rested.acquireUninterruptibly();
+                }
+            }
+        }
+
+        long now() {
+            return now;
+        }
+
+        /** Lets time pass while no round runs. */
+        synchronized void stall(Duration duration) {
+            now += duration.toNanos();
+        }
+
+        /** Moves time, running each round as it falls due. Fails if a round or a worker has thrown. */
+        synchronized void advance(Duration duration) {
+            long target = now + duration.toNanos();
+            while (true) {
+                wakeSleepers();
+                ManualScheduler next = running.stream()
+                        .min(Comparator.comparingLong(ManualScheduler::nextRoundAt))
+                        .orElse(null);
+                if (next == null || next.nextRoundAt() > target) {
+                    break;
+                }
+                now = Math.max(now, next.nextRoundAt());
+                next.runRound();
+            }
+            now = target;
+            if (!failures.isEmpty()) {
+                throw new AssertionError("A worker failed", failures.get(0));
+            }
+        }
     }
 
-    /** Moves time, and fails if any background task has thrown. */
-    void advance(Duration duration) {
-        clock.advance(duration);
-        if (!failures.isEmpty()) {
-            throw new AssertionError("A worker failed", failures.get(0));
-        }
+    private final Time time;
+    private final ExecutorService workers = Executors.newCachedThreadPool(task -> {
+        Thread thread = new Thread(task, "manual-worker");
+        thread.setDaemon(true);
+        return thread;
+    });
+    private Runnable round;
+    private volatile boolean woken;
+    private long dueAt;
+
+    ManualScheduler(Time time) {
+        this.time = time;
+    }
+
+    private long nextRoundAt() {
+        return woken ? 0 : dueAt;
+    }
+
+    private void runRound() {
+        woken = false;
+        dueAt = now() + LONGEST_REST;
+        round.run();
     }
 
     @Override
     public long now() {
-        return clock.nanoTime() - origin + stalled;
+        return time.now;
     }
 
     @Override
-    public Future<?> schedule(Runnable task, long delayNanos) {
-        return clock.schedule(
-                () -> {
-                    if (!shutDown) {
-                        task.run();
-                    }
-                },
-                delayNanos);
+    public void start(Runnable eachRound) {
+        round = eachRound;
+        time.running.add(this);
     }
 
     @Override
-    public void runBlocking(Runnable task) {
+    public void wake() {
+        woken = true;
+    }
+
+    @Override
+    public void wakeAt(long due) {
+        dueAt = Math.min(dueAt, due);
+    }
+
+    @Override
+    public boolean tryRun(Runnable task) {
         AtomicReference<Thread> worker = new AtomicReference<>();
-        CountDownLatch ended = new CountDownLatch(1);
-        synchronized (this) {
-            if (shutDown) {
-                return;
-            }
+        Semaphore ended = new Semaphore(0);
+        try {
             workers.execute(() -> {
                 worker.set(Thread.currentThread());
+                time.rest.set(ended);
                 try {
                     task.run();
                 } catch (Throwable thrown) {
-                    failures.add(thrown);
+                    time.failures.add(thrown);
                 } finally {
-                    ended.countDown();
+                    time.rest.get().release();
                 }
             });
+        } catch (RejectedExecutionException shutDown) {
+            return false;
         }
         awaitRest(ended, worker);
+        return true;
     }
 
-    private static void awaitRest(CountDownLatch ended, AtomicReference<Thread> worker) {
+    private static void awaitRest(Semaphore ended, AtomicReference<Thread> worker) {
         boolean interrupted = false;
         boolean resting = false;
         while (!resting) {
             try {
-                resting = ended.await(1, TimeUnit.MILLISECONDS) || hangs(worker.get());
+                resting = ended.tryAcquire(1, TimeUnit.MILLISECONDS) || hangs(worker.get());
             } catch (InterruptedException e) {
                 interrupted = true;
             }
@@ -105,13 +180,8 @@ final class ManualScheduler implements Scheduler {
     }
 
     @Override
-    public void limitWorkers(int limit) {
-        // Only hung workers can pile up here, and the test decides how many hang.
-    }
-
-    @Override
-    public synchronized void shutdown() {
-        shutDown = true;
+    public void shutdown() {
+        time.running.remove(this);
         workers.shutdown();
     }
 }

@@ -69,9 +69,18 @@ public final class Connector {
                 connection.setAutoCommit(true);
             }
             Dialect dialect = dialects.settle(connection);
+            if (dialect.traits().routed()) {
+                // Closing a socket under such a driver makes it reconnect, and perhaps repeat a transaction.
+                socket.forget();
+            }
             Session session = new Session(
                     connection, dialect.adopt(connection), dialect.traits(), settings, socket.countingSocket());
-            PhysicalConnection opened = new PhysicalConnection(connection, socket, session, dialect);
+            PhysicalConnection opened = new PhysicalConnection(
+                    connection,
+                    socket,
+                    session,
+                    dialect,
+                    () -> source.connect(hasProvider() ? credentials() : credentials));
             if (doctor != null && doctor.examineOnce(settings, dialect, connection, opened.facts())) {
                 if (connection.isClosed()) {
                     throw new SQLException("The connection ended right after the login", "08006");

@@ -2,14 +2,17 @@ package dev.pulsepool.connect;
 
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Queries;
+import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.dialect.socket.MariaDbSocket;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.session.Session;
-import java.net.Socket;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.concurrent.TimeUnit;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,13 +27,16 @@ public final class PhysicalConnection {
     private final Session session;
     private final Dialect dialect;
     private final ServerFacts facts;
+    private final Callable<Connection> login;
 
-    PhysicalConnection(Connection connection, SocketCapture socket, Session session, Dialect dialect)
+    PhysicalConnection(
+            Connection connection, SocketCapture socket, Session session, Dialect dialect, Callable<Connection> login)
             throws SQLException {
         this.connection = connection;
         this.socket = socket;
         this.session = session;
         this.dialect = dialect;
+        this.login = login;
         this.facts = readFacts(connection, dialect);
         session.endOwnWork();
     }
@@ -61,18 +67,40 @@ public final class PhysicalConnection {
     }
 
     /** The socket under the driver and TLS, or null if it is out of reach. */
-    public @Nullable Socket socket() {
-        return socket.socket();
+    public @Nullable CountingSocket socket() {
+        return socket.countingSocket();
+    }
+
+    public boolean wantsRequestBoundaries() {
+        return dialect.wantsRequestBoundaries(connection);
+    }
+
+    /** Tells the driver that a borrow begins or ends. That is only a hint, so a failure is none of the borrower's. */
+    public void markRequest(boolean begins) {
+        try {
+            if (begins) {
+                connection.beginRequest();
+            } else {
+                connection.endRequest();
+            }
+        } catch (SQLException | RuntimeException e) {
+            LOG.debug("The driver refused a request boundary", e);
+        }
+    }
+
+    /** Stops a statement that runs on this connection, which has been open for this long. */
+    public void cancel(Statement statement, Duration age) throws Exception {
+        dialect.cancel(new RunningStatement(statement, connection, facts, age, login));
     }
 
     /** Runs the query, or the driver's ping if there is none, and leaves no transaction open. */
-    public void check(@Nullable String query, long timeoutNanos) throws SQLException {
+    public void check(@Nullable String query) throws SQLException {
         if (query != null) {
             session.restoreForOwnSql();
             Queries.execute(connection, query);
             session.endOwnWork();
-        } else if (!connection.isValid((int) TimeUnit.NANOSECONDS.toSeconds(timeoutNanos) + 1)) {
-            // The driver's timeout, in whole seconds, is only a backstop for the pool's deadline.
+        } else if (!connection.isValid(0)) {
+            // With no timeout: drivers close a connection whose answer is merely late.
             throw new SQLException("The connection did not answer the driver's ping", "08006");
         }
     }
@@ -80,7 +108,7 @@ public final class PhysicalConnection {
     /** Asks for the server's role, which checks the connection too. */
     public boolean isOnReadOnlyServer() throws SQLException {
         if (!facts.told()) {
-            check(null, 0);
+            check(null);
             return false;
         }
         session.restoreForOwnSql();

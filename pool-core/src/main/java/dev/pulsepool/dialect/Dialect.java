@@ -56,6 +56,16 @@ public interface Dialect {
         return false;
     }
 
+    /** Stops a statement on its server, or does nothing where that might hit another session. */
+    default void cancel(RunningStatement running) throws Exception {
+        running.statement().cancel();
+    }
+
+    /** Whether this driver is to be told where each borrow begins and ends. */
+    default boolean wantsRequestBoundaries(Connection connection) {
+        return false;
+    }
+
     /** Whether a Blob or Clob works through its connection, and is no copy in memory. */
     default boolean keepsLargeObjectsOnServer() {
         return false;

@@ -38,6 +38,10 @@ public final class DialectChoice {
         dialect = create(name, false, settings.proxy());
     }
 
+    public JdbcUrl url() {
+        return url;
+    }
+
     public Dialect current() {
         return dialect;
     }

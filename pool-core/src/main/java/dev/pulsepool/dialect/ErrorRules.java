@@ -3,8 +3,10 @@ package dev.pulsepool.dialect;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.threads.DeadlineExceeded;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.NoRouteToHostException;
 import java.net.SocketTimeoutException;
+import java.nio.channels.ClosedByInterruptException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLRecoverableException;
@@ -25,16 +27,24 @@ public final class ErrorRules {
     private final DialectChoice dialect;
     private final List<String> usersStates;
     private final List<Integer> usersCodes;
+    private final List<String> harmlessStates;
+    private final List<Integer> harmlessCodes;
 
     public ErrorRules(DialectChoice dialect, PoolSettings settings) {
         this.dialect = dialect;
         this.usersStates = settings.fatalSqlStates();
         this.usersCodes = settings.fatalErrorCodes();
+        this.harmlessStates = settings.nonFatalSqlStates();
+        this.harmlessCodes = settings.nonFatalErrorCodes();
     }
 
     /** Whether the connection on which this error occurred must not be used again. */
     public boolean isFatal(SQLException error, Connection connection) {
         for (Throwable link : chain(error)) {
+            if (link instanceof SQLException sql && isDeclaredHarmless(sql)) {
+                // Its causes are what the driver has recovered from.
+                break;
+            }
             if (link instanceof SQLException sql && isFatalAlone(sql)) {
                 return true;
             }
@@ -48,8 +58,7 @@ public final class ErrorRules {
 
     private boolean isFatalAlone(SQLException error) {
         String state = stateOf(error);
-        if (usersCodes.contains(error.getErrorCode())
-                || usersStates.stream().anyMatch(rule -> state.regionMatches(true, 0, rule, 0, rule.length()))) {
+        if (isAmong(error, usersStates, usersCodes)) {
             return true;
         }
         if (dialect.current().raisedByApplication(error)) {
@@ -60,9 +69,35 @@ public final class ErrorRules {
                 || dialect.current().endsConnection(error);
     }
 
+    private boolean isDeclaredHarmless(SQLException error) {
+        return isAmong(error, harmlessStates, harmlessCodes);
+    }
+
+    private static boolean isAmong(SQLException error, List<String> states, List<Integer> codes) {
+        return codes.contains(error.getErrorCode())
+                || states.stream().anyMatch(rule -> stateOf(error).regionMatches(true, 0, rule, 0, rule.length()));
+    }
+
+    /** Whether this thread's interrupt or own timeout broke the connection, which says nothing of any other. */
+    public static boolean hasLocalCause(Throwable failure) {
+        return Thread.currentThread().isInterrupted()
+                || chain(failure).stream()
+                        .anyMatch(link -> link instanceof InterruptedIOException
+                                || link instanceof ClosedByInterruptException
+                                || link instanceof DeadlineExceeded);
+    }
+
+    /** Whether a connect failed because TCP itself got no answer. */
+    public static boolean neverConnected(Throwable failure) {
+        return chain(failure).stream()
+                .anyMatch(link -> link instanceof NoRouteToHostException
+                        || (link instanceof IOException
+                                && String.valueOf(link.getMessage()).equalsIgnoreCase("connect timed out")));
+    }
+
     /** Whether a routing driver takes this error for the loss of its host, whatever it means. */
     public boolean mayHaveChangedHosts(SQLException error) {
-        return stateOf(error).startsWith("08");
+        return stateOf(error).startsWith("08") && !isDeclaredHarmless(error);
     }
 
     public boolean suggestsDemotion(SQLException error) {

@@ -107,10 +107,26 @@ public final class JdbcUrl {
     }
 
     public boolean hasSeveralHosts() {
+        return hasRoutingWrapper() || ROUTING_SCHEME.matcher(url).find() || hostCount() > 1;
+    }
+
+    public int hostCount() {
+        return PARENTHESES.matcher(hosts()).replaceAll("").split(",", -1).length;
+    }
+
+    private String hosts() {
         int start = url.indexOf("//");
-        String rest =
-                start < 0 ? "" : PARENTHESES.matcher(url.substring(start + 2)).replaceAll("");
-        return hasRoutingWrapper() || ROUTING_SCHEME.matcher(url).find() || rest.split("[/?]", 2)[0].contains(",");
+        String hosts = start < 0 ? "" : url.substring(start + 2).split("[/?;]", 2)[0];
+        return hosts.substring(hosts.lastIndexOf('@') + 1);
+    }
+
+    /** The hosts and ports as the URL spells them, which is equal for pools on one server. Empty if there is no URL. */
+    public String address() {
+        String hosts = hosts();
+        if (hosts.isEmpty()) {
+            return url.split("[?;]", 2)[0];
+        }
+        return hosts.replaceAll(isPostgres() ? ":5432\\b" : ":3306\\b", "") + (isPostgres() ? " postgresql" : "");
     }
 
     /** Whether the user gave any of these properties, in the URL or beside it. */

@@ -6,10 +6,12 @@ package dev.pulsepool.dialect;
  * @param told whether it answered the question at all
  * @param idleLimitNanos how long it lets this session idle, or 0 for no known limit
  * @param readOnly whether it takes no writes
+ * @param server what tells it from other servers, where a cancel needs that
+ * @param sessionId the session's id there, or 0
  */
-public record ServerFacts(boolean told, long idleLimitNanos, boolean readOnly) {
+public record ServerFacts(boolean told, long idleLimitNanos, boolean readOnly, String server, long sessionId) {
 
-    public static final ServerFacts UNKNOWN = new ServerFacts(false, 0, false);
+    public static final ServerFacts UNKNOWN = new ServerFacts(false, 0, false, "", 0);
 
     /** The given pace, or half the idle limit if that is shorter. */
     public long withinIdleLimit(long paceNanos) {

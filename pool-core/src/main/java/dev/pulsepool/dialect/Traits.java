@@ -29,7 +29,7 @@ public record Traits(
                 !shared && !settings.sessionReset().equals("never"),
                 routed,
                 shared,
-                !shared && !settings.readOnly() && !routed,
+                !shared && !settings.readOnly(),
                 !shared && !severalHosts,
                 false);
     }

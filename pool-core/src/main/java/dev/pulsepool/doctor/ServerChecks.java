@@ -24,17 +24,13 @@ final class ServerChecks {
     }
 
     private static void checkSize(PoolSettings settings, ServerSurvey survey, List<String> findings) {
-        int extra = settings.heartbeatEnabled() ? 1 : 0;
+        // The heartbeat's connection does not count: it is given up on a full server.
         survey.limits().stream()
-                .filter(limit -> limit.connections() > 0 && limit.connections() < settings.maxSize() + extra)
+                .filter(limit -> limit.connections() > 0 && limit.connections() < settings.maxSize())
                 .min(Comparator.comparingLong(ServerSurvey.Limit::connections))
-                .ifPresent(limit -> findings.add(
-                        "max-size " + settings.maxSize() + (extra > 0 ? " plus the heartbeat's connection" : "")
-                                + " exceeds the server's " + limit.name() + " of " + limit.connections() + "; "
-                                + (limit.connections() > extra
-                                        ? "lower max-size to " + (limit.connections() - extra) + " or less"
-                                        : "set max-size=1 and heartbeat.enabled=false")
-                                + ", or raise that limit."));
+                .ifPresent(limit -> findings.add("max-size " + settings.maxSize() + " exceeds the server's "
+                        + limit.name() + " of " + limit.connections() + "; lower max-size to " + limit.connections()
+                        + " or less, or raise that limit."));
     }
 
     /** One measure that acts in time is enough, and keepalive-time is one unless the user has set it otherwise. */

@@ -4,39 +4,57 @@ import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Heartbeat;
+import dev.pulsepool.section.PoolServices;
 import dev.pulsepool.section.Section;
+import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The housekeeper's round over every section and the heartbeat. */
 final class Housekeeping {
-
-    private static final long LONGEST_REST = TimeUnit.SECONDS.toNanos(1);
 
     private final Section main;
     private final UserSections users;
     private final Heartbeat heartbeat;
     private final Loans loans;
     private final Scheduler scheduler;
+    private final DriverCalls calls;
 
+    // For any thread. A rise shows that every round before has ended.
+    private final AtomicLong roundsBegun = new AtomicLong();
     // Housekeeper only.
-    private @Nullable Future<?> nextTick;
+    private long nextTickAt;
 
-    Housekeeping(Section main, UserSections users, Heartbeat heartbeat, Loans loans, Scheduler scheduler) {
-        this.loans = loans;
-        this.scheduler = scheduler;
+    Housekeeping(Section main, UserSections users, Heartbeat heartbeat, Loans loans, PoolServices services) {
         this.main = main;
         this.users = users;
         this.heartbeat = heartbeat;
+        this.loans = loans;
+        this.scheduler = services.scheduler();
+        this.calls = services.calls();
     }
 
-    void tick() {
-        // First, so that no failure below can stop the rounds.
+    /** Acts on the pool as it is now. What depends on time alone is done only once in a tick. */
+    void round() {
+        roundsBegun.incrementAndGet();
+        long now = scheduler.now();
+        boolean ticks = now >= nextTickAt || main.isResting();
         main.setResting(false);
-        tickIn(main.tickLength());
-        long now = main.now();
+        if (ticks) {
+            nextTickAt = now + main.tickLength();
+            main.catchUp();
+        }
+        calls.review(now);
+        if (ticks) {
+            tick(now);
+        }
+        users.review(now);
+        main.review(now);
+        heartbeat.review(now);
+        scheduler.wakeAt(ticks ? restUntil() : nextTickAt);
+    }
+
+    private void tick(long now) {
         boolean serverIsOk = heartbeat.health().state() == HeartbeatState.OK;
         main.tick(now, serverIsOk);
         for (UserSections.UserSection user : users.all()) {
@@ -44,37 +62,18 @@ final class Housekeeping {
         }
         loans.tick(now);
         users.tick();
-        review();
-        restIfQuiet(now);
     }
 
     /** Nobody needs the coarse clock while every connection needs a check, so the next tick can wait for its work. */
-    private void restIfQuiet(long now) {
+    private long restUntil() {
         // Before the look at the pool: a borrower that the look misses then sees the flag, and wakes this thread.
         main.setResting(true);
-        long pause = users.all().isEmpty() ? Math.min(main.quietUntil(), heartbeat.quietUntil()) - now : 0;
-        if (pause > main.tickLength()) {
-            tickIn(Math.min(pause, LONGEST_REST));
-        } else {
-            main.setResting(false);
-        }
+        long quietUntil = users.all().isEmpty() ? Math.min(main.quietUntil(), heartbeat.quietUntil()) : 0;
+        main.setResting(quietUntil > nextTickAt);
+        return Math.max(quietUntil, nextTickAt);
     }
 
-    private void tickIn(long delay) {
-        if (nextTick != null) {
-            nextTick.cancel(false);
-        }
-        nextTick = scheduler.schedule(this::tick, delay);
-    }
-
-    void review() {
-        if (main.isResting()) {
-            tick();
-            return;
-        }
-        long now = main.now();
-        users.review(now);
-        main.review(now);
-        heartbeat.review(now);
+    long roundsBegun() {
+        return roundsBegun.get();
     }
 }

@@ -17,7 +17,6 @@ import dev.pulsepool.settings.Secrets;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
@@ -37,10 +36,19 @@ final class Lifecycle {
     private final DriverCalls calls;
     private final EventBus events;
     private final Heartbeat heartbeat;
+    private final Housekeeping housekeeping;
+    private final Runnable whenClosed;
     // Set by the one close that does the work, when it has finished.
     private volatile boolean closeEnded;
 
-    Lifecycle(Section main, UserSections users, Heartbeat heartbeat, Object control, PoolServices services) {
+    Lifecycle(
+            Section main,
+            UserSections users,
+            Heartbeat heartbeat,
+            Housekeeping housekeeping,
+            Object control,
+            PoolServices services,
+            Runnable whenClosed) {
         this.main = main;
         this.users = users;
         this.control = control;
@@ -48,18 +56,20 @@ final class Lifecycle {
         this.calls = services.calls();
         this.events = services.events();
         this.heartbeat = heartbeat;
+        this.housekeeping = housekeeping;
+        this.whenClosed = whenClosed;
     }
 
-    void start(Runnable firstTick) {
+    void start() {
         PoolSettings settings = main.settings();
         boolean needsDatabase = !settings.initializationTimeout().isNegative();
         // Even a pool that starts empty connects once, to show that it can.
         main.growTo(Math.max(settings.initialSize(), needsDatabase ? 1 : 0));
-        scheduler.limitWorkers(Pool.workerLimit(settings));
+        main.expectStartWithin(settings.initializationTimeout());
         LOG.info("Pool \"{}\" starts with max-size {}{}", main.name(), settings.maxSize(), target(" for "));
         events.publish(PoolEvent.Type.STARTED, "The pool has started");
         // Last, so that no event of a connection comes before that one.
-        scheduler.post(firstTick);
+        scheduler.start(housekeeping::round);
     }
 
     private String target(String preposition) {
@@ -75,7 +85,7 @@ final class Lifecycle {
         }
         long deadline = main.now() + settings.initializationTimeout().toNanos();
         BooleanSupplier connected = () -> main.counters().opened.get() > 0;
-        // Every dial ends by its deadline, so this does too.
+        // Every dial counts as failed by its deadline, so this does too.
         boolean ended = await(
                 () -> connected.getAsBoolean() || !main.isRunning() || (hasFailed() && main.now() >= deadline),
                 Long.MAX_VALUE);
@@ -136,9 +146,10 @@ final class Lifecycle {
         if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
             endRemaining();
         }
-        // A close gets one deadline, and the abort that follows a hung one another.
-        awaitDrained(2 * settings.validationTimeout().toNanos() + POLL_NANOS, () -> true);
+        // A cancel gets three such deadlines or a close one, and the abort that follows another.
+        awaitDrained(4 * settings.validationTimeout().toNanos() + POLL_NANOS, () -> true);
         scheduler.shutdown();
+        whenClosed.run();
         LOG.info("Pool \"{}\" is closed", main.name());
         events.publish(PoolEvent.Type.CLOSED, "The pool is closed");
         events.close();
@@ -156,7 +167,7 @@ final class Lifecycle {
 
     void resume() {
         if (enter(Phase.RUNNING)) {
-            scheduler.post(() -> main.settingsChanged(false));
+            main.settingsChanged(false);
             LOG.info("Pool \"{}\" is resumed", main.name());
             events.publish(PoolEvent.Type.RESUMED, "The pool is resumed");
         }
@@ -190,13 +201,21 @@ final class Lifecycle {
     /** Waits until no connection is open. False if the time ran out, or the pool was resumed meanwhile. */
     private boolean awaitDrained(long limitNanos, BooleanSupplier also) {
         // A round that began before the change of phase may yet start a dial, which no count shows until it has.
-        AtomicBoolean roundEnded = new AtomicBoolean();
-        scheduler.post(() -> roundEnded.set(true));
-        BooleanSupplier drained = () -> (roundEnded.get() || closeEnded)
+        // The one after that takes the section out of what it shares with other pools.
+        long settledAfter = housekeeping.roundsBegun() + 2;
+        BooleanSupplier drained = () -> (hasBegun(settledAfter) || closeEnded)
                 && !heartbeat.hasConnection()
                 && sections().allMatch(Section::isDrained)
                 && also.getAsBoolean();
         return await(() -> main.isRunning() || drained.getAsBoolean(), limitNanos) && !main.isRunning();
+    }
+
+    private boolean hasBegun(long round) {
+        boolean begun = housekeeping.roundsBegun() >= round;
+        if (!begun) {
+            scheduler.wake();
+        }
+        return begun;
     }
 
     /** Polls, because what it waits for is spread over many threads that should not pay for a signal. */

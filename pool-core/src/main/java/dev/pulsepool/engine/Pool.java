@@ -21,6 +21,8 @@ import dev.pulsepool.section.PoolServices;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import dev.pulsepool.section.Sources;
+import dev.pulsepool.server.Server;
+import dev.pulsepool.server.Servers;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.sql.SqlFeatures;
@@ -35,8 +37,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -59,59 +61,50 @@ public final class Pool {
     private final Doctor doctor;
     private final SqlFeatures sql;
     private final Section main;
-    private final Scheduler scheduler;
     private final List<Section> sections = new CopyOnWriteArrayList<>();
     private final Loans loans;
-    private final AtomicBoolean reviewPosted = new AtomicBoolean();
     private final UserSections users;
     private final Heartbeat heartbeat;
-    private final Housekeeping housekeeping;
     private final Lifecycle lifecycle;
 
     // Whether the main section may hold connections of more users than one. Set before the settings that make it so.
     private volatile boolean usernameHasChanged;
+    // Written under the control lock. Never lowered: the calls of a pool that has shrunk may still be running.
+    private volatile int largestSize;
 
     /** Puts the pool together, with no thread and no connection yet. */
-    public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler) {
+    public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler, Servers servers) {
         this.extensions = extensions;
+        largestSize = settings.maxSize();
         doctor = new Doctor(name);
         sources = Sources.of(name, settings, extensions, doctor);
         doctor.examine(settings, extensions.dataSource != null);
         sql = new SqlFeatures(name, settings, () -> sources.dialect().current().syntax());
         extensions.builtIn = sql.interceptors();
         EventBus events = new EventBus(name, extensions.listeners);
-        this.scheduler = scheduler;
-        DriverCalls calls = new DriverCalls(scheduler);
+        DriverCalls calls = new DriverCalls(scheduler, this::workerLimit);
+        Server server =
+                servers.join(sources.address().isEmpty() ? UUID.randomUUID().toString() : sources.address());
         PoolServices services =
-                new PoolServices(name, sources, scheduler, calls, events, this::wake, new AtomicLong(), sections);
+                new PoolServices(name, sources, scheduler, calls, events, server, new AtomicLong(), sections);
         Capacity places = new Capacity(() -> settings().maxSize(), null);
         main = new Section(services, settings, extensions, places, new Counters(), false);
         loans = new Loans(events);
         users = new UserSections(services, main, places, loans, extensions, control);
-        heartbeat = main.newHeartbeat(calls, events);
-        housekeeping = new Housekeeping(main, users, heartbeat, loans, scheduler);
-        lifecycle = new Lifecycle(main, users, heartbeat, control, services);
+        heartbeat = main.newHeartbeat(services);
+        Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, services);
+        lifecycle = new Lifecycle(main, users, heartbeat, housekeeping, control, services, () -> servers.leave(server));
         watchersChanged();
     }
 
-    /** Calls that come before the housekeeper has looked are merged. */
-    private void wake() {
-        if (!reviewPosted.get() && reviewPosted.compareAndSet(false, true)) {
-            scheduler.post(() -> {
-                reviewPosted.set(false);
-                housekeeping.review();
-            });
-        }
-    }
-
     /** A call and its abort for each pooled, one-off and abandoned connection, and a few for probes and the heartbeat. */
-    static int workerLimit(PoolSettings settings) {
-        return 2 * (3 * settings.maxSize() + 16) + 8;
+    private int workerLimit() {
+        return 2 * (3 * largestSize + 16) + 8;
     }
 
     /** Starts the pool's threads, without waiting for a connection. */
     public void start() {
-        lifecycle.start(housekeeping::tick);
+        lifecycle.start();
     }
 
     /** Waits for the initial connections. If the first cannot be made, closes the pool and throws. */
@@ -162,13 +155,13 @@ public final class Pool {
             main.setSettings(changed);
             users.settingsChanged();
             watchersChanged();
-            scheduler.limitWorkers(workerLimit(changed));
+            largestSize = Math.max(largestSize, changed.maxSize());
             if (!changed.networkTimeout().equals(former.networkTimeout())) {
                 retireAll();
             }
             boolean newLogin = !Objects.equals(changed.username(), former.username())
                     || !Objects.equals(changed.password(), former.password());
-            scheduler.post(() -> main.settingsChanged(newLogin));
+            main.settingsChanged(newLogin);
             Map<String, String> news = new TreeMap<>(changed.describe());
             news.entrySet().removeAll(former.describe().entrySet());
             LOG.info("Pool \"{}\" is reconfigured: {}", name(), Failures.oneLine(news.toString()));
@@ -233,6 +226,9 @@ public final class Pool {
         if (main.traits().shared()) {
             rows.put(Setting.PROXY.key(), "true");
             rows.put(Setting.SESSION_DEFER.key(), "false");
+            if (!settings().isExplicit(Setting.HEARTBEAT_CONNECTION)) {
+                rows.put(Setting.HEARTBEAT_CONNECTION.key(), "pooled");
+            }
         }
         return Collections.unmodifiableMap(rows);
     }

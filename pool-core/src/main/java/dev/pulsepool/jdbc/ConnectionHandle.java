@@ -190,11 +190,13 @@ public class ConnectionHandle extends Loan {
     /** Brackets a call that may wait for the server: an execution, or the reading of a row or a result. */
     final void enter() {
         beforeOwnCall();
+        pooled.callBegins();
         calling();
     }
 
     final void leave() {
         afterOwnCall();
+        pooled.callEnds();
         called();
     }
 

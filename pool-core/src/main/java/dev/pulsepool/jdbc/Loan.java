@@ -13,7 +13,6 @@ import java.lang.invoke.VarHandle;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +56,7 @@ abstract class Loan extends ResourceOwner {
         this.section = section;
         this.pooled = pooled;
         this.lease = pooled.lease();
+        pooled.beginRequest();
     }
 
     /** A call on the driver's connection. */
@@ -177,6 +177,7 @@ abstract class Loan extends ResourceOwner {
         PooledConnection held = pooled;
         // Counted before the check, while a close ends the loan before it reads the count: one sees the other.
         held.session().inFlight(1);
+        held.callBegins();
         beforeOwnCall();
         try {
             checkOpen();
@@ -186,6 +187,7 @@ abstract class Loan extends ResourceOwner {
             throw e;
         } finally {
             afterOwnCall();
+            held.callEnds();
             held.session().inFlight(-1);
         }
     }
@@ -266,8 +268,9 @@ abstract class Loan extends ResourceOwner {
         int replaced = 0;
         while (true) {
             session();
-            if (section.isSuspect(pooled) && moves < MAX_MOVES) {
-                leaveSuspect();
+            if (section.isSuspect(pooled) && moves < MAX_MOVES && !passesCheck()) {
+                moves++;
+                moveOn(null);
                 continue;
             }
             try {
@@ -293,13 +296,13 @@ abstract class Loan extends ResourceOwner {
         }
     }
 
-    /** Something broke since the borrow, so this connection goes to be checked and the loan takes a good one. */
-    private void leaveSuspect() throws SQLException {
-        if (!section.returning().clean(pooled, lease, List.of())) {
+    /** Something broke since the borrow, and nothing of the borrower's has been sent yet. */
+    private boolean passesCheck() throws SQLException {
+        recording(connection -> section.checkLent(pooled, lease));
+        if (closeWanted || (isClosed() && !wasRevoked())) {
             throw closed();
         }
-        moves++;
-        moveOn(null);
+        return !isClosed();
     }
 
     private void moveOn(@Nullable SQLException why) throws SQLException {
@@ -314,6 +317,7 @@ abstract class Loan extends ResourceOwner {
         }
         lease = next.lease();
         pooled = next;
+        next.beginRequest();
         moved();
         VarHandle.fullFence();
         if (closeWanted) {
@@ -376,7 +380,7 @@ abstract class Loan extends ResourceOwner {
         PooledConnection returned = pooled;
         if (hasOpenResources() && openResources().stream().anyMatch(Resource::isRunning)) {
             // The next borrower would wait behind that statement, or find it in their own transaction.
-            section.revoke(returned, lease, CloseReason.DIRTY, "it was closed while a statement ran", null);
+            section.returning().cancel(returned, lease);
             closeEnded();
         } else if (!section.returning().clean(returned, lease, openResources())) {
             closeEnded();

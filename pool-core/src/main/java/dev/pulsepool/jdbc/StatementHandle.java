@@ -106,6 +106,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         boolean succeeded = false;
         connection.enter();
         running = true;
+        connection.pooled.setRunning(statement);
         try {
             connection.beforeExecution(expected, text != null ? text : batchCause);
             T outcome = trace == null ? execution.on(statement) : trace.run(text, statement, execution);
@@ -120,6 +121,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         } finally {
             connection.afterExecution(expected, succeeded);
             running = false;
+            connection.pooled.setRunning(null);
             connection.leave();
         }
     }

@@ -20,13 +20,16 @@ public final class Lender<S extends Slot> {
     private static final long QUANTUM_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
     private static final int HINTS = 256;
 
-    /** What the lender asks of the rest of the pool. Both methods run on borrowers' threads and must not block. */
+    /** What the lender asks of the rest of the pool. Its methods run on borrowers' threads and must not block. */
     public interface Demand {
         /** A thread is about to park, because no slot is ready. */
         void waiting();
 
         /** Whether waiters are to be turned away. Whoever makes this true then calls {@link #refuseWaiters}. */
         boolean refusing();
+
+        /** Advances the coarse clock if it has fallen far behind, as in a JVM that was frozen. */
+        void catchUp();
     }
 
     private final boolean fair;
@@ -46,7 +49,7 @@ public final class Lender<S extends Slot> {
     // Raised under this object's monitor. Never negative.
     private volatile int epoch;
 
-    // The coarse clock, and the oldest use that needs no check. Written by one thread, in setTime.
+    // The coarse clock, and the oldest use that needs no check. Written under this object's monitor, in setTime.
     private volatile long now;
     private volatile long freshSince;
 
@@ -75,8 +78,20 @@ public final class Lender<S extends Slot> {
             }
             hint(group, slot);
         }
-        slot.markLent(thread, now);
+        if (slot.markLent(thread, now) && !isStillReady(slot)) {
+            return null;
+        }
         return (S) slot;
+    }
+
+    /** After a thaw a borrower may run before the housekeeper has moved the clock. Releases the slot if it is stale. */
+    private boolean isStillReady(Slot slot) {
+        demand.catchUp();
+        if (isReady(slot)) {
+            return true;
+        }
+        slot.tryRelease(slot.lease());
+        return false;
     }
 
     /**
@@ -332,9 +347,11 @@ public final class Lender<S extends Slot> {
     }
 
     /** Advances the coarse clock. Slots last used before {@code readySince} need a check. */
-    public void setTime(long time, long readySince) {
-        freshSince = readySince;
-        now = time;
+    public synchronized void setTime(long time, long readySince) {
+        if (time >= now) {
+            freshSince = readySince;
+            now = time;
+        }
     }
 
     /** The coarse clock: cheap to read, and never ahead of the precise one. */

@@ -39,6 +39,7 @@ public class Slot extends SlotPadding {
     private static final long STATE_BITS = 3;
     private static final long GENERATION = 4;
     private static final int NO_EPOCH = -1;
+    private static final int EARLY_LOANS = 256;
     private static final State[] STATES = State.values();
     private static final VarHandle WORD;
 
@@ -65,6 +66,7 @@ public class Slot extends SlotPadding {
     private long freshAt;
     private long returnedAt;
     private long lentAt;
+    private int earlyLoansLeft = EARLY_LOANS;
     private @Nullable Thread holder;
 
     // Where the slot stands in the lender's array. Only a starting point for scans, so a stale value is harmless.
@@ -153,12 +155,17 @@ public class Slot extends SlotPadding {
         return epoch;
     }
 
-    final void markLent(Thread borrower, long now) {
-        lentAt = now;
+    /** Returns whether this is one of the slot's first loans in a tick, which can afford to read the precise clock. */
+    final boolean markLent(Thread borrower, long now) {
         // Storing a reference costs a garbage collector's barrier, and the same thread usually comes back.
         if (holder != borrower) {
             holder = borrower;
         }
+        if (lentAt != now) {
+            lentAt = now;
+            earlyLoansLeft = EARLY_LOANS;
+        }
+        return earlyLoansLeft > 0 && earlyLoansLeft-- > 0;
     }
 
     final void markReturned(long now) {

@@ -25,23 +25,26 @@ public final class Borrowing {
     private final EventBus events;
     private final Counters counters;
     private final Capacity capacity;
+    private final HeldCalls held;
     private final Dialer dialer;
     private final Grower grower;
     private final Lender<PooledConnection> lender;
     private final AtomicLong nextEventAt = new AtomicLong();
 
-    public Borrowing(
+    Borrowing(
             SectionControl section,
             Lender<PooledConnection> lender,
             EventBus events,
             Counters counters,
             Capacity capacity,
+            HeldCalls held,
             Dialer dialer,
             Grower grower) {
         this.lender = lender;
         this.events = events;
         this.counters = counters;
         this.capacity = capacity;
+        this.held = held;
         this.dialer = dialer;
         this.grower = grower;
         this.section = section;
@@ -51,11 +54,29 @@ public final class Borrowing {
     PooledConnection await(long asked) throws SQLException {
         Duration configured = section.settings().connectionTimeout();
         long timeoutNanos = asked >= 0 ? asked : configured.isZero() ? Long.MAX_VALUE : configured.toNanos();
-        Object outcome = lender.await(timeoutNanos, section.settings().maxWaiters());
+        Object outcome =
+                Thread.currentThread().isInterrupted() && lender.slots().size() > lender.count(Slot.State.LENT)
+                        ? awaitCheck(timeoutNanos)
+                        : lender.await(timeoutNanos, section.settings().maxWaiters());
         if (outcome instanceof PooledConnection pooled) {
             return pooled;
         }
         throw denied((Denial) outcome, timeoutNanos);
+    }
+
+    /** An interrupt is meant to end the wait for others' connections, and not that for the pool's check of a free one. */
+    private Object awaitCheck(long timeoutNanos) {
+        boolean interrupted = Thread.interrupted();
+        try {
+            long limit = Math.min(
+                    timeoutNanos, section.settings().validationTimeout().toNanos());
+            Object outcome = lender.await(limit, section.settings().maxWaiters());
+            return outcome == Denial.TIMED_OUT ? Denial.INTERRUPTED : outcome;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
     }
 
     public static SQLException poolClosed(String poolName) {
@@ -166,7 +187,7 @@ public final class Borrowing {
                 && lasted >= settings.initializationTimeout().toNanos();
         long limit = settings.failFastAfter().toNanos();
         return (startFailed || (limit > 0 && lasted >= limit))
-                && lender.slots().stream().noneMatch(pooled -> mayWork(pooled, outage));
+                && lender.slots().stream().noneMatch(pooled -> !held.isLate(pooled, now) && mayWork(pooled, outage));
     }
 
     private boolean mayWork(PooledConnection pooled, Outage outage) {

@@ -33,6 +33,11 @@ public final class Capacity {
         return true;
     }
 
+    /** Takes over the place of a connection that is being aborted, and that will release it. */
+    void takeOver() {
+        add(1);
+    }
+
     void release() {
         add(-1);
     }

@@ -3,7 +3,6 @@ package dev.pulsepool.section;
 import dev.pulsepool.CredentialsProvider.Credentials;
 import dev.pulsepool.connect.Connector;
 import dev.pulsepool.threads.DriverCalls;
-import dev.pulsepool.threads.Scheduler;
 import java.sql.SQLException;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -15,7 +14,6 @@ final class CredentialsWatch {
     private static final long PACE = TimeUnit.MILLISECONDS.toNanos(200);
 
     private final SectionControl section;
-    private final Scheduler scheduler;
     private final DriverCalls calls;
     private final Connector connector;
     private final Runnable onNewCredentials;
@@ -24,13 +22,7 @@ final class CredentialsWatch {
     private boolean asking;
     private long nextAskAt;
 
-    CredentialsWatch(
-            SectionControl section,
-            Scheduler scheduler,
-            DriverCalls calls,
-            Connector connector,
-            Runnable onNewCredentials) {
-        this.scheduler = scheduler;
+    CredentialsWatch(SectionControl section, DriverCalls calls, Connector connector, Runnable onNewCredentials) {
         this.calls = calls;
         this.section = section;
         this.connector = connector;
@@ -46,13 +38,11 @@ final class CredentialsWatch {
         if (rejected == null || asking || now < nextAskAt || calls.abandoned() > 0) {
             return;
         }
+        calls.of(this::stableCredentials, offered -> answered(offered.orElse(null)), failure -> answered(null))
+                .within(section.settings().connectTimeout().toNanos(), "The credentials provider")
+                .forHousekeeper()
+                .start();
         asking = true;
-        calls.start(
-                "The credentials provider",
-                section.settings().connectTimeout().toNanos(),
-                this::stableCredentials,
-                offered -> scheduler.post(() -> answered(offered.orElse(null))),
-                failure -> scheduler.post(() -> answered(null)));
     }
 
     // Asked twice, because a provider that makes a new token at every call would otherwise end every backoff.

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when the next dial of an outage may start: soon enough to notice recovery, and seldom enough to get neither
- * the account nor the host locked out. Written by the housekeeper; any thread may read {@link #outage}.
+ * the account locked out nor the server pestered. Dials that get no answer are paced by the {@link DialGate}. Written by the housekeeper; any thread may read {@link #outage}.
  */
 final class DialPace {
 
@@ -17,11 +17,12 @@ final class DialPace {
     private static final long LOCKOUT_BACKOFF_MIN = TimeUnit.SECONDS.toNanos(1);
     private static final long LOCKOUT_BACKOFF_MAX = TimeUnit.SECONDS.toNanos(30);
     private static final long OTHER_BACKOFF_MAX = TimeUnit.SECONDS.toNanos(2);
-    private static final long MUTE_QUICK_PHASE = TimeUnit.SECONDS.toNanos(10);
-    static final long MUTE_SLOW_PACE = TimeUnit.SECONDS.toNanos(5);
+    private static final long IDLE_PACE = TimeUnit.SECONDS.toNanos(1);
+    private static final long IDLE_PACE_WHILE_FULL = TimeUnit.SECONDS.toNanos(5);
 
     private volatile @Nullable Outage outage;
     private long nextDialAt;
+    private long nextIdleDialAt;
     // Only a successful login forgets this one: the server counts failed logins whatever comes between them.
     private long lockoutBackoff;
     private long otherBackoff;
@@ -32,8 +33,14 @@ final class DialPace {
         return outage;
     }
 
-    boolean isDue(long now) {
-        return now >= nextDialAt;
+    /** @param inDemand whether borrowers are waiting for the outcome */
+    boolean isDue(long now, boolean inDemand) {
+        return now >= (inDemand ? nextDialAt : Math.max(nextDialAt, nextIdleDialAt));
+    }
+
+    /** Leaves the server a moment to notice that a connection has closed. */
+    void pauseBriefly(long now) {
+        nextDialAt = now + PROBE_MIN / 2;
     }
 
     void succeeded() {
@@ -46,7 +53,7 @@ final class DialPace {
     /** Whether the latest dial was turned away in a way that more tries can make worse. */
     boolean risksLockout() {
         Outage present = outage;
-        return present != null && (present.fault() == ConnectFault.CREDENTIALS || present.fault() == ConnectFault.FULL);
+        return present != null && present.fault() == ConnectFault.CREDENTIALS;
     }
 
     /** One of our own connections has left a full server, so what earlier dials met no longer counts. */
@@ -54,7 +61,7 @@ final class DialPace {
         Outage former = outage;
         if (former != null && former.fault() == ConnectFault.FULL) {
             outage = new Outage(now, ConnectFault.FULL, now, former.lastDialAt(), former.failure());
-            lockoutBackoff = 0;
+            otherBackoff = 0;
             dialAtOnce();
         }
     }
@@ -62,6 +69,7 @@ final class DialPace {
     /** The reason for waiting is gone, as when there are new credentials. */
     void dialAtOnce() {
         nextDialAt = 0;
+        nextIdleDialAt = 0;
     }
 
     /** Notes a dial that failed, or with no {@code failure}, one that has been mute for long and goes on. */
@@ -85,14 +93,15 @@ final class DialPace {
             return;
         }
         lastFailureAt = now;
+        nextIdleDialAt = fault == ConnectFault.FULL ? now + IDLE_PACE_WHILE_FULL : dialStart + IDLE_PACE;
         nextDialAt = switch (fault) {
             case REFUSED -> now + probePause();
-            case MUTE -> now - faultSince > MUTE_QUICK_PHASE ? dialStart + MUTE_SLOW_PACE : dialStart + probePause();
-            case CREDENTIALS, FULL -> {
+            case MUTE -> dialStart + probePause();
+            case CREDENTIALS -> {
                 lockoutBackoff = doubled(lockoutBackoff, LOCKOUT_BACKOFF_MIN, LOCKOUT_BACKOFF_MAX);
                 yield now + lockoutBackoff;
             }
-            case OTHER -> {
+            case FULL, OTHER -> {
                 otherBackoff = doubled(otherBackoff, PROBE_MAX, OTHER_BACKOFF_MAX);
                 yield now + otherBackoff;
             }

@@ -6,47 +6,41 @@ import dev.pulsepool.connect.Connector;
 import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.ErrorRules;
-import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.server.DialGate;
+import dev.pulsepool.server.Server;
 import dev.pulsepool.threads.DeadlineExceeded;
 import dev.pulsepool.threads.DriverCalls;
-import dev.pulsepool.threads.Scheduler;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs every dial of the pool and its heartbeat, and learns from them whether the server can be reached. Housekeeper
+ * Runs every dial of a section and its heartbeat, and learns from them whether the server can be reached. Housekeeper
  * only, except where a method says otherwise.
  */
-public final class Dialer {
+final class Dialer {
 
     private static final Logger LOG = LoggerFactory.getLogger(Dialer.class);
     private static final long MUTE_AFTER = TimeUnit.SECONDS.toNanos(1);
-    private static final int MAX_EXTRA_PROBES = 4;
+    private static final long LATEST_MUTE_AFTER = TimeUnit.SECONDS.toNanos(5);
+    private static final long RATION = TimeUnit.SECONDS.toNanos(10);
     private static final int RATIONED_DIALS = 10;
-
-    /** Hears how a dial ended, on the housekeeper. */
-    public interface Client {
-        /** The dial began in {@code epoch} and took {@code nanos}. */
-        void opened(PhysicalConnection physical, int epoch, long nanos);
-
-        /** A dial that the pool itself gave up as useless ends with a {@link CancellationException}. */
-        void failed(Throwable failure);
-    }
+    private static final int MOST_OVERDUE = 8;
 
     private final SectionControl section;
     private final Lender<PooledConnection> lender;
-    private final Scheduler scheduler;
     private final DriverCalls calls;
     private final EventBus events;
+    private final Server server;
+    private final DialGate gate;
+    private final int hosts;
     private final ErrorRules errors;
     private final Connector connector;
     private final Closer closer;
@@ -54,102 +48,94 @@ public final class Dialer {
     private final RoleWatch role;
     private final DialPace pace = new DialPace();
     private final CredentialsWatch credentials;
-    private final List<Dial> dials = new ArrayList<>();
-
-    // For any thread. It falls only after the dial's client has heard the outcome, so it can exceed the list's size.
-    private final AtomicInteger dialling = new AtomicInteger();
+    // Oldest first. Other threads read its size, so a dial leaves only after its client has heard the outcome.
+    private final List<Dial> dials = new CopyOnWriteArrayList<>();
 
     private long connectTime;
     private long lastSuccessAt = -1;
+    private long lastLoginProofAt = -1;
     private int lastSuccessEpoch = -1;
 
     Dialer(
             SectionControl section,
             Lender<PooledConnection> lender,
-            Scheduler scheduler,
-            DriverCalls calls,
-            EventBus events,
+            PoolServices pool,
             ErrorRules errors,
             Connector connector,
             Closer closer,
             Checker checker,
             RoleWatch role) {
-        this.lender = lender;
-        this.scheduler = scheduler;
-        this.calls = calls;
-        this.events = events;
-        this.errors = errors;
         this.section = section;
+        this.lender = lender;
+        this.calls = pool.calls();
+        this.events = pool.events();
+        this.server = pool.server();
+        this.gate = server.gate();
+        this.hosts = pool.sources().hostCount();
+        this.errors = errors;
         this.connector = connector;
         this.closer = closer;
         this.checker = checker;
         this.role = role;
-        this.credentials = new CredentialsWatch(section, scheduler, calls, connector, pace::dialAtOnce);
+        this.credentials = new CredentialsWatch(section, calls, connector, pace::dialAtOnce);
     }
 
-    private final class Dial {
-        final Client client;
-        final boolean extraProbe;
-        final long start = section.now();
-        final int epoch = lender.epoch();
-        final SocketCapture socket = new SocketCapture();
-        DriverCalls.@Nullable Call call;
-        boolean mute;
-
-        // Written by the worker. While it is asking for credentials, or after the login, the server is not mute.
-        volatile boolean awaitingServer;
-        volatile @Nullable Credentials used;
-
-        Dial(Client client, boolean extraProbe) {
-            this.client = client;
-            this.extraProbe = extraProbe;
+    /** Whether a dial may start now. In an outage that is one at a time, though a mute or overdue one does not count. */
+    boolean mayDial(long now) {
+        Outage outage = pace.outage();
+        if (!pace.isDue(now, section.isInDemand())) {
+            return false;
         }
-    }
-
-    /** Starts a dial for a connection that has a place in the pool, or for the heartbeat's. */
-    public void dial(Client client) {
-        start(new Dial(client, false));
-    }
-
-    /** Starts a dial although all places are taken, perhaps by dials that will never answer. */
-    void probeBeyondCapacity(Client client) {
-        List<Dial> extra = dials.stream().filter(dial -> dial.extraProbe).toList();
-        if (extra.size() >= MAX_EXTRA_PROBES) {
-            cancel(extra.get(0));
+        if (!gate.isOpen(now)) {
+            if (gate.isStalled() && outage == null) {
+                // Another pool's dials speak for this one.
+                pace.failed(now, ConnectFault.MUTE, null, now);
+            }
+            return false;
         }
-        start(new Dial(client, true));
+        return !isRationed(now) && (outage == null || dials.stream().allMatch(dial -> dial.mute || dial.overdue));
     }
 
-    private void start(Dial dial) {
+    /** Where dials never return, the last few that the limit allows are spread out, to outlast the outage. */
+    private boolean isRationed(long now) {
+        Outage outage = pace.outage();
+        int stuck =
+                calls.abandoned() + (int) dials.stream().filter(Dial::isOverdue).count();
+        int left = section.abandonedCallLimit() - stuck;
+        return outage != null
+                && left < RATIONED_DIALS
+                && (left <= 0 || now - outage.lastDialAt() < RATION << (RATIONED_DIALS - left));
+    }
+
+    /** Starts a dial, which {@link #mayDial} has allowed. */
+    void dial(Dial.Client client, boolean spare) {
+        long now = section.now();
+        Dial dial = new Dial(client, spare, lender.epoch(), now);
+        DriverCalls.Call<PhysicalConnection> call = calls.of(
+                        () -> open(dial), physical -> opened(dial, physical), failure -> failed(dial, failure))
+                .forHousekeeper()
+                .ifUnwanted(Dialer::abortUnwanted);
+        dial.call = call;
+        call.start();
         dials.add(dial);
-        dialling.incrementAndGet();
-        if (calls.abandoned() >= section.abandonedCallLimit()) {
-            SQLException stuck = new SQLException(
-                    calls.abandoned() + " driver calls have not returned, so the pool starts no more", "HY000");
-            scheduler.post(() -> failed(dial, stuck));
-            return;
-        }
-        dial.call = calls.start(
-                "A connect",
-                section.settings().connectTimeout().toNanos(),
-                () -> open(dial),
-                physical -> scheduler.post(() -> opened(dial, physical)),
-                failure -> {
-                    dial.socket.cut();
-                    scheduler.post(() -> failed(dial, failure));
-                },
-                Dialer::abortUnwanted);
+        gate.started(dial, now);
+        List<Dial> overdue = dials.stream()
+                .filter(each -> each.overdue && !each.awaitingLogin)
+                .toList();
+        overdue.subList(0, Math.max(0, overdue.size() - MOST_OVERDUE)).forEach(Dial::end);
     }
 
     private PhysicalConnection open(Dial dial) throws Exception {
         Credentials login = connector.credentials();
         dial.used = login;
-        dial.awaitingServer = true;
-        PhysicalConnection physical = connector.open(login, dial.socket, () -> dial.awaitingServer = false);
+        dial.awaitingLogin = true;
+        PhysicalConnection physical = connector.open(login, dial.socket, () -> {
+            dial.loggedIn = true;
+            dial.awaitingLogin = false;
+        });
         if (section.settings().testOnCreate()) {
             try {
-                checker.validate(
-                        physical, section.settings().validationTimeout().toNanos());
+                checker.validate(physical);
             } catch (Throwable e) {
                 abortUnwanted(physical);
                 throw e;
@@ -168,117 +154,170 @@ public final class Dialer {
     }
 
     private void opened(Dial dial, PhysicalConnection physical) {
-        dials.remove(dial);
         long now = section.now();
-        long took = now - dial.start;
-        // Quick to follow a faster server, so that one cold first connect does not hold growth back for long.
-        connectTime = connectTime == 0 || took < connectTime ? took : (3 * connectTime + took) / 4;
-        lastSuccessAt = now;
-        lastSuccessEpoch = dial.epoch;
-        pace.succeeded();
-        role.dialled(physical.facts().readOnly());
-        reviewMuteDials(now);
-        // After the failures that the line above posted, so that their places are free for this connection.
-        scheduler.post(() -> {
-            if (section.isRunning()) {
-                dial.client.opened(physical, dial.epoch, took);
-            } else {
+        long took = now - dial.startedAt();
+        try {
+            gate.answered(dial, now);
+            // Quick to follow a faster server, so that one cold first connect does not hold growth back for long.
+            boolean telling = !dial.mute || connectTime == 0;
+            long sample = telling ? took : Math.min(took, LATEST_MUTE_AFTER);
+            connectTime = connectTime == 0 || sample < connectTime ? sample : (3 * connectTime + sample) / 4;
+            lastSuccessAt = now;
+            lastLoginProofAt = now;
+            lastSuccessEpoch = dial.epoch;
+            pace.succeeded();
+            role.dialled(physical.facts().readOnly());
+            // Their places are of more use to a connection that works.
+            dials.stream()
+                    .filter(older -> older.mute && older.awaitingLogin && gate.isOvertaken(older))
+                    .forEach(older -> tellFailure(older, null));
+            if (!section.isRunning()) {
                 closer.close(physical, () -> {});
-                dial.client.failed(new CancellationException());
+                tellFailure(dial, null);
+            } else if (dial.overdue) {
+                dial.client.openedLate(physical, dial.epoch, took);
+            } else {
+                dial.client.opened(physical, dial.epoch, took);
             }
-            dialling.decrementAndGet();
-            section.wake();
-        });
+        } finally {
+            dials.remove(dial);
+        }
     }
 
     private void failed(Dial dial, Throwable failure) {
-        dials.remove(dial);
-        ConnectFault fault = faultOf(dial, failure);
-        boolean outdated = fault == ConnectFault.MUTE && lastSuccessAt > dial.start;
-        if (!(failure instanceof CancellationException) && !outdated) {
-            LOG.debug("Pool \"{}\": a connect failed", section.name(), failure);
-            long now = section.now();
-            Outage former = pace.outage();
-            pace.failed(dial.start, fault, failure, now);
-            credentials.noteFailure(fault == ConnectFault.CREDENTIALS ? dial.used : null);
-            if (!fault.sparesOpenConnections() && (former == null || former.failure() == null)) {
-                section.suspect("a connect failed");
+        long now = section.now();
+        ConnectFault fault = null;
+        try {
+            if (!(failure instanceof CancellationException)) {
+                dial.socket.cut();
+                dial.neverConnected = ErrorRules.neverConnected(failure);
+                fault = failure instanceof Connector.ProviderFailure
+                        ? ConnectFault.OTHER
+                        : errors.connectFault(failure);
+                if (fault == ConnectFault.REFUSED && dial.hostsSkipped > 0) {
+                    // The error may be the pool's own reset, and the next dial would meet the mute host again.
+                    fault = ConnectFault.MUTE;
+                }
+                if (fault == ConnectFault.MUTE && dial.awaitingLogin && !gate.isOvertaken(dial)) {
+                    gate.unanswered();
+                } else if (fault != ConnectFault.MUTE && dial.used != null) {
+                    gate.answered(dial, now);
+                }
+                learnFrom(dial, fault, failure, now);
             }
-            events.publish(PoolEvent.Type.CONNECT_FAILED, now - dial.start, Failures.describe(failure), failure);
+        } finally {
+            gate.ended(dial);
+            tellFailure(dial, fault);
+            dials.remove(dial);
         }
-        dial.client.failed(failure);
-        dialling.decrementAndGet();
-        section.wake();
     }
 
-    private ConnectFault faultOf(Dial dial, Throwable failure) {
-        // A slow provider or slow init SQL says nothing of the network.
-        boolean notTheServer = failure instanceof Connector.ProviderFailure
-                || (failure instanceof DeadlineExceeded && !dial.awaitingServer);
-        return notTheServer ? ConnectFault.OTHER : errors.connectFault(failure);
+    private void tellFailure(Dial dial, @Nullable ConnectFault fault) {
+        if (!dial.overdue) {
+            dial.overdue = true;
+            dial.client.failed(fault);
+        }
+    }
+
+    private void learnFrom(Dial dial, ConnectFault fault, Throwable failure, long now) {
+        LOG.debug("Pool \"{}\": a connect failed", section.name(), failure);
+        if (fault == ConnectFault.FULL) {
+            server.wasFull(now);
+            lastLoginProofAt = now;
+            if (dial.spare) {
+                pace.succeeded();
+                return;
+            }
+            if (server.makeRoom(now)) {
+                pace.pauseBriefly(now);
+                return;
+            }
+        }
+        if (fault != ConnectFault.MUTE || (lastSuccessAt <= dial.startedAt() && !dial.overdue)) {
+            credentials.noteFailure(fault == ConnectFault.CREDENTIALS ? dial.used : null);
+            report(dial.startedAt(), fault, failure, now);
+        }
+    }
+
+    private void report(long dialStart, ConnectFault fault, Throwable failure, long now) {
+        Outage former = pace.outage();
+        pace.failed(dialStart, fault, failure, now);
+        if (!fault.sparesOpenConnections() && (former == null || former.failure() == null)) {
+            section.suspect("a connect failed");
+        }
+        events.publish(PoolEvent.Type.CONNECT_FAILED, now - dialStart, Failures.describe(failure), failure);
     }
 
     void tick(long now) {
-        reviewMuteDials(now);
-        if (pace.outage() != null) {
-            credentials.tick(now);
-        }
-    }
-
-    private void reviewMuteDials(long now) {
-        long limit = muteAfter();
         for (Dial dial : dials) {
-            if (dial.awaitingServer && now - dial.start >= limit) {
-                if (lastSuccessAt > dial.start) {
-                    // The server answers others, so this one is lost.
-                    cancel(dial);
-                } else if (!dial.mute && !pace.risksLockout()) {
-                    // Servers delay repeated rejections on purpose, so after one a slow dial gets all its time.
-                    dial.mute = true;
-                    pace.failed(dial.start, ConnectFault.MUTE, null, now);
-                }
+            review(dial, now);
+        }
+        Outage outage = pace.outage();
+        if (outage != null) {
+            credentials.tick(now);
+            long timeout = section.settings().connectTimeout().toNanos();
+            if (outage.failure() == null && now - outage.since() >= timeout && dials.isEmpty()) {
+                // The gate has let none of this pool's dials through.
+                report(outage.lastDialAt(), ConnectFault.MUTE, new DeadlineExceeded("A connect", timeout), now);
             }
         }
     }
 
-    /** How long a dial may go unanswered before the next starts: longer for a server whose logins are slow. */
-    private long muteAfter() {
-        return Math.min(Math.max(MUTE_AFTER, 3 * connectTime), DialPace.MUTE_SLOW_PACE);
+    private void review(Dial dial, long now) {
+        long timeout = section.settings().connectTimeout().toNanos();
+        if (dial.loggedIn) {
+            gate.answered(dial, now);
+        }
+        long ownSilence = now - dial.heardAt(now);
+        // Logins that take turns are heard one after another.
+        long silence = dial.awaitingLogin ? Math.min(ownSilence, now - gate.lastAnswerAt()) : ownSilence;
+        boolean overtaken = dial.awaitingLogin && gate.isOvertaken(dial);
+        if (dial.awaitingLogin && dial.hostsSkipped < hosts - 1 && dial.socket.socket() != null) {
+            // Each host gets its share of connect-timeout, and the last as long as it takes.
+            if (ownSilence >= timeout / hosts) {
+                dial.skipHost(now);
+            }
+        } else if (overtaken && (ownSilence >= timeout || (silence >= muteAfter() && dial.isUngreeted()))) {
+            // The server has answered later dials, so this one is lost.
+            dial.end();
+        } else if (overtaken && silence >= muteAfter()) {
+            tellFailure(dial, null);
+        } else if (silence >= timeout && !dial.overdue) {
+            passDeadline(dial, timeout, now);
+        } else if (dial.awaitingLogin && !dial.mute && silence >= muteAfter() && !pace.risksLockout()) {
+            // Servers delay repeated rejections on purpose, so after one a slow dial gets all its time.
+            dial.mute = true;
+            gate.unanswered();
+            pace.failed(dial.startedAt(), ConnectFault.MUTE, null, now);
+        }
     }
 
-    private static void cancel(Dial dial) {
-        if (dial.call != null) {
-            dial.call.giveUp(new CancellationException());
+    /** The dial counts as failed and frees its place, but stays open while it may still be answered. */
+    private void passDeadline(Dial dial, long timeout, long now) {
+        // A slow provider or slow init SQL says nothing of the network.
+        ConnectFault fault = dial.awaitingLogin ? ConnectFault.MUTE : ConnectFault.OTHER;
+        if (dial.awaitingLogin) {
+            gate.unanswered();
         }
+        learnFrom(dial, fault, new DeadlineExceeded("A connect", timeout), now);
+        tellFailure(dial, fault);
+        if (dial.isUnconnected()) {
+            dial.end();
+        }
+    }
+
+    /** How long a dial may hear nothing before the next starts: longer for a server that is known to be slow. */
+    private long muteAfter() {
+        return Math.min(Math.max(MUTE_AFTER, 3 * Math.max(connectTime, checker.latency())), LATEST_MUTE_AFTER);
     }
 
     /** Gives up every dial under way. */
     void cancelAll() {
-        dials.forEach(Dialer::cancel);
+        dials.forEach(Dial::end);
     }
 
-    /** Whether a dial may start now. In an outage that is one at a time, though a mute one does not count. */
-    public boolean mayDial(long now) {
-        Outage outage = pace.outage();
-        return outage == null
-                || (pace.isDue(now)
-                        && !isRationed(outage, now)
-                        && dials.stream().allMatch(dial -> dial.mute));
-    }
-
-    /** Where mute dials never return, the last few that the limit allows are spread out, to outlast the outage. */
-    private boolean isRationed(Outage outage, long now) {
-        int spent = RATIONED_DIALS - (section.abandonedCallLimit() - calls.abandoned());
-        return outage.fault() == ConnectFault.MUTE
-                && spent > 0
-                // Stuck borrowers come first: they are freed only while dials go on.
-                && now - outage.faultSince()
-                        > 2 * section.settings().heartbeatAbortAfter().toNanos()
-                && now - outage.lastDialAt() < DialPace.MUTE_SLOW_PACE << Math.min(spent, RATIONED_DIALS);
-    }
-
-    /** A connection of the pool or the heartbeat has closed. If the server was full, the next dial need not wait. */
-    public void placeFreed() {
+    /** A connection of the pool has closed. If the server was full, the next dial need not wait. */
+    void placeFreed() {
         pace.placeFreed(section.now());
     }
 
@@ -292,8 +331,13 @@ public final class Dialer {
     }
 
     /** When a dial last succeeded, or -1. */
-    public long lastSuccessAt() {
+    long lastSuccessAt() {
         return lastSuccessAt;
+    }
+
+    /** When a dial last succeeded or lacked nothing but room, or -1. */
+    long lastLoginProofAt() {
+        return lastLoginProofAt;
     }
 
     long connectTime() {
@@ -301,17 +345,13 @@ public final class Dialer {
     }
 
     /** The present outage, or null if the last dial succeeded. For any thread. */
-    public @Nullable Outage outage() {
+    @Nullable
+    Outage outage() {
         return pace.outage();
     }
 
     /** Dials under way. For any thread. */
-    public int dialling() {
-        return dialling.get();
-    }
-
-    /** The longest that the pool leaves between two dials to a silent server. */
-    public long longestSilentPause() {
-        return DialPace.MUTE_SLOW_PACE + 2 * muteAfter();
+    int dialling() {
+        return dials.size();
     }
 }

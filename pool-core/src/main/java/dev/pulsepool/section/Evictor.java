@@ -38,6 +38,7 @@ final class Evictor {
         this.grower = grower;
         this.checker = checker;
         this.closer = closer;
+        this.lastRunAt = section.now();
     }
 
     void tick(long now, boolean serverIsOk) {
@@ -115,8 +116,8 @@ final class Evictor {
             return;
         }
         List<PooledConnection> all = lender.slots();
-        if (all.size() == 1 && settings.heartbeatEnabled() && now - dialer.lastSuccessAt() > RECENT_LOGIN) {
-            // The last connection is no stake for that test, so the heartbeat's is renewed first.
+        if (all.size() == 1 && settings.heartbeatEnabled() && now - dialer.lastLoginProofAt() > RECENT_LOGIN) {
+            // The last connection is no stake for that test, so a spare dial goes first.
             awaitsLoginProof =
                     now >= all.get(0).expiresAt(lifetime) && !all.get(0).isDoomed();
             return;
@@ -132,7 +133,7 @@ final class Evictor {
 
     boolean awaitsLoginProof() {
         // The proof may have come since the last tick.
-        return awaitsLoginProof && section.now() - dialer.lastSuccessAt() > RECENT_LOGIN;
+        return awaitsLoginProof && section.now() - dialer.lastLoginProofAt() > RECENT_LOGIN;
     }
 
     private void evictionRun(PoolSettings settings, long now) {

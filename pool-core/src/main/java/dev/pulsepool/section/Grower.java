@@ -1,19 +1,23 @@
 package dev.pulsepool.section;
 
+import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.connect.PhysicalConnection;
+import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.settings.PoolSettings;
-import dev.pulsepool.threads.Scheduler;
+import java.util.Comparator;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** Decides how many connections to open, and adds them to the pool. Housekeeper only, except where it says so. */
-public final class Grower {
+final class Grower {
 
     private static final long RARE_PROBE = TimeUnit.SECONDS.toNanos(60);
+    private static final long AFTER_REFUSED_SPARE = TimeUnit.MILLISECONDS.toNanos(250);
 
     private final SectionControl section;
     private final EventBus events;
@@ -23,6 +27,8 @@ public final class Grower {
     private final Dialer dialer;
     private final Checker checker;
     private final Closer closer;
+    private final HeldCalls held;
+    private final RoleWatch role;
     private final QueueWatch queue;
 
     // Dials that have a place in the pool.
@@ -33,30 +39,38 @@ public final class Grower {
 
     // Whether to open up to min-idle at the next chance.
     private boolean refillDue;
+    // Dials that have no place: to replace a late connection, or to learn something of the server.
+    private int spares;
+    private long nextSpareAt;
+    // Whether a new connection has worked while older ones stay late, so that many may be replaced at once.
+    private boolean replacingHelps;
 
     Grower(
             SectionControl section,
             Lender<PooledConnection> lender,
-            Scheduler scheduler,
-            EventBus events,
+            PoolServices pool,
+            HeldCalls held,
+            RoleWatch role,
             Counters counters,
             Capacity capacity,
             Dialer dialer,
             Checker checker,
             Closer closer) {
         this.lender = lender;
-        this.events = events;
+        this.events = pool.events();
+        this.held = held;
+        this.role = role;
         this.counters = counters;
         this.capacity = capacity;
         this.section = section;
         this.dialer = dialer;
         this.checker = checker;
         this.closer = closer;
-        this.queue = new QueueWatch(section, lender, scheduler);
+        this.queue = new QueueWatch(lender, pool.scheduler());
     }
 
     /** Has the pool grow to this size once. */
-    public void growTo(int size) {
+    void growTo(int size) {
         sizeOwed = size;
     }
 
@@ -65,7 +79,8 @@ public final class Grower {
         refillDue = true;
     }
 
-    void review(long now) {
+    /** @param loginProofWanted whether a login has to be seen to work, though no connection is needed */
+    void review(long now, boolean loginProofWanted) {
         if (closer.takeLoss()) {
             refillDue = true;
         }
@@ -81,6 +96,29 @@ public final class Grower {
         } else {
             queue.rest();
         }
+        if (outage == null && opening.get() == 0) {
+            dialSpares(now, loginProofWanted);
+        }
+    }
+
+    private void dialSpares(long now, boolean loginProofWanted) {
+        int late = held.late(now);
+        replacingHelps &= late > 0;
+        int wanted = Math.min(late, replacingHelps ? Math.max(1, lender.waiting()) : 1);
+        if (loginProofWanted || role.wantsLook(now)) {
+            wanted = Math.max(wanted, 1);
+        }
+        while (spares < wanted && now >= nextSpareAt && dialer.mayDial(now)) {
+            dialSpare(now);
+        }
+    }
+
+    private void dialSpare(long now) {
+        dialer.dial(new SpareDial(), true);
+        spares++;
+        if (role.isSearching()) {
+            role.looking(now);
+        }
     }
 
     private void grow(long now) {
@@ -90,17 +128,16 @@ public final class Grower {
             forWaiters = Math.max(forWaiters, settings.acquireIncrement());
         }
         int wanted = Math.max(forWaiters, owed());
-        if (dialer.isProven()) {
-            refillDue = false;
-        } else if (wanted == 0) {
-            refillDue &= opening.get() > 0;
-        } else {
+        if (wanted == 0) {
+            refillDue &= opening.get() > 0 && !dialer.isProven();
+        } else if (!dialer.isProven()) {
             // One dial goes ahead, so that a changed password costs one failed login and not a pool's worth.
             wanted = opening.get() == 0 ? 1 : 0;
         }
-        for (; wanted > 0 && capacity.tryTake(); wanted--) {
+        for (; wanted > 0 && dialer.mayDial(now) && capacity.tryTake(); wanted--) {
             dialIntoPlace();
         }
+        refillDue &= wanted > 0 || !dialer.isProven();
     }
 
     private boolean isNearlyDrained(PoolSettings settings) {
@@ -119,31 +156,47 @@ public final class Grower {
         return lender.slots().size() - lender.count(Slot.State.LENT);
     }
 
+    /** Whether it has nothing to open. */
+    boolean isSatisfied() {
+        return owed() == 0 || !capacity.hasRoom();
+    }
+
     /** Whether the pool would open a connection now if it could. */
-    public boolean wantsMore() {
+    boolean wantsMore() {
         return capacity.hasRoom()
                 && (lender.waiting() > 0 || owed() > 0 || lender.slots().isEmpty());
     }
 
     private void probe(Outage outage, long now) {
-        if (!dialer.mayDial(now)) {
+        if (now < nextSpareAt || !dialer.mayDial(now)) {
             return;
         }
         // While open connections work and suffice, a rare probe is enough to learn that logins do again.
         boolean mustKnow = !outage.fault().sparesOpenConnections() || now - outage.lastDialAt() >= RARE_PROBE;
         if ((mustKnow || wantsMore()) && capacity.tryTake()) {
             dialIntoPlace();
-        } else if (mustKnow) {
-            dialer.probeBeyondCapacity(new ExtraProbe());
+        } else if (mustKnow || held.late(now) > 0 || role.wantsLook(now)) {
+            dialSpare(now);
         }
     }
 
     private void dialIntoPlace() {
         opening.incrementAndGet();
-        dialer.dial(new PlacedDial());
+        try {
+            dialer.dial(new PlacedDial(), false);
+        } catch (OutOfMemoryError full) {
+            freePlace();
+            throw full;
+        }
     }
 
-    private final class PlacedDial implements Dialer.Client {
+    private void freePlace() {
+        refillDue = true;
+        capacity.release();
+        opening.decrementAndGet();
+    }
+
+    private final class PlacedDial implements Dial.Client {
         @Override
         public void opened(PhysicalConnection physical, int epoch, long nanos) {
             admit(physical, epoch, nanos);
@@ -151,26 +204,62 @@ public final class Grower {
         }
 
         @Override
-        public void failed(Throwable failure) {
-            refillDue = true;
-            capacity.release();
-            opening.decrementAndGet();
+        public void openedLate(PhysicalConnection physical, int epoch, long nanos) {
+            findPlace(physical, epoch, nanos);
+        }
+
+        @Override
+        public void failed(@Nullable ConnectFault fault) {
+            freePlace();
+            role.lookFailed();
         }
     }
 
-    private final class ExtraProbe implements Dialer.Client {
+    private final class SpareDial implements Dial.Client {
         @Override
         public void opened(PhysicalConnection physical, int epoch, long nanos) {
-            if (capacity.tryTake()) {
-                admit(physical, epoch, nanos);
-            } else {
-                closer.close(physical, () -> {});
-            }
+            spares--;
+            findPlace(physical, epoch, nanos);
         }
 
         @Override
-        public void failed(Throwable failure) {
+        public void openedLate(PhysicalConnection physical, int epoch, long nanos) {
+            findPlace(physical, epoch, nanos);
+        }
+
+        @Override
+        public void failed(@Nullable ConnectFault fault) {
+            spares--;
             refillDue = true;
+            role.lookFailed();
+            if (fault == ConnectFault.FULL) {
+                nextSpareAt = section.now() + (role.isSearching() ? AFTER_REFUSED_SPARE : 4 * AFTER_REFUSED_SPARE);
+                makeRoom(section.now());
+            }
+        }
+    }
+
+    /** The server answers, but allows no connection beyond the pool's. So one that is of no use has to go first. */
+    private void makeRoom(long now) {
+        if (!held.dropLate(now - section.settings().connectTimeout().toNanos(), now) && role.isSearching()) {
+            lender.slots().stream()
+                    .filter(pooled -> pooled.onReadOnlyServer)
+                    .min(Comparator.comparing(PooledConnection::state))
+                    .ifPresent(pooled -> pooled.doom(CloseReason.DEMOTED));
+        }
+    }
+
+    /** A connection that was asked before this one was even dialled, and has not answered yet, gives way to it. */
+    private void findPlace(PhysicalConnection physical, int epoch, long nanos) {
+        long now = section.now();
+        if (held.dropLate(now - nanos, now)) {
+            replacingHelps = true;
+            capacity.takeOver();
+            admit(physical, lender.epoch(), nanos);
+        } else if ((wantsMore() || !physical.facts().readOnly()) && capacity.tryTake()) {
+            admit(physical, epoch, nanos);
+        } else {
+            closer.close(physical, () -> {});
         }
     }
 
@@ -183,12 +272,12 @@ public final class Grower {
     }
 
     /** Connections being opened for the pool. For any thread. */
-    public int opening() {
+    int opening() {
         return opening.get();
     }
 
     /** Whether the size asked for by {@link #growTo} is yet to be reached. For any thread. */
-    public boolean owesSize() {
+    boolean owesSize() {
         return sizeOwed > 0;
     }
 }

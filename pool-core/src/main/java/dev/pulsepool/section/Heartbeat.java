@@ -4,88 +4,102 @@ import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.ErrorRules;
-import dev.pulsepool.events.EventBus;
-import dev.pulsepool.lending.Lender;
+import dev.pulsepool.server.Server;
 import dev.pulsepool.settings.PoolSettings;
-import dev.pulsepool.threads.DeadlineExceeded;
+import dev.pulsepool.settings.Setting;
 import dev.pulsepool.threads.DriverCalls;
-import dev.pulsepool.threads.Scheduler;
 import java.net.Socket;
 import java.sql.SQLException;
-import java.util.concurrent.CancellationException;
+import java.util.EnumSet;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Beats on one connection outside the pool, so that health never competes with borrowers.
+ * Beats on one connection outside the pool, so that health never competes with borrowers. Pools with the same URL and
+ * login hear the beats of whichever of them has that connection. Without one, {@link PooledEvidence} stands in.
  *
  * <pre>
  *   an answer                  OK
- *   no answer in time          TIMEOUT, and a new connection at once
+ *   no answer in time          TIMEOUT; the connection stays until it answers or a new one works
  *   the statement fails        ERROR at once, then retries
  *   the connection is closed   retries at once on a new connection; ERROR only if all fail
  * </pre>
  *
- * <p>All state belongs to the housekeeper. Workers post their results to it, and a result for a connection that
- * is no longer {@link #own} is ignored.
+ * <p>All state belongs to the housekeeper. A result for a connection that is no longer {@link #own} is ignored.
  */
-public final class Heartbeat {
+public final class Heartbeat implements Server.Watcher {
 
     private static final int MAX_LOSSES_IN_A_ROW = 3;
+    private static final long NEVER = Long.MAX_VALUE;
+    // All that can decide how a beat ends.
+    private static final Set<Setting> SUBJECT = EnumSet.of(
+            Setting.URL,
+            Setting.USERNAME,
+            Setting.PASSWORD,
+            Setting.DRIVER_PROPERTIES,
+            Setting.CATALOG,
+            Setting.SCHEMA,
+            Setting.INIT_SQL,
+            Setting.SESSION_VARIABLES,
+            Setting.VALIDATION_QUERY,
+            Setting.HEARTBEAT_QUERY,
+            Setting.HEARTBEAT_PERIOD,
+            Setting.HEARTBEAT_TIMEOUT);
 
     private enum Activity {
         RESTING,
-        DIALLING,
         BEATING,
+        LATE,
         WATCHING
     }
 
     private final Section section;
-    private final Lender<PooledConnection> lender;
-    private final Scheduler scheduler;
     private final DriverCalls calls;
+    private final Server server;
     private final ErrorRules errors;
     private final Closer closer;
-    private final Grower grower;
-    private final RoleWatch role;
     private final Dialer dialer;
+    private final Grower grower;
     private final ServerHealth health;
     private final PooledEvidence evidence;
     private final SilenceWatch silence;
 
-    // Written by the housekeeper alone. Volatile for hasConnection() and for the worker that watches its socket.
+    // Written by the housekeeper alone. Volatile for hasConnection() and for the worker that watches the socket.
     private volatile @Nullable PhysicalConnection own;
+    // Equal for heartbeats that can stand in for one another.
+    private volatile Object subject = new Object();
+    private boolean listed;
     private long ownSince;
     private Activity activity = Activity.RESTING;
-    private long dialOverdueAt;
+    private boolean dialling;
+    private long overdueAt = NEVER;
     private long nextBeatAt;
     private long lastRoundAt = -1;
+    private long othersBeatCountsUntil;
     private int retriesLeft;
     private int lossesInARow;
 
     Heartbeat(
             Section section,
-            Lender<PooledConnection> lender,
-            Scheduler scheduler,
-            DriverCalls calls,
+            PoolServices pool,
             ErrorRules errors,
             Closer closer,
             Dialer dialer,
             Grower grower,
-            RoleWatch role,
-            Checker checker,
-            EventBus events) {
-        this.lender = lender;
-        this.scheduler = scheduler;
-        this.calls = calls;
+            ServerHealth health,
+            PooledEvidence evidence) {
+        this.section = section;
+        this.calls = pool.calls();
+        this.server = pool.server();
         this.errors = errors;
         this.closer = closer;
         this.dialer = dialer;
         this.grower = grower;
-        this.role = role;
-        this.section = section;
-        this.health = new ServerHealth(section, events, dialer);
-        this.evidence = new PooledEvidence(section, lender, scheduler, calls, closer, dialer, checker, health);
-        this.silence = new SilenceWatch(section, dialer, health, evidence);
+        this.health = health;
+        this.evidence = evidence;
+        this.silence = new SilenceWatch(section, server.gate());
     }
 
     public ServerHealth health() {
@@ -100,27 +114,33 @@ public final class Heartbeat {
     /** Does what is due. */
     public void review(long now) {
         boolean wanted = isWanted();
+        if (wanted != listed) {
+            server.list(this, wanted);
+            listed = wanted;
+        }
         // A closing pool gives its connections up, which says nothing of the server.
         if (section.phase() != Phase.CLOSED && (!wanted || health.state() == HeartbeatState.UNKNOWN)) {
             evidence.reportLastContact();
         }
         health.setBeating(wanted);
         health.reviewLogins(now);
-        silence.tick(now, wanted);
-        Outage outage = dialer.outage();
+        silence.tick(now, wanted && health.state() == HeartbeatState.TIMEOUT, evidence::lastAnswerAt);
         if (!wanted) {
             drop(false);
             nextBeatAt = now;
-        } else if (activity == Activity.DIALLING) {
-            reviewDial(outage, now);
-        } else if (own != null && activity != Activity.BEATING && mustGiveUpPlace(outage)) {
-            yieldPlace();
-        } else if (own != null && activity != Activity.BEATING && outage == null && section.awaitsLoginProof()) {
-            drop(false);
-            startRound(null, now);
-        } else if (activity == Activity.RESTING && (now >= nextBeatAt || serverIsBack(outage))) {
+            return;
+        }
+        if (evidence.review(now)) {
+            nextBeatAt = now;
+        }
+        if (now >= overdueAt) {
+            overdue(now);
+        }
+        if (!dialling
+                && (activity == Activity.RESTING || activity == Activity.LATE)
+                && (now >= nextBeatAt || serverIsBack())) {
             retriesLeft = section.settings().heartbeatErrorRetryCount();
-            startRound(outage, now);
+            startRound(now);
         }
     }
 
@@ -128,9 +148,9 @@ public final class Heartbeat {
     public long quietUntil() {
         // The end of a watch calls for its own review.
         if (activity == Activity.WATCHING || !isWanted()) {
-            return Long.MAX_VALUE;
+            return NEVER;
         }
-        return activity == Activity.RESTING ? nextBeatAt : 0;
+        return activity == Activity.RESTING && !dialling ? nextBeatAt : 0;
     }
 
     private boolean isWanted() {
@@ -138,7 +158,7 @@ public final class Heartbeat {
         // With nothing pooled and nothing to keep, a serverless database must be left to sleep.
         boolean asleep = settings.minIdle() == 0
                 && section.siblings().size() == 1
-                && lender.slots().isEmpty()
+                && section.connections().isEmpty()
                 && dialer.outage() == null;
         return section.isRunning()
                 && settings.heartbeatEnabled()
@@ -147,149 +167,162 @@ public final class Heartbeat {
                 && dialer.lastSuccessAt() >= 0;
     }
 
-    private boolean serverIsBack(@Nullable Outage outage) {
-        return own == null
-                && outage == null
+    private boolean serverIsBack() {
+        return dialer.outage() == null
                 && health.state() != HeartbeatState.OK
-                && dialer.lastSuccessAt() > lastRoundAt;
+                && dialer.lastSuccessAt() > lastRoundAt
+                && (own == null || activity == Activity.LATE);
     }
 
-    private boolean mustGiveUpPlace(@Nullable Outage outage) {
-        return outage != null && outage.fault() == ConnectFault.FULL && grower.wantsMore();
-    }
-
-    private void yieldPlace() {
-        PhysicalConnection leaving = own;
-        own = null;
-        activity = Activity.RESTING;
-        if (leaving != null) {
-            closer.close(leaving, () -> scheduler.post(dialer::placeFreed));
-        }
-    }
-
-    private void startRound(@Nullable Outage outage, long now) {
+    private void startRound(long now) {
         lastRoundAt = now;
+        subject = subjectOf(section.settings());
         long lifetime = section.settings().maxLifetime().toNanos();
-        if (lifetime > 0 && now - ownSince >= lifetime && outage == null) {
+        if (lifetime > 0 && now - ownSince >= lifetime && dialer.outage() == null && activity != Activity.LATE) {
             // Like a pooled connection, it has to follow an address that moves.
             drop(false);
         }
         PhysicalConnection connection = own;
-        if (connection != null) {
+        if (connection != null && activity != Activity.LATE) {
             beat(connection);
-        } else if (outage == null || isTurnToDial(outage, now)) {
+        } else if (now < othersBeatCountsUntil && health.state() == HeartbeatState.OK && anotherHasConnection()) {
+            nextBeatAt = now + section.settings().heartbeatPeriod().toNanos();
+        } else if (mayHaveConnection(now) && isTurnToDial() && dialer.mayDial(now)) {
             dial(now);
         } else {
-            judgeByPool(outage, now);
+            judgeByPool(now);
         }
+    }
+
+    private Object subjectOf(PoolSettings settings) {
+        if (section.hasOpaqueLogin() || !beatsOnOwnConnection()) {
+            return this;
+        }
+        return SUBJECT.stream().map(settings::get).toList();
+    }
+
+    private boolean beatsOnOwnConnection() {
+        PoolSettings settings = section.settings();
+        boolean asked = settings.heartbeatConnection().equals("own");
+        if (settings.isExplicit(Setting.HEARTBEAT_CONNECTION)) {
+            return asked;
+        }
+        // That rule needs beats while every connection is lent.
+        boolean aborts = settings.isExplicit(Setting.HEARTBEAT_ABORT_AFTER)
+                && !settings.heartbeatAbortAfter().isZero();
+        return (asked || aborts) && !section.traits().shared();
+    }
+
+    private boolean mayHaveConnection(long now) {
+        return beatsOnOwnConnection() && !server.isShortOfRoom(now) && !anotherHasConnection();
+    }
+
+    private boolean anotherHasConnection() {
+        return audience().anyMatch(other -> other != this && (other.own != null || other.dialling));
+    }
+
+    /** This heartbeat and those that share its beats. For any thread. */
+    private Stream<Heartbeat> audience() {
+        return server.watchers().stream()
+                .map(Heartbeat.class::cast)
+                .filter(each -> each == this || each.subject.equals(subject));
     }
 
     /** In an outage the pool probes for both, unless it has no wish for another connection. */
-    private boolean isTurnToDial(Outage outage, long now) {
-        return outage.fault().sparesOpenConnections() && !grower.wantsMore() && dialer.mayDial(now);
+    private boolean isTurnToDial() {
+        Outage outage = dialer.outage();
+        return outage == null || (outage.fault().sparesOpenConnections() && !grower.wantsMore());
     }
 
-    private void judgeByPool(Outage outage, long now) {
-        boolean judged = evidence.judge(outage, now);
-        nextBeatAt = judged ? now + section.settings().heartbeatPeriod().toNanos() : now;
+    private void judgeByPool(long now) {
+        nextBeatAt =
+                evidence.judge(now) ? now + section.settings().heartbeatPeriod().toNanos() : now;
+    }
+
+    private void overdue(long now) {
+        long timeout = section.settings().heartbeatTimeout().toNanos();
+        overdueAt = dialling ? now + timeout : NEVER;
+        if (dialling) {
+            evidence.judge(now);
+        } else if (activity == Activity.BEATING) {
+            activity = Activity.LATE;
+            nextBeatAt = now;
+            audience().forEach(each -> each.evidence.beatMissed(timeout, now));
+        }
     }
 
     private void dial(long now) {
-        activity = Activity.DIALLING;
-        dialOverdueAt = now + section.settings().heartbeatTimeout().toNanos();
-        dialer.dial(new Dialer.Client() {
-            @Override
-            public void opened(PhysicalConnection physical, int epoch, long nanos) {
-                own = physical;
-                ownSince = section.now();
-                beat(physical);
-            }
-
-            @Override
-            public void failed(Throwable failure) {
-                dialFailed(failure);
-            }
-        });
+        dialer.dial(new OwnDial(), true);
+        dialling = true;
+        overdueAt = now + section.settings().heartbeatTimeout().toNanos();
     }
 
-    private void reviewDial(@Nullable Outage outage, long now) {
-        if (now < dialOverdueAt) {
-            return;
+    private final class OwnDial implements Dial.Client {
+        @Override
+        public void opened(PhysicalConnection physical, int epoch, long nanos) {
+            dialling = false;
+            openedLate(physical, epoch, nanos);
         }
-        long timeout = section.settings().heartbeatTimeout().toNanos();
-        dialOverdueAt = now + timeout;
-        if (outage != null) {
-            evidence.judge(outage, now);
-        } else {
-            health.failed(HeartbeatState.TIMEOUT, new DeadlineExceeded("The heartbeat's connect", timeout));
-        }
-    }
 
-    private void dialFailed(Throwable failure) {
-        activity = Activity.RESTING;
-        long now = section.now();
-        lastRoundAt = now;
-        Outage outage = dialer.outage();
-        if (outage == null || failure instanceof CancellationException || !section.isRunning()) {
-            nextBeatAt = now;
-        } else if (outage.fault() == ConnectFault.REFUSED && retriesLeft > 0) {
-            retriesLeft--;
-            dial(now);
-        } else {
-            judgeByPool(outage, now);
+        @Override
+        public void openedLate(PhysicalConnection physical, int epoch, long nanos) {
+            if ((own != null && activity != Activity.LATE) || !mayHaveConnection(section.now())) {
+                closer.close(physical, () -> {});
+                return;
+            }
+            drop(true);
+            own = physical;
+            ownSince = section.now();
+            beat(physical);
+        }
+
+        @Override
+        public void failed(@Nullable ConnectFault fault) {
+            dialling = false;
+            long now = section.now();
+            lastRoundAt = now;
+            if (fault == null || !section.isRunning()) {
+                nextBeatAt = now;
+            } else if (fault == ConnectFault.REFUSED
+                    && retriesLeft > 0
+                    && server.gate().isOpen(now)) {
+                retriesLeft--;
+                dial(now);
+            } else {
+                judgeByPool(now);
+            }
         }
     }
 
     private void beat(PhysicalConnection connection) {
-        activity = Activity.BEATING;
-        long timeout = section.settings().heartbeatTimeout().toNanos();
         long start = section.now();
-        calls.start(
-                "The heartbeat",
-                timeout,
-                () -> new Answer(ask(connection, timeout), section.now() - start),
-                answer -> whileOwn(connection, () -> answered(connection, answer)),
-                failure -> {
-                    boolean closed = !(failure instanceof DeadlineExceeded)
-                            && failure instanceof SQLException sql
-                            && errors.isFatal(sql, connection.connection());
-                    whileOwn(connection, () -> beatFailed(connection, failure, closed));
-                });
-    }
-
-    private record Answer(boolean readOnly, long latency) {}
-
-    /** Returns whether the server was found read-only. By default the question for the role is the beat. */
-    private boolean ask(PhysicalConnection connection, long timeout) throws SQLException {
-        String query = section.settings().heartbeatQuery();
-        if (query != null || !section.traits().checksRole()) {
-            connection.check(query, timeout);
-        }
-        return section.traits().checksRole() && connection.isOnReadOnlyServer();
+        calls.of(
+                        () -> Beat.on(connection, section, errors),
+                        beat -> whileOwn(connection, () -> ended(connection, beat)),
+                        failure -> whileOwn(connection, () -> lost(failure)))
+                .forHousekeeper()
+                .start();
+        activity = Activity.BEATING;
+        overdueAt = start + section.settings().heartbeatTimeout().toNanos();
     }
 
     private void whileOwn(PhysicalConnection connection, Runnable step) {
-        scheduler.post(() -> {
-            if (own == connection) {
-                activity = Activity.RESTING;
-                step.run();
-            }
-        });
+        if (own == connection) {
+            activity = Activity.RESTING;
+            overdueAt = dialling ? overdueAt : NEVER;
+            step.run();
+        }
     }
 
-    private void answered(PhysicalConnection connection, Answer answer) {
-        health.answered(answer.latency());
-        long pause = connection
-                .facts()
-                .withinIdleLimit(section.settings().heartbeatPeriod().toNanos());
+    private void answered(PhysicalConnection connection, long latency) {
+        long period = section.settings().heartbeatPeriod().toNanos();
+        long pause = connection.facts().withinIdleLimit(period);
         nextBeatAt = section.now() + pause;
+        audience().forEach(each -> {
+            each.othersBeatCountsUntil = section.now() + 2 * period;
+            each.health.answered(latency);
+        });
         retriesLeft = section.settings().heartbeatErrorRetryCount();
-        if (answer.readOnly() && role.leavesReadOnly()) {
-            role.doubt();
-            drop(false);
-            nextBeatAt = section.now();
-            return;
-        }
         Socket socket = connection.socket();
         // A peer that drops every quiet connection must not make the heartbeat dial in a loop.
         if (socket == null || lossesInARow >= MAX_LOSSES_IN_A_ROW) {
@@ -300,57 +333,79 @@ public final class Heartbeat {
     }
 
     private void watch(PhysicalConnection connection, Socket socket, long pause) {
-        activity = Activity.WATCHING;
-        scheduler.runBlocking(() -> {
+        Callable<Boolean> quiet = () -> {
             if (SocketWatch.staysQuiet(socket, pause)) {
-                whileOwn(connection, () -> {
-                    lossesInARow = 0;
-                    review(section.now());
-                });
-            } else if (own == connection) {
-                // From this thread: every moment until the epoch rises, a dead connection can be lent.
-                section.suspectKill("the heartbeat's connection was closed");
-                whileOwn(connection, () -> {
-                    lossesInARow++;
-                    lost(new SQLException("The server closed the heartbeat's connection", "08006"));
-                });
+                return true;
             }
-        });
+            if (own == connection) {
+                // From this thread: every moment until the epoch rises, a dead connection can be lent.
+                suspectKill();
+            }
+            throw new SQLException("The server closed the heartbeat's connection", "08006");
+        };
+        calls.of(
+                        quiet,
+                        stayed -> whileOwn(connection, () -> lossesInARow = 0),
+                        failure -> whileOwn(connection, () -> {
+                            lossesInARow++;
+                            lost(failure);
+                        }))
+                .forHousekeeper()
+                .start();
+        activity = Activity.WATCHING;
     }
 
-    private void beatFailed(PhysicalConnection connection, Throwable failure, boolean closed) {
-        long now = section.now();
-        if (failure instanceof DeadlineExceeded) {
-            section.suspect("a beat was missed");
-            health.failed(HeartbeatState.TIMEOUT, failure);
-            drop(true);
-            nextBeatAt = now;
-        } else if (closed) {
-            section.suspectKill("the heartbeat's connection was closed");
+    private void suspectKill() {
+        audience().forEach(each -> each.section.suspectKill("the heartbeat's connection was closed"));
+    }
+
+    private void ended(PhysicalConnection connection, Beat beat) {
+        Throwable failure = beat.failure();
+        if (failure == null) {
+            answered(connection, beat.latency());
+            return;
+        }
+        if (beat.fatal()) {
+            suspectKill();
             lost(failure);
-        } else {
-            health.failed(HeartbeatState.ERROR, failure);
-            nextBeatAt = now + section.settings().heartbeatPeriod().toNanos();
-            if (retriesLeft > 0) {
-                retriesLeft--;
-                beat(connection);
-            }
+            return;
+        }
+        nextBeatAt = section.now() + section.settings().heartbeatPeriod().toNanos();
+        audience().forEach(each -> each.health.failed(HeartbeatState.ERROR, failure));
+        if (retriesLeft > 0) {
+            retriesLeft--;
+            beat(connection);
         }
     }
 
     private void lost(Throwable failure) {
         drop(true);
         long now = section.now();
-        if (retriesLeft > 0) {
-            retriesLeft--;
-            Outage outage = dialer.outage();
-            // A refusal that the pool met a moment ago is no reason to skip a retry; a rejected login is.
-            startRound(outage != null && outage.fault() == ConnectFault.REFUSED ? null : outage, now);
-        } else {
+        lastRoundAt = now;
+        Outage outage = dialer.outage();
+        if (retriesLeft == 0) {
             health.failed(HeartbeatState.ERROR, failure);
-            lastRoundAt = now;
             nextBeatAt = now + section.settings().heartbeatPeriod().toNanos();
+        } else if (!dialling) {
+            retriesLeft--;
+            // A refusal that the pool met a moment ago is no reason to skip a retry; a rejected login is.
+            if (outage != null
+                    && outage.fault() == ConnectFault.REFUSED
+                    && server.gate().isOpen(now)) {
+                dial(now);
+            } else {
+                startRound(now);
+            }
         }
+    }
+
+    @Override
+    public boolean yieldConnection() {
+        boolean had = own != null || dialling;
+        drop(false);
+        // It may be another pool's, whose housekeeping rests for as long as a watch goes on.
+        section.wake();
+        return had;
     }
 
     /** Gives up the connection, if there is one. One that is broken or in a beat is aborted, since a close could hang. */
@@ -359,7 +414,7 @@ public final class Heartbeat {
         if (connection == null) {
             return;
         }
-        boolean abort = broken || activity == Activity.BEATING;
+        boolean abort = broken || activity == Activity.BEATING || activity == Activity.LATE;
         activity = Activity.RESTING;
         own = null;
         if (abort) {

@@ -1,6 +1,7 @@
 package dev.pulsepool.section;
 
 import dev.pulsepool.events.EventBus;
+import dev.pulsepool.server.Server;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.util.List;
@@ -9,7 +10,6 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * What a pool gives each of its sections to be built from.
  *
- * @param wake has the housekeeper look at the pool soon
  * @param sections all that exist. A section adds itself, and whoever closes it removes it.
  */
 public record PoolServices(
@@ -18,6 +18,6 @@ public record PoolServices(
         Scheduler scheduler,
         DriverCalls calls,
         EventBus events,
-        Runnable wake,
+        Server server,
         AtomicLong lastConnectionId,
         List<Section> sections) {}

@@ -5,6 +5,7 @@ import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.session.Session;
 import java.sql.Connection;
+import java.sql.Statement;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -34,12 +35,20 @@ public final class PooledConnection extends Slot {
     volatile int provenEpoch;
     volatile boolean onReadOnlyServer;
 
+    // Written by the borrower without a fence. They are read about a call that has waited for the server, or to cancel
+    // a statement that the driver knows to have ended if the value is stale. The count is odd during a call.
+    private int callSteps;
+    private @Nullable Statement running;
+    // Whether the driver is told where each borrow begins and ends.
+    private final boolean marksRequests;
+
     PooledConnection(long id, PhysicalConnection physical, long now) {
         super(now);
         this.id = id;
         this.physical = physical;
         this.connection = physical.connection();
         this.session = physical.session();
+        this.marksRequests = physical.wantsRequestBoundaries();
         this.openedAt = now;
         this.answeredAt = now;
         this.onReadOnlyServer = physical.facts().readOnly();
@@ -74,6 +83,60 @@ public final class PooledConnection extends Slot {
 
     long expiresAt(long maxLifetime) {
         return openedAt + (long) (maxLifetime * lifetimeShare);
+    }
+
+    /** Records that it worked in a call that began in this epoch. Only for the owner. */
+    void proven(int epoch, long now) {
+        provenEpoch = epoch;
+        answeredAt = now;
+        trust(epoch, now);
+        if (doom != null) {
+            distrust();
+        }
+    }
+
+    /** Has it checked before its next loan, as after a sign of trouble. */
+    void suspect() {
+        provenEpoch = -1;
+        distrust();
+    }
+
+    /** The borrower makes a call that may wait for the server. */
+    public void callBegins() {
+        callSteps |= 1;
+    }
+
+    public void callEnds() {
+        callSteps = (callSteps | 1) + 1;
+    }
+
+    boolean isInCall() {
+        return (callSteps & 1) != 0;
+    }
+
+    int callsEnded() {
+        return callSteps >>> 1;
+    }
+
+    /** Notes the driver's statement that is executing, or with null that none is. */
+    public void setRunning(@Nullable Statement statement) {
+        running = statement;
+    }
+
+    @Nullable
+    Statement running() {
+        return running;
+    }
+
+    boolean marksRequests() {
+        return marksRequests;
+    }
+
+    /** A borrow begins. */
+    public void beginRequest() {
+        if (marksRequests) {
+            physical.markRequest(true);
+        }
     }
 
     public void answered(long now) {

@@ -3,11 +3,12 @@ package dev.pulsepool.section;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.dialect.ErrorRules;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.threads.DeadlineExceeded;
-import dev.pulsepool.threads.DriverCalls;
-import dev.pulsepool.threads.Scheduler;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Judges the server by the pooled connections, for when the heartbeat has none of its own. Housekeeper only. */
@@ -15,31 +16,32 @@ final class PooledEvidence {
 
     private final Section section;
     private final Lender<PooledConnection> lender;
-    private final Scheduler scheduler;
-    private final DriverCalls calls;
+    private final HeldCalls held;
+    private final ErrorRules errors;
     private final Closer closer;
-    private final Dialer dialer;
     private final Checker checker;
     private final ServerHealth health;
 
-    private boolean beatUnderWay;
+    // Set by the worker that made a beat, and taken by the housekeeper.
+    private final AtomicReference<@Nullable Beat> ended = new AtomicReference<>();
+    // When the beat under way will be missed, or -1 if none is awaited.
+    private long overdueAt = -1;
+    private long lastMissAt = -1;
 
     PooledEvidence(
             Section section,
             Lender<PooledConnection> lender,
-            Scheduler scheduler,
-            DriverCalls calls,
+            HeldCalls held,
+            ErrorRules errors,
             Closer closer,
-            Dialer dialer,
             Checker checker,
             ServerHealth health) {
-        this.lender = lender;
-        this.scheduler = scheduler;
-        this.calls = calls;
-        this.closer = closer;
-        this.dialer = dialer;
-        this.checker = checker;
         this.section = section;
+        this.lender = lender;
+        this.held = held;
+        this.errors = errors;
+        this.closer = closer;
+        this.checker = checker;
         this.health = health;
     }
 
@@ -56,11 +58,11 @@ final class PooledEvidence {
 
     /** Reports the last connect or statement, and sends nothing. For while the heartbeat is off. */
     void reportLastContact() {
-        Outage outage = dialer.outage();
+        Outage outage = section.outage();
         long lastAnswer = lastAnswerAt();
         boolean spared = outage != null && outage.fault().sparesOpenConnections() && lastAnswer >= 0;
         if (outage == null || outage.failure() == null || spared || lastAnswer > outage.since()) {
-            long last = Math.max(lastAnswer, dialer.lastSuccessAt());
+            long last = Math.max(lastAnswer, section.lastDialSuccessAt());
             if (last >= 0) {
                 health.alive(last);
             }
@@ -69,25 +71,31 @@ final class PooledEvidence {
         }
     }
 
-    /** Takes the place of a beat while no login is possible. False if it is too early to tell. */
-    boolean judge(Outage outage, long now) {
-        if (beatUnderWay) {
+    /** Takes the place of a beat on the heartbeat's own connection. False if it is too early to tell. */
+    boolean judge(long now) {
+        if (overdueAt >= 0) {
             return false;
         }
-        boolean spared = outage.fault().sparesOpenConnections();
+        Outage outage = section.outage();
         long lastAnswer = lastAnswerAt();
-        boolean recent = lastAnswer >= 0
+        boolean answered = lastAnswer > Math.max(lastMissAt, outage == null ? -1 : outage.since())
                 && now - lastAnswer <= section.settings().heartbeatPeriod().toNanos();
-        if (recent && lastAnswer > outage.since()) {
+        if ((outage == null || !answered) && beatOnIdle(now)) {
+            return true;
+        }
+        if (answered) {
             health.alive(lastAnswer);
             return true;
         }
-        for (PooledConnection pooled : lender.slots()) {
-            if (lender.isTrusted(pooled) && pooled.tryHold()) {
-                beatOn(pooled);
-                return true;
+        if (outage == null) {
+            // Long calls on every connection are no sign of trouble.
+            boolean busy = lender.count(Slot.State.LENT) > 0 && health.state() == HeartbeatState.OK;
+            if (busy) {
+                health.alive(now);
             }
+            return busy;
         }
+        boolean spared = outage.fault().sparesOpenConnections();
         int lent = lender.count(Slot.State.LENT);
         // Such a dial may never have left this process, so it cannot outweigh a missed beat.
         boolean unproven = outage.fault() == ConnectFault.OTHER && health.state() == HeartbeatState.TIMEOUT;
@@ -108,38 +116,65 @@ final class PooledEvidence {
                 failure != null ? failure : new DeadlineExceeded("A connect", section.now() - outage.since()));
     }
 
-    private void beatOn(PooledConnection pooled) {
-        beatUnderWay = true;
-        long timeout = section.settings().heartbeatTimeout().toNanos();
-        long start = section.now();
-        calls.start(
-                "The heartbeat",
-                timeout,
-                () -> {
-                    pooled.physical().check(section.settings().heartbeatQuery(), timeout);
-                    return section.now() - start;
-                },
-                latency -> {
-                    pooled.answered(lender.now());
-                    checker.putBack(pooled);
-                    scheduler.post(() -> {
-                        beatUnderWay = false;
-                        health.answered(latency);
-                    });
-                },
-                failure -> scheduler.post(() -> beatFailed(pooled, failure)));
+    private boolean beatOnIdle(long now) {
+        List<PooledConnection> all = lender.slots();
+        // From the end, where borrowers look last.
+        for (int i = all.size() - 1; i >= 0; i--) {
+            PooledConnection pooled = all.get(i);
+            if (lender.isTrusted(pooled) && pooled.tryHold()) {
+                int epoch = lender.epoch();
+                long timeout = section.settings().heartbeatTimeout().toNanos();
+                overdueAt = now + timeout;
+                held.start(
+                        pooled,
+                        false,
+                        timeout,
+                        () -> Beat.on(pooled.physical(), section, errors),
+                        beat -> passOn(pooled, epoch, beat),
+                        failure -> passOn(pooled, epoch, new Beat(0, failure, true)));
+                return true;
+            }
+        }
+        return false;
     }
 
-    private void beatFailed(PooledConnection pooled, Throwable failure) {
-        beatUnderWay = false;
-        section.suspect("a beat failed");
-        boolean timedOut = failure instanceof DeadlineExceeded;
-        health.failed(timedOut ? HeartbeatState.TIMEOUT : HeartbeatState.ERROR, failure);
-        if (timedOut) {
+    private void passOn(PooledConnection pooled, int epoch, Beat beat) {
+        ended.set(beat);
+        if (beat.failure() == null) {
+            checker.putBackProven(pooled, epoch);
+        } else if (beat.fatal()) {
+            section.suspectKill("a beat found its connection closed");
             closer.discard(pooled, CloseReason.BROKEN);
         } else {
             // Perhaps only the heartbeat's query is at fault; the check will tell.
-            checker.putBack(pooled);
+            checker.check(pooled);
         }
+        section.wake();
+    }
+
+    /** Reports how the beat under way has fared. Returns whether another is called for at once. */
+    boolean review(long now) {
+        Beat beat = ended.getAndSet(null);
+        if (beat == null) {
+            if (overdueAt >= 0 && now >= overdueAt) {
+                overdueAt = -1;
+                beatMissed(section.settings().heartbeatTimeout().toNanos(), now);
+            }
+            return false;
+        }
+        overdueAt = -1;
+        if (beat.failure() == null) {
+            health.answered(beat.latency());
+        } else if (!beat.fatal()) {
+            health.failed(HeartbeatState.ERROR, beat.failure());
+        }
+        // One closed connection says little of the server.
+        return beat.fatal();
+    }
+
+    void beatMissed(long timeout, long now) {
+        lastMissAt = now;
+        section.suspect("a beat was missed");
+        health.failed(HeartbeatState.TIMEOUT, new DeadlineExceeded("The heartbeat", timeout));
     }
 }

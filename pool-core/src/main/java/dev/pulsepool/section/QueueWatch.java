@@ -15,7 +15,6 @@ final class QueueWatch {
     private static final long LONGEST_WATCH = TimeUnit.MILLISECONDS.toNanos(200);
     private static final long NO_QUEUE = -1;
 
-    private final SectionControl section;
     private final Scheduler scheduler;
     private final Lender<PooledConnection> lender;
 
@@ -24,10 +23,9 @@ final class QueueWatch {
     private long watchStart;
     private long loansEndedAtStart;
 
-    QueueWatch(SectionControl section, Lender<PooledConnection> lender, Scheduler scheduler) {
+    QueueWatch(Lender<PooledConnection> lender, Scheduler scheduler) {
         this.lender = lender;
         this.scheduler = scheduler;
-        this.section = section;
     }
 
     /** How many connections to open now for the waiters, beyond the {@code opening} ones. */
@@ -50,6 +48,7 @@ final class QueueWatch {
             return 0;
         }
         if (now - watchStart < window || now == watchStart) {
+            wakeAtEnd(window);
             return 0;
         }
         double returnsPerNano = Math.max(0, lender.loansEnded() - loansEndedAtStart) / (double) (now - watchStart);
@@ -70,7 +69,11 @@ final class QueueWatch {
     private void startWatch(long now, long window) {
         watchStart = now;
         loansEndedAtStart = lender.loansEnded();
-        scheduler.schedule(section::wake, Math.max(window, TimeUnit.MILLISECONDS.toNanos(1)));
+        wakeAtEnd(window);
+    }
+
+    private void wakeAtEnd(long window) {
+        scheduler.wakeAt(watchStart + Math.max(window, TimeUnit.MILLISECONDS.toNanos(1)));
     }
 
     /** Forgets the queue, which no growth can help at present. */

@@ -3,16 +3,17 @@ package dev.pulsepool.section;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.dialect.ErrorRules;
 import dev.pulsepool.lending.Lender;
+import dev.pulsepool.lending.Slot;
 import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.session.SessionCleaner;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.threads.DeadlineExceeded;
-import dev.pulsepool.threads.DriverCalls;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -26,7 +27,7 @@ public final class Returning {
     private static final Logger LOG = LoggerFactory.getLogger(Returning.class);
 
     private final SectionControl section;
-    private final DriverCalls calls;
+    private final HeldCalls held;
     private final ErrorRules errors;
     private final Lender<PooledConnection> lender;
     private final Checker checker;
@@ -34,16 +35,16 @@ public final class Returning {
     private final SessionCleaner cleaner;
     private final boolean testOnReturn;
 
-    public Returning(
+    Returning(
             SectionControl section,
             Lender<PooledConnection> lender,
-            DriverCalls calls,
+            HeldCalls held,
             ErrorRules errors,
             Closer closer,
             Checker checker,
             CleaningWatch watch) {
         this.lender = lender;
-        this.calls = calls;
+        this.held = held;
         this.errors = errors;
         this.closer = closer;
         this.checker = checker;
@@ -69,7 +70,7 @@ public final class Returning {
 
     /** Takes back a connection that needs no cleaning. False if the loan was over already. */
     public boolean giveBack(PooledConnection pooled, long lease) {
-        if (!testOnReturn && lender.isTrusted(pooled)) {
+        if (!testOnReturn && !pooled.marksRequests() && lender.isTrusted(pooled)) {
             return lender.giveBack(pooled, lease);
         }
         boolean ended = lender.takeBack(pooled, lease);
@@ -80,6 +81,9 @@ public final class Returning {
     }
 
     private void passOn(PooledConnection pooled) {
+        if (pooled.marksRequests()) {
+            pooled.physical().markRequest(false);
+        }
         if (testOnReturn) {
             checker.check(pooled);
         } else {
@@ -104,14 +108,11 @@ public final class Returning {
         }
         PoolSettings settings = section.settings();
         Cleaning cleaning = new Cleaning(pooled, leftovers, settings.commitOnReturn());
-        // A large rollback takes far longer than a check, so it gets the time of a connect.
-        calls.start(
-                "The cleaning of a returned connection",
-                settings.connectTimeout().toNanos(),
-                cleaning::run,
-                cleaning::done,
-                cleaning::failed);
-        // The wait cannot be interrupted. Its own limit matters only if the pool's threads have ended meanwhile.
+        // A large rollback takes far longer than a check, so it gets the time of a connect. A commit is never dropped.
+        long patience =
+                cleaning.commitOwed ? Long.MAX_VALUE : settings.connectTimeout().toNanos();
+        held.start(pooled, false, patience, cleaning::run, cleaning::done, cleaning::failed);
+        // The wait cannot be interrupted. It outlasts its limit only while a commit may still be answered.
         long limit =
                 settings.connectTimeout().plus(settings.validationTimeout()).toNanos();
         SQLException failedCommit = cleaning.await(limit);
@@ -119,6 +120,25 @@ public final class Returning {
             throw failedCommit;
         }
         return true;
+    }
+
+    /** Ends a loan whose statement still runs, and waits a short while for that to be cancelled. */
+    public void cancel(PooledConnection pooled, long lease) {
+        CountDownLatch cancelled =
+                closer.cancelAndRevoke(pooled, lease, CloseReason.DIRTY, "it was closed while a statement ran");
+        // Whoever gives up on a task tends to interrupt it as well.
+        boolean interrupted = Thread.interrupted();
+        try {
+            if (cancelled != null && !cancelled.await(Closer.cancelTimeout(section.settings()), TimeUnit.NANOSECONDS)) {
+                pooled.physical().cutSocket();
+            }
+        } catch (InterruptedException e) {
+            interrupted = true;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
     }
 
     /** The error for a commit whose connection ended before the answer came. */
@@ -155,6 +175,11 @@ public final class Returning {
                         return released.get(limit - (System.nanoTime() - start), TimeUnit.NANOSECONDS);
                     } catch (InterruptedException e) {
                         interrupted = true;
+                    } catch (TimeoutException late) {
+                        if (!commitOwed || pooled.state() != Slot.State.HELD) {
+                            throw late;
+                        }
+                        start = System.nanoTime();
                     }
                 }
             } catch (TimeoutException | ExecutionException late) {
@@ -195,7 +220,7 @@ public final class Returning {
             if (commitOwed) {
                 toThrow = !broken && failure instanceof SQLException sql ? sql : unknownOutcome(failure);
             }
-            if (broken) {
+            if (broken && !ErrorRules.hasLocalCause(failure)) {
                 section.suspect("a connection broke while it was cleaned");
             }
             closer.discard(pooled, broken ? CloseReason.BROKEN : CloseReason.DIRTY);

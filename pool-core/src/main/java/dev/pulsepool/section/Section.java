@@ -11,14 +11,16 @@ import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
+import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.sql.SqlFeatures;
-import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -37,11 +39,12 @@ public final class Section implements SectionControl, Lender.Demand {
     private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
     private static final long HINT_LIFETIME = TimeUnit.SECONDS.toNanos(1);
     private static final long KILL_WINDOW = TimeUnit.MILLISECONDS.toNanos(250);
+    private static final long DEMAND_LASTS = TimeUnit.SECONDS.toNanos(2);
 
     private final String name;
     private final DialectChoice dialects;
     private final Scheduler scheduler;
-    private final Runnable wake;
+    private final boolean opaqueLogin;
     private final AtomicLong lastConnectionId;
     private final List<Section> siblings;
     private final boolean secondary;
@@ -53,6 +56,8 @@ public final class Section implements SectionControl, Lender.Demand {
     private final ErrorRules errors;
     private final CleaningWatch cleaning;
     private final Closer closer;
+    private final HeldCalls held;
+    private final LostHostWatch lostHosts;
     private final RoleWatch role;
     private final Checker checker;
     private final Dialer dialer;
@@ -76,6 +81,14 @@ public final class Section implements SectionControl, Lender.Demand {
     // joins the queue before it reads this, so one of them sees the other.
     private volatile boolean resting;
 
+    // Written by borrowers. Racing writers differ by moments, so any may win.
+    private volatile long demandUntil;
+    // Written before the first round.
+    private long startUntil;
+    // Set by whoever changes settings, and taken down by the housekeeper.
+    private final AtomicBoolean refillAsked = new AtomicBoolean();
+    private final AtomicBoolean loginChanged = new AtomicBoolean();
+
     // Housekeeper only.
     private long hintsForgottenAt;
     private boolean inKillWindow;
@@ -89,12 +102,11 @@ public final class Section implements SectionControl, Lender.Demand {
             Counters counters,
             boolean secondary) {
         Sources sources = pool.sources();
-        DriverCalls calls = pool.calls();
         EventBus events = pool.events();
         this.name = pool.name();
         this.dialects = sources.dialect();
         this.scheduler = pool.scheduler();
-        this.wake = pool.wake();
+        this.opaqueLogin = extensions.credentials != null || settings.url() == null;
         this.lastConnectionId = pool.lastConnectionId();
         this.siblings = pool.sections();
         this.secondary = secondary;
@@ -112,14 +124,16 @@ public final class Section implements SectionControl, Lender.Demand {
                 sources.source(), dialects, this::settings, extensions.credentials, secondary ? null : doctor);
         cleaning = new CleaningWatch(
                 lender::loansEnded, sql -> SqlFeatures.shapeOf(sql, dialect().syntax()), doctor::report);
-        closer = new Closer(this, lender, calls, events, counters, capacity);
-        role = new RoleWatch(this, lender);
-        checker = new Checker(this, lender, calls, closer, role, extensions.validator);
-        dialer = new Dialer(this, lender, scheduler, calls, events, errors, connector, closer, checker, role);
-        grower = new Grower(this, lender, scheduler, events, counters, capacity, dialer, checker, closer);
+        closer = new Closer(this, lender, pool, counters, capacity);
+        held = new HeldCalls(pool.calls());
+        lostHosts = new LostHostWatch(this, lender, pool.calls(), closer);
+        role = new RoleWatch(this);
+        checker = new Checker(this, lender, held, closer, role, extensions.validator);
+        dialer = new Dialer(this, lender, pool, errors, connector, closer, checker, role);
+        grower = new Grower(this, lender, pool, held, role, counters, capacity, dialer, checker, closer);
         evictor = new Evictor(this, lender, dialer, grower, checker, closer);
-        borrowing = new Borrowing(this, lender, events, counters, capacity, dialer, grower);
-        returning = new Returning(this, lender, calls, errors, closer, checker, cleaning);
+        borrowing = new Borrowing(this, lender, events, counters, capacity, held, dialer, grower);
+        returning = new Returning(this, lender, held, errors, closer, checker, cleaning);
         siblings.add(this);
     }
 
@@ -132,7 +146,28 @@ public final class Section implements SectionControl, Lender.Demand {
 
     /** Waits for a connection. A negative timeout stands for {@code connection-timeout}. */
     public PooledConnection await(long timeoutNanos) throws SQLException {
+        noteDemand();
         return borrowing.await(timeoutNanos);
+    }
+
+    private void noteDemand() {
+        if (dialer.outage() != null) {
+            demandUntil = lender.now() + DEMAND_LASTS;
+        }
+    }
+
+    @Override
+    public boolean isInDemand() {
+        return lender.waiting() > 0
+                || lender.now() < (dialer.lastSuccessAt() < 0 ? Math.max(demandUntil, startUntil) : demandUntil);
+    }
+
+    @Override
+    public void catchUp() {
+        long now = now();
+        if (now - lender.now() > 2 * LONGEST_TICK) {
+            lender.setTime(now, readySince(now));
+        }
     }
 
     /** Borrows, waiting for {@code connection-timeout} at most. */
@@ -179,6 +214,18 @@ public final class Section implements SectionControl, Lender.Demand {
         return pooled.provenEpoch != lender.epoch() && isRunning();
     }
 
+    /** Checks a lent connection on this thread, so that its borrower keeps its place. A failure ends the loan. */
+    public void checkLent(PooledConnection pooled, long lease) {
+        try {
+            if (!checker.checkLent(pooled)) {
+                revoke(pooled, lease, CloseReason.DEMOTED, "its server has turned read-only", null);
+            }
+        } catch (SQLException | RuntimeException e) {
+            CloseReason reason = e instanceof CannotRestore ? CloseReason.DIRTY : CloseReason.BROKEN;
+            revoke(pooled, lease, reason, "it failed a check: " + Failures.describe(e), e);
+        }
+    }
+
     /**
      * Acts on an error that the driver gave a borrower. Returns whether that ended the loan.
      *
@@ -196,14 +243,17 @@ public final class Section implements SectionControl, Lender.Demand {
             pooled.doom(CloseReason.BROKEN);
         }
         if (mayWrite && errors.suggestsDemotion(error)) {
-            role.doubt();
+            noteDemand();
+            role.writeRefused(pooled);
         }
         return false;
     }
 
     /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
     public boolean broke(PooledConnection pooled, long lease, SQLException error) {
-        suspectKill("a connection broke");
+        if (!ErrorRules.hasLocalCause(error)) {
+            suspectKill("a connection broke");
+        }
         return revoke(pooled, lease, CloseReason.BROKEN, "it broke: " + Failures.describe(error), error);
     }
 
@@ -247,12 +297,9 @@ public final class Section implements SectionControl, Lender.Demand {
             hintsForgottenAt = now;
             lender.forgetHints(now - HINT_LIFETIME);
         }
+        lostHosts.tick(now);
         if (isRunning()) {
             dialer.tick(now);
-            // Looking for a writable server costs a connection, so the last one must have been replaced.
-            if (dialer.outage() == null && grower.opening() == 0 && closer.closing() == 0) {
-                role.tick(now);
-            }
             evictor.tick(now, serverIsOk);
         }
     }
@@ -272,9 +319,16 @@ public final class Section implements SectionControl, Lender.Demand {
             dialer.placeFreed();
         }
         if (isRunning()) {
-            grower.review(now);
+            if (loginChanged.getAndSet(false)) {
+                dialer.loginChanged();
+            }
+            if (refillAsked.getAndSet(false)) {
+                grower.refill();
+            }
+            grower.review(now, evictor.awaitsLoginProof());
         } else {
             dialer.cancelAll();
+            held.dropLate(now, now);
         }
         failingFast = borrowing.shouldFailFast(now, holdsPlaces);
         if (failingFast) {
@@ -303,8 +357,10 @@ public final class Section implements SectionControl, Lender.Demand {
     public long quietUntil() {
         if (lender.waiting() > 0
                 || dialer.dialling() > 0
+                || closer.closing() > 0
                 || dialer.outage() != null
-                || !role.isSettled()
+                || role.isSearching()
+                || !grower.isSatisfied()
                 || inKillWindow) {
             return 0;
         }
@@ -324,25 +380,23 @@ public final class Section implements SectionControl, Lender.Demand {
         resting = rests;
     }
 
-    /** Takes up new settings, or the work after a suspension. */
+    // Control and state
+
+    /** Has the housekeeper take up new settings, or the work after a suspension. */
     public void settingsChanged(boolean newLogin) {
-        if (newLogin) {
-            dialer.loginChanged();
-        }
-        grower.refill();
+        loginChanged.compareAndSet(false, newLogin);
+        refillAsked.set(true);
         wake();
     }
-
-    /** Whether the last connection is due to be replaced, as soon as a login is seen to work. */
-    public boolean awaitsLoginProof() {
-        return evictor.awaitsLoginProof();
-    }
-
-    // Control and state
 
     /** Has the section grow to this size once. */
     public void growTo(int size) {
         grower.growTo(size);
+    }
+
+    /** The application waits this long for the first connection, which counts as a borrower's wait. */
+    public void expectStartWithin(Duration time) {
+        startUntil = now() + time.toNanos();
     }
 
     /** Whether that size is yet to be reached. */
@@ -364,7 +418,7 @@ public final class Section implements SectionControl, Lender.Demand {
     public int endRemaining() {
         int lent = 0;
         for (PooledConnection pooled : lender.slots()) {
-            if (revoke(pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed", null)) {
+            if (closer.cancelAndRevoke(pooled, pooled.lease(), CloseReason.SHUTDOWN, "the pool was closed") != null) {
                 lent++;
             } else {
                 pooled.tryHold();
@@ -424,8 +478,19 @@ public final class Section implements SectionControl, Lender.Demand {
     }
 
     /** Makes the heartbeat that watches this section's server. */
-    public Heartbeat newHeartbeat(DriverCalls calls, EventBus events) {
-        return new Heartbeat(this, lender, scheduler, calls, errors, closer, dialer, grower, role, checker, events);
+    public Heartbeat newHeartbeat(PoolServices pool) {
+        ServerHealth health = new ServerHealth(this, pool.events(), dialer);
+        PooledEvidence evidence = new PooledEvidence(this, lender, held, errors, closer, checker, health);
+        return new Heartbeat(this, pool, errors, closer, dialer, grower, health, evidence);
+    }
+
+    /** Whether the settings do not show where and as whom it logs in. */
+    boolean hasOpaqueLogin() {
+        return opaqueLogin;
+    }
+
+    long lastDialSuccessAt() {
+        return dialer.lastSuccessAt();
     }
 
     /** The pool's sections, this one among them. */
@@ -484,6 +549,6 @@ public final class Section implements SectionControl, Lender.Demand {
 
     @Override
     public void wake() {
-        wake.run();
+        scheduler.wake();
     }
 }

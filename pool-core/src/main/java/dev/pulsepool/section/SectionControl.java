@@ -25,6 +25,9 @@ interface SectionControl {
     /** How much of {@code max-size} borrowers hold, one-off connections aside. */
     int percentLent();
 
+    /** Whether a borrower had to wait, or had a write refused, a moment ago. Housekeeper only. */
+    boolean isInDemand();
+
     long nextConnectionId();
 
     /** The precise clock. */

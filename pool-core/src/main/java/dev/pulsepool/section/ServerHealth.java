@@ -40,6 +40,7 @@ public final class ServerHealth {
         this.events = events;
         this.section = section;
         this.dialer = dialer;
+        this.stateSince = section.now();
     }
 
     private record Reading(

@@ -1,15 +1,19 @@
 package dev.pulsepool.section;
 
 import dev.pulsepool.CloseReason;
-import dev.pulsepool.HeartbeatState;
-import dev.pulsepool.dialect.ConnectFault;
+import dev.pulsepool.dialect.socket.CountingSocket;
+import dev.pulsepool.server.DialGate;
+import dev.pulsepool.settings.Setting;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Frees borrowers that are stuck on a host that has vanished. It acts only when, for all of {@code abort-after}, beats
- * and fresh dials were tried and nothing at all was answered, so a slow query on a live host is safe. Housekeeper only.
+ * Acts when, for all of {@code abort-after}, beats and fresh dials were tried and nothing at all was answered. If the user
+ * has set that, every loan is ended. If not, only calls under way that {@link LostHostWatch} cannot see, and only when not
+ * even TCP connects. Housekeeper only.
  */
 final class SilenceWatch {
 
@@ -17,49 +21,56 @@ final class SilenceWatch {
     private static final long PAUSE = TimeUnit.SECONDS.toNanos(1);
 
     private final Section section;
-    private final Dialer dialer;
-    private final ServerHealth health;
-    private final PooledEvidence evidence;
+    private final DialGate gate;
 
     private long lastTickAt;
-
     // The last time that there was no reason to call the server silent.
     private long doubtAt;
+    private long activity;
 
-    SilenceWatch(Section section, Dialer dialer, ServerHealth health, PooledEvidence evidence) {
-        this.dialer = dialer;
+    SilenceWatch(Section section, DialGate gate) {
         this.section = section;
-        this.health = health;
-        this.evidence = evidence;
+        this.gate = gate;
     }
 
-    void tick(long now, boolean beating) {
+    void tick(long now, boolean beatsAreMissed, LongSupplier lastAnswerAt) {
         // While this JVM was paused nothing was tried, and answers may be waiting to be read.
         boolean wasPaused = now - lastTickAt > PAUSE;
         lastTickAt = now;
-        Outage outage = dialer.outage();
-        if (wasPaused
-                || !beating
-                || health.state() != HeartbeatState.TIMEOUT
-                || outage == null
-                || outage.fault() != ConnectFault.MUTE
-                || now - outage.lastDialAt() > dialer.longestSilentPause()) {
+        boolean asked = section.settings().isExplicit(Setting.HEARTBEAT_ABORT_AFTER);
+        if (wasPaused || !beatsAreMissed || !gate.isStalled() || (!asked && bytesMayHaveCome())) {
             doubtAt = now;
             return;
         }
         long limit = section.settings().heartbeatAbortAfter().toNanos();
-        long silence = now - Math.max(doubtAt, evidence.lastAnswerAt());
-        if (limit > 0 && silence >= limit && section.traits().abortsOnSilence()) {
-            abortLoans("the server gave no answer to beats or new connects for " + Failures.duration(silence)
-                    + " (heartbeat.abort-after)");
+        long silence = now - Math.max(doubtAt, lastAnswerAt.getAsLong());
+        if (limit > 0 && silence >= limit && section.traits().abortsOnSilence() && (asked || gate.isUnreachable())) {
+            abortLoans(
+                    pooled -> asked || (pooled.isInCall() && !LostHostWatch.covers(pooled)),
+                    "the server gave no answer to beats or new connects for " + Failures.duration(silence)
+                            + " (heartbeat.abort-after)");
         }
     }
 
-    private void abortLoans(String why) {
+    private boolean bytesMayHaveCome() {
+        long former = activity;
+        activity = 0;
+        for (Section each : section.siblings()) {
+            for (PooledConnection pooled : each.connections()) {
+                CountingSocket socket = pooled.physical().socket();
+                activity += socket != null ? socket.bytesReceived() : pooled.callsEnded();
+            }
+        }
+        // It falls when a connection goes.
+        return activity > former;
+    }
+
+    private void abortLoans(Predicate<PooledConnection> chosen, String why) {
         int freed = 0;
         for (Section each : section.siblings()) {
             for (PooledConnection pooled : each.connections()) {
-                freed += each.revoke(pooled, pooled.lease(), CloseReason.SILENT, why, null) ? 1 : 0;
+                long lease = pooled.lease();
+                freed += chosen.test(pooled) && each.revoke(pooled, lease, CloseReason.SILENT, why, null) ? 1 : 0;
             }
         }
         if (freed > 0) {

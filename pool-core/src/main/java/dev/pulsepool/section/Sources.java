@@ -21,6 +21,15 @@ public record Sources(ConnectionSource source, DialectChoice dialect, Doctor doc
         return source.urlLogin();
     }
 
+    /** What pools on one server have in common. Empty if it is not known. */
+    public String address() {
+        return dialect.url().address();
+    }
+
+    int hostCount() {
+        return dialect.url().hostCount();
+    }
+
     /** Throws if the URL may keep a change of the login from taking effect. */
     public void checkLoginChange(PoolSettings former, PoolSettings changed) {
         UrlLogin inUrl = source.urlLogin();

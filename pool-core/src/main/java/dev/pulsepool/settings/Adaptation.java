@@ -31,6 +31,7 @@ final class Adaptation {
         adaptTimeouts(values);
         if (behindProxy()) {
             values.putIfAbsent(Setting.SESSION_DEFER, false);
+            values.putIfAbsent(Setting.HEARTBEAT_CONNECTION, "pooled");
         }
         for (Setting setting : Setting.values()) {
             Object fallback = setting.defaultValue();

@@ -93,8 +93,8 @@ public enum Setting {
             "max-size",
             Rule.connections(1),
             Default.of(10),
-            "The most connections in the pool, counting those still opening. The heartbeat has one more of "
-                    + "its own."),
+            "The most connections in the pool, counting those still opening. The heartbeat may have one more: "
+                    + "see heartbeat.connection."),
     MIN_IDLE(
             "min-idle",
             Rule.connections(0),
@@ -130,7 +130,7 @@ public enum Setting {
             "connect-timeout",
             Rule.positive(Rule.LONGEST_FOR_DRIVERS),
             Default.of(Duration.ofSeconds(10), "connection-timeout, but at least 10s"),
-            "The deadline for opening one connection, up to the end of the login."),
+            "How long a connect may take before it counts as failed. One that succeeds later is still used."),
     INITIALIZATION_TIMEOUT(
             "initialization-timeout",
             Rule.signedDuration(),
@@ -162,7 +162,7 @@ public enum Setting {
             "validation-timeout",
             Rule.positive(Rule.LONGEST_FOR_DRIVERS),
             Default.seconds(1),
-            "The deadline for checking one connection."),
+            "How long a check may take before its connection is set aside and a replacement is opened."),
     VALIDATION_QUERY(
             "validation-query", Rule.text(), Default.unset("the driver's ping"), "The SQL that checks a connection."),
     VALIDATION_INTERVAL(
@@ -216,7 +216,8 @@ public enum Setting {
             "query-timeout",
             Rule.zeroOrPositive(Rule.LONGEST),
             Default.zero(),
-            "The query timeout that statements start with; JDBC counts it in whole seconds. 0 sets none."),
+            "The query timeout that statements start with; JDBC counts it in whole seconds. 0 sets none. "
+                    + "Behind a balancer, Connector/J may send its KILL QUERY to another server, and stop a stranger's statement."),
     NETWORK_TIMEOUT(
             "network-timeout",
             Rule.zeroOrPositive(Rule.LONGEST_FOR_DRIVERS),
@@ -244,11 +245,24 @@ public enum Setting {
             Rule.integers(),
             Default.emptyList(),
             "Vendor error codes that retire a connection, besides those the dialect knows."),
+    NON_FATAL_SQL_STATES(
+            "non-fatal-sql-states",
+            Rule.sqlStates(),
+            Default.emptyList(),
+            "SQL states that never retire a connection which the driver keeps open. They win over the fatal ones."),
+    NON_FATAL_ERROR_CODES(
+            "non-fatal-error-codes",
+            Rule.integers(),
+            Default.emptyList(),
+            "Vendor error codes that never retire a connection which the driver keeps open."),
     HEARTBEAT_ENABLED(
-            "heartbeat.enabled",
-            Rule.flag(),
-            Default.of(true),
-            "Whether the pool watches the server over a connection of its own."),
+            "heartbeat.enabled", Rule.flag(), Default.of(true), "Whether the pool watches the server with beats."),
+    HEARTBEAT_CONNECTION(
+            "heartbeat.connection",
+            Rule.oneOf("own", "pooled"),
+            Default.of("own", "own; pooled behind a proxy"),
+            "Where beats run. With own, on a connection beyond max-size, which pools with one URL and login share "
+                    + "and give up on a full server. With pooled, on an idle connection."),
     HEARTBEAT_PERIOD("heartbeat.period", Rule.positive(Rule.LONGEST), Default.seconds(5), "The time between beats."),
     HEARTBEAT_TIMEOUT(
             "heartbeat.timeout",
@@ -260,13 +274,13 @@ public enum Setting {
             Rule.between(0, 1000),
             Default.of(1),
             "How many times a failed beat is tried again."),
-    HEARTBEAT_QUERY("heartbeat.query", Rule.text(), Default.unset("the dialect's"), "The SQL that a beat runs."),
+    HEARTBEAT_QUERY("heartbeat.query", Rule.text(), Default.unset("validation-query"), "The SQL that a beat runs."),
     HEARTBEAT_ABORT_AFTER(
             "heartbeat.abort-after",
             Rule.zeroOrPositive(Rule.LONGEST),
             Default.seconds(15),
-            "Once the host has been silent this long, lent connections are aborted so that their threads can "
-                    + "go on. 0 switches that off."),
+            "Unset, only calls that are blocked on a lost host are ended. Once set, all lent connections are aborted "
+                    + "when beats and connects have gone unanswered this long. 0 switches both off."),
     LEAK_SUSPECT_TIMEOUT(
             "leak.suspect-timeout",
             Rule.zeroOrPositive(Rule.LONGEST),

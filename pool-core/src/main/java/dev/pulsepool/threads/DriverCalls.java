@@ -1,70 +1,52 @@
 package dev.pulsepool.threads;
 
+import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.concurrent.Future;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Runs driver calls on workers, each under the pool's own deadline, since drivers can hang in any of them. */
+/**
+ * Runs a pool's driver calls on workers, since drivers can hang in any of them. Exactly one of a call's two callbacks
+ * follows. The housekeeper finds deadlines, results and calls that lack a worker by looking, so none can be lost.
+ */
 public final class DriverCalls {
 
-    private final Scheduler scheduler;
+    private static final Logger LOG = LoggerFactory.getLogger(DriverCalls.class);
 
+    private final Scheduler scheduler;
+    private final IntSupplier workerLimit;
+    // From before a call's start until its callback is due.
+    private final Set<Call<?>> unsettled = ConcurrentHashMap.newKeySet();
+    private final AtomicInteger busyWorkers = new AtomicInteger();
     // Calls that were given up and still occupy a worker.
     private final AtomicInteger abandoned = new AtomicInteger();
 
-    public DriverCalls(Scheduler scheduler) {
+    public DriverCalls(Scheduler scheduler, IntSupplier workerLimit) {
         this.scheduler = scheduler;
+        this.workerLimit = workerLimit;
     }
 
-    /**
-     * Starts a call. Exactly one of {@code onResult} (on the worker) and {@code onFailure} (on any thread) follows.
-     * A result that comes after the call was given up goes to {@code onLateResult}.
-     */
-    public <T> Call start(
-            String what,
-            long timeoutNanos,
-            Callable<T> task,
-            Consumer<T> onResult,
-            Consumer<Throwable> onFailure,
-            Consumer<T> onLateResult) {
-        Call call = new Call(onFailure);
-        Future<?> deadline =
-                scheduler.schedule(() -> call.giveUp(new DeadlineExceeded(what, timeoutNanos)), timeoutNanos);
-        scheduler.runBlocking(() -> {
-            T result = null;
-            Throwable failure = null;
-            try {
-                // A call that was given up before it began must not touch the driver.
-                result = call.settled.get() ? null : task.call();
-            } catch (Throwable thrown) {
-                failure = thrown;
+    /** Describes a call, which has yet to be started. Its callbacks run on the worker, or on whoever gives it up. */
+    public <T> Call<T> of(Callable<T> task, Consumer<T> onResult, Consumer<Throwable> onFailure) {
+        return new Call<>(task, onResult, onFailure);
+    }
+
+    /** Housekeeper only. */
+    public void review(long now) {
+        for (Call<?> call : unsettled) {
+            if (call.returned && call.forHousekeeper) {
+                call.deliver();
+            } else if (now - call.startedAt >= call.timeout) {
+                call.giveUp(new DeadlineExceeded(call.what, call.timeout));
+            } else if (call.lacksWorker) {
+                call.findWorker();
             }
-            deadline.cancel(false);
-            finish(call, result, failure, onResult, onLateResult);
-        });
-        return call;
-    }
-
-    /** Starts a call whose late result needs no care. */
-    public <T> void start(
-            String what, long timeoutNanos, Callable<T> task, Consumer<T> onResult, Consumer<Throwable> onFailure) {
-        start(what, timeoutNanos, task, onResult, onFailure, late -> {});
-    }
-
-    private <T> void finish(
-            Call call, @Nullable T result, @Nullable Throwable failure, Consumer<T> onResult, Consumer<T> onLate) {
-        if (!call.settled.compareAndSet(false, true)) {
-            abandoned.decrementAndGet();
-            if (result != null) {
-                onLate.accept(result);
-            }
-        } else if (result != null) {
-            onResult.accept(result);
-        } else {
-            call.onFailure.accept(failure != null ? failure : new IllegalStateException("The driver returned null"));
         }
     }
 
@@ -73,23 +55,116 @@ public final class DriverCalls {
         return abandoned.get();
     }
 
-    /** A call under way. */
-    public final class Call {
+    /** One call. Its options are set before {@link #start}, which publishes them. */
+    public final class Call<T> {
+        private final Callable<T> task;
+        private final Consumer<T> onResult;
+        private final Consumer<Throwable> onFailure;
+        private final long startedAt = scheduler.now();
+        private Consumer<T> onUnwanted = result -> {};
+        private boolean forHousekeeper;
+        private String what = "";
+        private long timeout = Long.MAX_VALUE;
 
         // One compare-and-set settles the driver's answer against giving up.
         private final AtomicBoolean settled = new AtomicBoolean();
-        private final Consumer<Throwable> onFailure;
+        // Both written by the worker before it sets the flag.
+        private @Nullable T result;
+        private @Nullable Throwable failure;
+        private volatile boolean returned;
+        private volatile boolean lacksWorker;
 
-        private Call(Consumer<Throwable> onFailure) {
+        private Call(Callable<T> task, Consumer<T> onResult, Consumer<Throwable> onFailure) {
+            this.task = task;
+            this.onResult = onResult;
             this.onFailure = onFailure;
         }
 
-        /** Ends the wait now with this failure, unless the call has ended. */
-        public void giveUp(Throwable why) {
-            if (settled.compareAndSet(false, true)) {
-                abandoned.incrementAndGet();
-                onFailure.accept(why);
+        /** Has the call given up after this long. */
+        public Call<T> within(long timeoutNanos, String description) {
+            timeout = timeoutNanos;
+            what = description;
+            return this;
+        }
+
+        /** Has the callbacks run on the housekeeper. */
+        public Call<T> forHousekeeper() {
+            forHousekeeper = true;
+            return this;
+        }
+
+        /** Names what takes a result that comes after the call was given up. */
+        public Call<T> ifUnwanted(Consumer<T> disposal) {
+            onUnwanted = disposal;
+            return this;
+        }
+
+        public void start() {
+            unsettled.add(this);
+            findWorker();
+        }
+
+        public long startedAt() {
+            return startedAt;
+        }
+
+        private void findWorker() {
+            lacksWorker = false;
+            Runnable work = this::run;
+            if (busyWorkers.incrementAndGet() > workerLimit.getAsInt() || !scheduler.tryRun(work)) {
+                busyWorkers.decrementAndGet();
+                lacksWorker = true;
             }
+        }
+
+        private void run() {
+            try {
+                // A call that was given up before it began must not touch the driver.
+                result = settled.get() ? null : task.call();
+            } catch (Throwable thrown) {
+                failure = thrown;
+            }
+            busyWorkers.decrementAndGet();
+            try {
+                finish();
+            } catch (Throwable unexpected) {
+                LOG.error("A background task failed", unexpected);
+            }
+        }
+
+        private void finish() {
+            T outcome = result;
+            if (!settled.compareAndSet(false, true)) {
+                abandoned.decrementAndGet();
+                if (outcome != null) {
+                    onUnwanted.accept(outcome);
+                }
+            } else if (forHousekeeper) {
+                returned = true;
+                scheduler.wake();
+            } else {
+                deliver();
+            }
+        }
+
+        private void deliver() {
+            unsettled.remove(this);
+            if (result != null) {
+                onResult.accept(result);
+            } else {
+                onFailure.accept(failure != null ? failure : new IllegalStateException("The driver returned null"));
+            }
+        }
+
+        /** Ends the wait now with this failure. False if the call has ended. Housekeeper only. */
+        public boolean giveUp(Throwable why) {
+            if (!settled.compareAndSet(false, true)) {
+                return false;
+            }
+            unsettled.remove(this);
+            abandoned.addAndGet(lacksWorker ? 0 : 1);
+            onFailure.accept(why);
+            return true;
         }
     }
 }

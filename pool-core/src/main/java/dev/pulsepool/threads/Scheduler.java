@@ -1,27 +1,26 @@
 package dev.pulsepool.threads;
 
-import java.util.concurrent.Future;
-
 /** A pool's time and threads. Policy code reads no other clock, so tests can drive it by hand. */
 public interface Scheduler {
 
-    /** Nanoseconds since the scheduler was made. Never negative, and deaf to the wall clock. */
+    /** Nanoseconds on a clock that all pools share. Never negative, and deaf to the wall clock. */
     long now();
 
-    /** Runs a task that never blocks on the housekeeper, the one thread that owns the policy's state. */
-    Future<?> schedule(Runnable task, long delayNanos);
+    /**
+     * Has the housekeeper run this round now, when woken, and at least once a second. A round never blocks. It works out
+     * from state what is due, so one that fails is made up for by the next.
+     */
+    void start(Runnable round);
 
-    /** Runs a task on the housekeeper as soon as it is free. */
-    default void post(Runnable task) {
-        schedule(task, 0);
-    }
+    /** Has a round run soon. Allocates nothing, so it works on a full heap. For any thread. */
+    void wake();
 
-    /** Runs a task that may block on a worker of its own. */
-    void runBlocking(Runnable task);
+    /** Has the next round run no later than this. Only from within a round. */
+    void wakeAt(long time);
 
-    /** Sets how many workers there may be. */
-    void limitWorkers(int limit);
+    /** Runs a task that may block on a worker of its own. False if no thread could be had. */
+    boolean tryRun(Runnable task);
 
-    /** Ends the threads; a worker that is in a call ends when that returns. Later tasks are dropped. */
+    /** Ends the rounds. A worker that is in a call ends when that returns. */
     void shutdown();
 }

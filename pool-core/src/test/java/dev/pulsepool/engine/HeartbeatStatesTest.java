@@ -127,7 +127,7 @@ class HeartbeatStatesTest {
         assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.ERROR);
 
         pool.database.acceptConnects();
-        pool.advance(ofMillis(500));
+        pool.advance(ofMillis(1100));
         assertThat(pool.heartbeat().up()).isTrue();
     }
 

@@ -64,7 +64,7 @@ class LifecycleTest {
         assertThat(pool.heartbeat().up()).isFalse();
 
         pool.database.acceptConnects();
-        pool.advance(ofMillis(300));
+        pool.advance(ofMillis(1100));
         assertThat(pool.statistics().idle()).isEqualTo(10);
         assertThat(pool.heartbeat().up()).isTrue();
     }

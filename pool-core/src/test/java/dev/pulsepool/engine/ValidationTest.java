@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.ManualPool;
 import dev.pulsepool.testkit.FakeConnection;
+import dev.pulsepool.testkit.Fault;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
@@ -149,7 +150,7 @@ class ValidationTest {
     }
 
     @Test
-    void hungCheckIsAbortedAtValidationTimeout() {
+    void hungCheckIsReplacedAtValidationTimeout() {
         FakeConnection hung = start("validation-timeout=300ms");
         hung.hang("isValid");
         pool.advance(ofSeconds(1));
@@ -161,6 +162,49 @@ class ValidationTest {
         assertThat(hung.isAborted()).isTrue();
         pool.until(borrow::isDone);
         assertThat(borrow).isCompleted();
+    }
+
+    @Test
+    void lateConnectionComesBackWhenItsAnswerDoes() throws Exception {
+        FakeConnection late = start("fail-fast-after=0");
+        Fault silence = late.hang("isValid");
+        pool.database.hang("connect");
+        pool.advance(ofSeconds(1));
+        CompletableFuture<Connection> borrow = pool.startBorrow();
+
+        pool.advance(ofMinutes(1));
+        silence.release();
+
+        pool.until(borrow::isDone);
+        assertThat(FakeConnection.of(borrow.join())).isSameAs(late);
+    }
+
+    @Test
+    void borrowAfterAFreezeIsCheckedThoughTheHousekeeperHasNotRun() throws Exception {
+        FakeConnection forgotten = start();
+        pool.borrow().close();
+        pool.stall(ofMillis(1500));
+
+        pool.engine().borrow(ofSeconds(30).toNanos()).close();
+
+        assertThat(forgotten.count("isValid")).isOne();
+    }
+
+    @Test
+    void interruptedThreadIsServedAfterACheckAndKeepsItsFlag() {
+        start("max-size=2", "validation-timeout=30s");
+        pool.advance(ofSeconds(1));
+        Fault slow = pool.database.hang("isValid");
+
+        CompletableFuture<Boolean> stillInterrupted = pool.inBackground(() -> {
+            Thread.currentThread().interrupt();
+            pool.engine().borrow(ofSeconds(30).toNanos()).close();
+            return Thread.currentThread().isInterrupted();
+        });
+        pool.until(() -> slow.blocked() > 0);
+        slow.release();
+
+        assertThat(stillInterrupted.join()).isTrue();
     }
 
     @Test

@@ -92,18 +92,22 @@ class DemotionTest {
             execute(pool, "CREATE TABLE t (id INT)");
 
             try (Load reads = new Load(pool, "SELECT COUNT(*) FROM t")) {
-                Duration stranded = timeOf(() -> {
-                    server.setReadOnly(true);
-                    // No write has failed: the heartbeat finds out by itself.
-                    eventually()
-                            .until(() ->
-                                    scene.log.lines().stream().anyMatch(line -> line.contains("turned read-only")));
+                server.setReadOnly(true);
+                scene.awaitBeats(3);
+                assertThat(scene.relay.dials())
+                        .as("no write has been refused yet")
+                        .isZero();
+                Duration searching = timeOf(() -> {
+                    eventually().until(() -> {
+                        assertThatThrownBy(() -> execute(pool, WRITE)).hasMessageContaining("read-only");
+                        return scene.log.lines().stream().anyMatch(line -> line.contains("turned read-only"));
+                    });
                     for (int i = 0; i < 30; i++) {
                         assertThatThrownBy(() -> execute(pool, WRITE)).hasMessageContaining("read-only");
                     }
-                    scene.awaitBeats(3);
                 });
-                assertThat((long) scene.relay.dials()).isLessThanOrEqualTo(Scene.SIZE + 2 + stranded.dividedBy(period));
+                assertThat((long) scene.relay.dials()).isLessThanOrEqualTo(2 + searching.dividedBy(ofMillis(250)));
+                assertThat(pool.statistics().closed(CloseReason.DEMOTED)).isZero();
 
                 server.setReadOnly(false);
                 eventually().until(() -> scene.log.lines().contains("INFO a writable server is back"));
@@ -123,13 +127,18 @@ class DemotionTest {
             server.setReadOnly(true);
             PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(50)));
 
-            for (int i = 0; i < 5; i++) {
-                assertThatThrownBy(() -> execute(pool, "CREATE TABLE t (id INT)"))
-                        .hasMessageContaining("read-only");
-                scene.awaitBeats(2);
-            }
+            Duration refused = timeOf(() -> {
+                for (int i = 0; i < 5; i++) {
+                    assertThatThrownBy(() -> execute(pool, "CREATE TABLE t (id INT)"))
+                            .hasMessageContaining("read-only");
+                    scene.awaitBeats(2);
+                }
+            });
 
-            assertThat(scene.relay.dials()).isZero();
+            assertThat((long) scene.relay.dials())
+                    .as("one look in five seconds")
+                    .isLessThanOrEqualTo(1 + refused.toSeconds() / 5);
+            assertThat(pool.statistics().closed(CloseReason.DEMOTED)).isZero();
             assertThat(pool.statistics().open()).isEqualTo(Scene.SIZE);
         }
     }
@@ -170,20 +179,18 @@ class DemotionTest {
 
     @OnConnectorJ
     @SideBySide
-    void searchForAWritableServerStopsRetiringWhileLoginsFail(JdbcFlavor flavor) throws Exception {
+    void searchForAWritableServerRetiresNothingWhileLoginsFail(JdbcFlavor flavor) throws Exception {
         try (TestServer server = flavor.launchServer();
                 Scene scene = new Scene(flavor, server)) {
             PulseDataSource pool = scene.start(scene.settings().heartbeatPeriod(ofMillis(200)));
-            server.setReadOnly(true);
-            eventually().until(() -> scene.log.lines().stream().anyMatch(line -> line.contains("turned read-only")));
-            scene.awaitBeats(3);
-            scene.awaitWhole();
-
             server.setPassword(scene.database.user(), "rotated");
+            server.setReadOnly(true);
+
+            assertThatThrownBy(() -> execute(pool, "CREATE TABLE t (id INT)")).hasMessageContaining("read-only");
             eventually().until(() -> scene.failedConnects.get() > 0);
             scene.awaitBeats(2 * Scene.SIZE);
 
-            assertThat(pool.statistics().open()).isPositive();
+            assertThat(pool.statistics().open()).isEqualTo(Scene.SIZE);
             assertThat(query(pool, "SELECT 1")).isEqualTo("1");
         }
     }

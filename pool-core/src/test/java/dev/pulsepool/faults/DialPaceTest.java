@@ -1,5 +1,6 @@
 package dev.pulsepool.faults;
 
+import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
@@ -13,12 +14,16 @@ import dev.pulsepool.testkit.Fault;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** How often the pool dials a server that is in trouble, on a manual clock. */
 class DialPaceTest {
@@ -29,31 +34,77 @@ class DialPaceTest {
     final FakeDatabase database = pool.database;
 
     @Test
-    void aRefusedServerIsProbedFourToTenTimesASecondAndUsedWithinAQuarterOfOne() {
-        pool.start();
+    void aRefusedServerIsProbedFourToTenTimesASecondWhileABorrowerWaitsAndOnceWhileNoneDoes() {
+
+        pool.start("fail-fast-after=0");
         database.refuseConnects();
         loseAll();
+        assertThat(dialsDuring(ofSeconds(20))).isBetween(15, 20);
+        pool.startBorrow();
 
         assertThat(dialsDuring(ofSeconds(7))).isBetween(28, 70);
 
         database.acceptConnects();
         pool.advance(ofMillis(250));
-        assertThat(pool.statistics().idle()).isEqualTo(10);
+
+        assertThat(pool.statistics().open()).isEqualTo(10);
         assertThat(pool.heartbeat().up()).isTrue();
     }
 
     @Test
-    void muteDialsSlowToOneInFiveSecondsAfterTen() {
+    void muteDialsStartASecondApartAndSlowToOneInThirty() {
         pool.start("max-size=30");
         database.hang("connect");
         loseAll();
 
-        assertThat(dialsDuring(ofSeconds(10))).isBetween(5, 11);
-        assertThat(dialsDuring(ofSeconds(60))).isBetween(11, 13);
+        assertThat(dialsDuring(ofSeconds(5))).isBetween(3, 5);
+        assertThat(dialsDuring(ofSeconds(30)))
+                .as("after gaps of 2, 4, 8 and 16 s")
+                .isBetween(3, 5);
+        assertThat(dialsDuring(ofSeconds(120))).isEqualTo(4);
     }
 
     @ParameterizedTest
-    @CsvSource({"28000, 1045", "HY000, 1129", "08004, 1040", "42000, 1226"})
+    @ValueSource(ints = {1, 10, 100})
+    void aStallOfAnHourCostsAllPoolsTogetherFarFewerThanAHundredHandshakes(int count) {
+        List<ManualPool> pools = Stream.concat(
+                        Stream.of(pool), Stream.generate(pool::sibling).limit(count - 1))
+                .toList();
+        // Each has a login of its own, and so a heartbeat too.
+        pools.forEach(each -> each.start("dialect=mysql", "max-size=2", "username=user" + pools.indexOf(each)));
+        int before = database.dials();
+        List.of("connect", "isValid").forEach(database::hang);
+
+        pool.advance(ofHours(1));
+
+        assertThat(database.dials() - before).isBetween(10, 70);
+        assertThat(pools).allMatch(each -> each.heartbeat().state() == HeartbeatState.TIMEOUT);
+        database.heal();
+        pool.until(() -> {
+            pool.advance(ofMillis(10));
+            return pools.stream()
+                    .allMatch(each -> each.heartbeat().up() && each.statistics().idle() == 2);
+        });
+        assertThat(pool.now()).isLessThan(ofHours(1).plusMinutes(1));
+    }
+
+    @Test
+    void aFullServerIsTriedEveryFewSecondsWhileABorrowerWaits() {
+        pool.start("dialect=mysql", "max-size=2", "min-idle=1", "heartbeat.enabled=false");
+        database.refuseConnects(new SQLException("Too many connections", "42000", 1226));
+        pool.borrow();
+        CompletableFuture<Connection> waiter = pool.startBorrow();
+        assertThat(dialsDuring(ofSeconds(33))).isBetween(12, 25);
+
+        database.acceptConnects();
+        pool.advance(ofMillis(2100));
+
+        pool.until(waiter::isDone);
+        assertThat(waiter).isCompleted();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"28000, 1045", "HY000, 1129"})
     void rejectedLoginsBackOffToOneInThirtySeconds(String state, int code) {
         pool.start("dialect=mysql");
         database.refuseConnects(new SQLException("Rejected", state, code));
@@ -104,9 +155,9 @@ class DialPaceTest {
 
     @Test
     void aPlaceThatThePoolFreesOnAFullServerIsTakenAgainAtOnce() {
-        pool.start("dialect=mysql", "max-size=1", "test-on-borrow=true");
+        pool.start("dialect=mysql", "max-size=2", "min-idle=1", "test-on-borrow=true", "heartbeat.enabled=false");
+        pool.engine().reconfigure(Map.of("min-idle", 2));
         database.refuseConnects(new SQLException("Too many connections", "42000", 1226));
-        database.connections().get(1).kill();
         pool.advance(ofSeconds(70));
         assertThat(pool.heartbeat().loginFailure()).contains("Too many connections");
 
@@ -117,7 +168,7 @@ class DialPaceTest {
 
         pool.until(borrow::isDone);
         assertThat(borrow).isCompleted();
-        assertThat(pool.statistics().opened()).isEqualTo(2);
+        assertThat(pool.statistics().opened()).isEqualTo(3);
     }
 
     @Test

@@ -2,6 +2,7 @@ package dev.pulsepool.faults;
 
 import static dev.pulsepool.Databases.execute;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -84,8 +85,8 @@ class HungDriverTest {
     }
 
     @Test
-    void aBorrowerIsFreedOnlyAfterAllOfAbortAfter() throws Exception {
-        pool.start("dialect=mysql", "max-size=2");
+    void aBorrowerIsFreedOnlyAfterAllOfAnExplicitAbortAfter() throws Exception {
+        pool.start("dialect=mysql", "max-size=2", "heartbeat.abort-after=15s");
         Connection lent = pool.borrow();
 
         vanish();
@@ -95,6 +96,18 @@ class HungDriverTest {
         pool.advance(ofSeconds(3));
         assertThat(lent.isClosed()).isTrue();
         assertThat(pool.now()).isLessThan(ofSeconds(30));
+    }
+
+    @Test
+    void silenceAloneEndsNoLoan() throws Exception {
+        pool.start("dialect=mysql", "max-size=2");
+        Connection lent = pool.borrow();
+        vanish();
+
+        pool.advance(ofMinutes(10));
+
+        assertThat(lent.isClosed()).isFalse();
+        assertThat(pool.statistics().open()).isEqualTo(2);
     }
 
     @Test
@@ -114,7 +127,7 @@ class HungDriverTest {
 
     @Test
     void statementsThatSucceedShowThatTheHostIsThere() throws Exception {
-        pool.start("dialect=mysql", "max-size=2");
+        pool.start("dialect=mysql", "max-size=2", "heartbeat.abort-after=15s");
         List<Connection> lent = pool.borrow(2);
         FakeConnection slow = FakeConnection.of(lent.get(0));
         FakeConnection busy = FakeConnection.of(lent.get(1));
@@ -144,7 +157,7 @@ class HungDriverTest {
         pool.borrow();
         failing.set(1);
 
-        database.hang("execute");
+        database.hang("isValid");
         pool.advance(ofSeconds(30));
 
         assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.TIMEOUT);

@@ -102,10 +102,12 @@ class RefusedLoginsTest {
                 assertThat(scene.sessionOf(first)).isNotEqualTo(scene.sessionOf(second));
             }
 
-            eventually().until(() -> pool.heartbeat().loginFailure() != null);
             scene.awaitBeats(3);
             assertThat(pool.heartbeat().up()).isTrue();
             assertThat(pool.statistics().open()).isEqualTo(2);
+            assertThat(pool.heartbeat().loginFailure())
+                    .as("the pool has all that it needs")
+                    .isNull();
             assertThat(scene.failedConnects.get()).isLessThanOrEqualTo(8);
         }
     }

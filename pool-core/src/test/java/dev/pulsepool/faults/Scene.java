@@ -164,12 +164,6 @@ final class Scene implements AutoCloseable {
         return new SlowQuery(this, pool);
     }
 
-    long threads() {
-        return Thread.getAllStackTraces().keySet().stream()
-                .filter(thread -> thread.getName().startsWith(name + "-"))
-                .count();
-    }
-
     @Override
     public void close() {
         relay.close();

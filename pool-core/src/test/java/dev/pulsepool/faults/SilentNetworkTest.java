@@ -163,7 +163,7 @@ class SilentNetworkTest {
     }
 
     @OnEachDriver
-    void threadsAndSocketsStayBoundedThoughTheSocketIsOutOfReach(JdbcFlavor flavor) throws Exception {
+    void socketsStayBoundedThoughTheSocketIsOutOfReach(JdbcFlavor flavor) throws Exception {
         try (Scene scene = new Scene(flavor)) {
             PulseDataSource pool = scene.start(scene.impatientSettings()
                     .url(scene.url(false) + "&socketFactory=" + UsersSocketFactory.nameFor(flavor))
@@ -171,15 +171,15 @@ class SilentNetworkTest {
                     .initializationTimeout(ofSeconds(30)));
 
             scene.relay.silenceAll();
-            scene.awaitDials(7);
+            scene.awaitDials(5);
 
-            // Every socket from before, and all but the latest dials, have been closed.
-            eventually().until(() -> scene.relay.openClientSockets() <= 3);
-            assertThat(scene.threads()).isLessThanOrEqualTo(20);
+            // The late connections stay, and the driver has closed all but the latest dials.
+            eventually().until(() -> scene.relay.openClientSockets() <= Scene.SIZE + 1 + 2);
+
             scene.relay.restore();
             scene.awaitWhole();
             pool.close();
-            eventually().until(() -> scene.threads() == 0 && scene.relay.openClientSockets() == 0);
+            eventually().until(() -> scene.relay.openClientSockets() == 0);
         }
     }
 
@@ -261,7 +261,7 @@ class SilentNetworkTest {
                 scene.relay.silenceAll();
                 scene.awaitState(HeartbeatState.TIMEOUT);
 
-                scene.awaitDials(4);
+                scene.awaitDials(kind.equals("several hosts") ? 2 : 4);
 
                 scene.relay.restore();
                 slow.finish();

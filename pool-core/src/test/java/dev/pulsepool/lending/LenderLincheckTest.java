@@ -140,6 +140,11 @@ class LenderLincheckTest {
         }
 
         @Override
+        public void catchUp() {
+            // The test moves the clock.
+        }
+
+        @Override
         public void waiting() {
             // This pool cannot grow.
         }

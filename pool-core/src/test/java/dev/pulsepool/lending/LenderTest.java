@@ -23,6 +23,11 @@ class LenderTest {
     private static Lender<Slot> lender(boolean fair, boolean lifo, int slots) {
         Lender<Slot> lender = new Lender<>(fair, lifo, new Lender.Demand() {
             @Override
+            public void catchUp() {
+                // The test moves the clock.
+            }
+
+            @Override
             public void waiting() {
                 // This pool cannot grow.
             }

@@ -186,6 +186,7 @@ public final class FakeConnection extends Scriptable {
             calls.add(method + "(" + plainArgs + ")");
         }
         checkAlive(method);
+        database.model().before(this, method);
         database.strike(method);
         strike(method);
         checkAlive(method);

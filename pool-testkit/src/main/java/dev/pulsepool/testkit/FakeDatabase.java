@@ -30,6 +30,14 @@ public final class FakeDatabase extends Scriptable implements AutoCloseable {
     private volatile @Nullable SQLException refusal;
     private volatile String productName = "Fake";
 
+    private volatile Model model = (connection, method) -> {};
+
+    /** A server's behaviour, which may delay or fail each call. */
+    public interface Model {
+        /** The method is named as in {@link Scriptable}. A dial has no connection yet. */
+        void before(@Nullable FakeConnection connection, String method) throws SQLException;
+    }
+
     public FakeDatabase() {
         FakeDriver.add(this);
     }
@@ -108,6 +116,14 @@ public final class FakeDatabase extends Scriptable implements AutoCloseable {
         return productName;
     }
 
+    public void behaveAs(Model behaviour) {
+        model = behaviour;
+    }
+
+    Model model() {
+        return model;
+    }
+
     public void killAll() {
         connections.forEach(FakeConnection::kill);
     }
@@ -123,6 +139,7 @@ public final class FakeDatabase extends Scriptable implements AutoCloseable {
     Connection dial(Properties info) throws SQLException {
         dials.incrementAndGet();
         strike("connect");
+        model.before(null, "connect");
         SQLException refused = refusal;
         if (refused != null) {
             throw refused;

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Packets that nftables drops until this is closed. It works only inside a {@link NetworkNamespace}. */
 public final class PacketLoss implements AutoCloseable {
@@ -31,10 +32,13 @@ public final class PacketLoss implements AutoCloseable {
     public static PacketLoss ofOpenConnections(int port) {
         NetworkNamespace.requireInside();
         String ss = NetworkNamespace.program("ss", "iproute2");
-        // The columns are two queues, the local address and the peer's.
-        String clients = ServerProcess.output(List.of(ss, "-Htn", "state", "established", "dport", "=", ":" + port))
-                .lines()
+        List<String> listing = List.of(ss, "-Htn", "state", "established", "dport", "=", ":" + port);
+        // Twice, as the kernel may skip a socket while others come and go. The third column is the local address.
+        String clients = Stream.generate(() -> ServerProcess.output(listing))
+                .limit(2)
+                .flatMap(String::lines)
                 .map(line -> line.strip().split("\\s+")[2].replaceFirst(".*:", ""))
+                .distinct()
                 .collect(Collectors.joining(", "));
         if (clients.isEmpty()) {
             throw new IllegalStateException("No connection to port " + port + " is open");

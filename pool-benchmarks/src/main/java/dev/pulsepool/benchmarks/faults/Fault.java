@@ -8,7 +8,7 @@ enum Fault {
     SILENT_DROP("Silent drop", "0 errors, under 2 s in all", Round.QUIET, IdleFaults::silentDrop),
     DEADLINE("Deadline", "4 errors within the timeout plus 100 ms", Round.QUIET, OutageFaults::deadline),
     HUNG_HANDSHAKE("Hung handshake", "served within 1.5 s", Round.ALONE, OutageFaults::hungHandshake),
-    STUCK_QUERY("Stuck query", "freed within 30 s", Round.BUSY, OutageFaults::stuckQuery),
+    STUCK_QUERY("Stuck query", "freed within 30 s", Round.NAMESPACE, StuckQuery::play),
     DEMOTION("Demotion", "at most 1 failed write per thread", Round.BUSY, ServerFaults::demotion),
     LONG_OUTAGE("Long outage", "an error within 50 ms", Round.QUIET, OutageFaults::longOutage),
     LOGINS_REFUSED("Logins refused", "0 errors; a 35 s query finishes", Round.BUSY, ServerFaults::loginsRefused),
@@ -23,7 +23,9 @@ enum Fault {
         /** Long and timed, but without load. */
         QUIET,
         /** Timed under load, so one pool at a time. */
-        ALONE
+        ALONE,
+        /** With dropped packets, so in a JVM of its own. */
+        NAMESPACE
     }
 
     /** Opens a pool on the rig, calls {@link Rig#ready()}, and brings the fault about. */
@@ -36,12 +38,20 @@ enum Fault {
     final Round round;
 
     @SuppressWarnings("ImmutableEnumChecker") // Scenarios are static methods.
-    final Scenario scenario;
+    private final Scenario scenario;
 
     Fault(String title, String target, Round round, Scenario scenario) {
         this.title = title;
         this.target = target;
         this.round = round;
         this.scenario = scenario;
+    }
+
+    Outcome playOn(Rig rig) throws Exception {
+        try {
+            return scenario.play(rig);
+        } finally {
+            rig.dismantle();
+        }
     }
 }

@@ -40,6 +40,7 @@ public final class FaultSuite extends Suite {
         List<Contender> pools = pools(Contender.STANDARD);
         List<Fault> faults = workloads(Fault.values());
         List<Trial> trials = faults.stream()
+                .filter(fault -> fault.round != Round.NAMESPACE)
                 .flatMap(fault -> pools.stream().map(pool -> new Trial(fault, pool)))
                 .toList();
         try (TestServer server = JdbcFlavor.connectorJ().launchServer("--max-connections=1000")) {
@@ -52,6 +53,12 @@ public final class FaultSuite extends Suite {
                 for (Trial trial : of(Round.ALONE, trials)) {
                     play(server, List.of(trial));
                 }
+            }
+        }
+        for (Fault fault : faults) {
+            if (fault.round == Round.NAMESPACE) {
+                NamespaceRound.play(fault, pools, smoke)
+                        .forEach((pool, outcome) -> keep(new Trial(fault, pool), outcome));
             }
         }
         print(table(faults, pools));
@@ -95,13 +102,7 @@ public final class FaultSuite extends Suite {
         Map<Trial, Future<Outcome>> running = new LinkedHashMap<>();
         for (Trial trial : trials) {
             Rig rig = new Rig(server, trial.pool(), smoke, unready);
-            running.put(trial, Tasks.start(() -> {
-                try {
-                    return trial.fault().scenario.play(rig);
-                } finally {
-                    rig.dismantle();
-                }
-            }));
+            running.put(trial, Tasks.start(() -> trial.fault().playOn(rig)));
         }
         long start = System.nanoTime();
         for (Map.Entry<Trial, Future<Outcome>> entry : running.entrySet()) {
@@ -114,9 +115,13 @@ public final class FaultSuite extends Suite {
                 breakdowns.add(new IllegalStateException(trial.fault().title + " on " + trial.pool(), e));
                 outcome = new Outcome(false, "did not run");
             }
-            outcomes.put(trial, outcome);
-            progress(trial.fault().title + ", " + trial.pool() + ": " + outcome.seen());
+            keep(trial, outcome);
         }
+    }
+
+    private void keep(Trial trial, Outcome outcome) {
+        outcomes.put(trial, outcome);
+        progress(trial.fault().title + ", " + trial.pool() + ": " + outcome.seen());
     }
 
     private Table table(List<Fault> faults, List<Contender> pools) {
@@ -127,17 +132,26 @@ public final class FaultSuite extends Suite {
                     fault.target,
                     pools.stream()
                             .map(pool -> outcome(fault, pool))
-                            .map(outcome -> Figures.verdict(outcome.holds()) + ": " + outcome.seen())
+                            .map(this::cell)
                             .toList());
         }
         return table.row(
                 "Targets held",
-                faults.size(),
+                faults.stream()
+                        .filter(fault -> !outcome(fault, pools.get(0)).equals(Outcome.NOT_RUN))
+                        .count(),
                 pools.stream()
                         .map(pool -> faults.stream()
                                 .filter(fault -> outcome(fault, pool).holds())
                                 .count())
                         .toList());
+    }
+
+    /** A smoke run's verdicts mean nothing, and its table has the same form on every machine. */
+    private String cell(Outcome outcome) {
+        return outcome.equals(Outcome.NOT_RUN) && !smoke
+                ? outcome.seen()
+                : Figures.verdict(outcome.holds()) + ": " + outcome.seen();
     }
 
     private Outcome outcome(Fault fault, Contender pool) {

@@ -7,7 +7,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.Future;
 import javax.sql.DataSource;
 
 /** A server that cannot be reached. */
@@ -69,22 +68,6 @@ final class OutageFaults {
         }
         return Collections.max(borrows, Comparator.comparing(Attempt::succeeded).thenComparing(Attempt::took))
                 .shouldFailWithin(2100);
-    }
-
-    static Outcome stuckQuery(Rig rig) throws Exception {
-        DataSource pool = rig.warmPool();
-        Future<Boolean> query = Tasks.start(() -> Tasks.succeeds(() -> Sql.request(pool, "SELECT SLEEP(10)")));
-        rig.pause(1000);
-        rig.relay.silenceAll();
-        rig.relay.silenceExisting();
-        long start = System.nanoTime();
-        if (query.isDone()) {
-            return new Outcome(false, "the query ended before the fault");
-        }
-        Duration patience = rig.millis(35_000);
-        return Tasks.await(query, patience)
-                .map(succeeded -> new Attempt(succeeded, Tasks.since(start)).shouldFailWithin(30_000))
-                .orElse(Outcome.hangs(patience));
     }
 
     static Outcome longOutage(Rig rig) throws Exception {

@@ -3,6 +3,7 @@ package dev.pulsepool.dialect.generic;
 import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.JdbcUrl;
+import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.SessionKeeper;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
@@ -16,12 +17,14 @@ public final class GenericDialect implements Dialect {
 
     private final Traits traits;
     private final SessionSetup setup;
+    private final boolean cancelsById;
 
     public GenericDialect(PoolSettings settings, JdbcUrl url) {
         if (!settings.sessionVariables().isEmpty()) {
             throw new PoolConfigurationException(
                     "session-variables need dialect mysql or postgresql. For another database use init-sql.");
         }
+        cancelsById = url.isConnectorJ() || url.isMariaDb();
         traits = Traits.ofUnknownServer(url.isInMemory());
         setup = new SessionSetup(settings, Syntax.STANDARD, sql -> Effects.NONE);
     }
@@ -29,6 +32,23 @@ public final class GenericDialect implements Dialect {
     @Override
     public Traits traits() {
         return traits;
+    }
+
+    @Override
+    public void cancel(RunningStatement running) throws Exception {
+        // These drivers send a KILL to wherever the address leads, where the id may be a stranger's.
+        if (!cancelsById) {
+            Dialect.super.cancel(running);
+        }
+    }
+
+    @Override
+    public boolean wantsRequestBoundaries(Connection connection) {
+        try {
+            return connection.getClass().getMethod("beginRequest").getDeclaringClass() != Connection.class;
+        } catch (NoSuchMethodException hiddenFromReflection) {
+            return true;
+        }
     }
 
     @Override

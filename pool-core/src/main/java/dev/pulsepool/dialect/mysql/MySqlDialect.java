@@ -4,6 +4,7 @@ import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.dialect.ProxySigns;
+import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.ServerFacts;
 import dev.pulsepool.dialect.ServerSurvey;
 import dev.pulsepool.dialect.SessionKeeper;
@@ -82,15 +83,15 @@ public final class MySqlDialect implements Dialect {
                 url.setDefault(properties, "prepStmtCacheSize", cacheSize);
             }
         }
-        if (routed) {
-            // These drivers reconnect with the same properties, so a handshake's timeout would outlive the handshake.
-            return false;
-        }
         String factory = url.isMariaDb() ? SocketCapture.JDK_FACTORY : SocketCapture.CONNECTOR_J_FACTORY;
         String driver = url.isMariaDb() ? MariaDbDriver.CONNECTION : ConnectorJ.CONNECTION;
         if (!url.sets("socketFactory", "socksProxyHost", "localSocket", "pipe", "protocol")
                 && SocketCapture.isVisible(factory, driver, driverLoader)) {
             properties.setProperty("socketFactory", factory);
+            return false;
+        }
+        if (routed) {
+            // These drivers reconnect with the same properties, so a handshake's timeout would outlive the handshake.
             return false;
         }
         // Without its socket the pool cannot end a hung connect, so the driver has to.
@@ -153,11 +154,19 @@ public final class MySqlDialect implements Dialect {
     public ServerFacts readFacts(Connection connection) throws SQLException {
         return MySqlSql.select(
                 connection,
-                "@@session.wait_timeout, " + (traits.checksRole() ? READ_ONLY : "0, 0"),
+                "@@session.wait_timeout, " + (traits.checksRole() ? READ_ONLY : "0, 0") + ", "
+                        + (traits.shared() ? "'', 0" : MySqlCancel.SERVER + ", CONNECTION_ID()"),
                 row -> new ServerFacts(
                         true,
                         TimeUnit.SECONDS.toNanos(row.getLong(1)),
-                        isOn(row.getString(2)) || isOn(row.getString(3))));
+                        isOn(row.getString(2)) || isOn(row.getString(3)),
+                        String.valueOf(row.getString(4)),
+                        row.getLong(5)));
+    }
+
+    @Override
+    public void cancel(RunningStatement running) throws Exception {
+        MySqlCancel.cancel(running, routed);
     }
 
     @Override

@@ -20,10 +20,12 @@ import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL, through pgjdbc. */
@@ -74,8 +76,7 @@ public final class PostgresDialect implements Dialect {
             url.setDefault(properties, "preparedStatementCacheQueries", cacheSize);
         }
         // With a login timeout the driver connects on a thread of its own, where no socket can be caught.
-        if (!url.hasSeveralHosts()
-                && !url.sets("socketFactory", "loginTimeout")
+        if (!url.sets("socketFactory", "loginTimeout")
                 && SocketCapture.isVisible(SocketCapture.JDK_FACTORY, "org.postgresql.Driver", driverLoader)) {
             properties.setProperty("socketFactory", SocketCapture.JDK_FACTORY);
             return false;
@@ -132,7 +133,7 @@ public final class PostgresDialect implements Dialect {
         return Queries.firstRow(
                 connection,
                 sql,
-                row -> new ServerFacts(true, TimeUnit.MILLISECONDS.toNanos(row.getLong(1)), row.getBoolean(2)));
+                row -> new ServerFacts(true, TimeUnit.MILLISECONDS.toNanos(row.getLong(1)), row.getBoolean(2), "", 0));
     }
 
     @Override
@@ -162,7 +163,18 @@ public final class PostgresDialect implements Dialect {
             // The driver's own word for a password that the server asks for and it does not have.
             case "08004" -> ConnectFault.CREDENTIALS;
             case "57P01", "57P02", "57P03" -> ConnectFault.REFUSED;
+            case "08P01" -> bouncerFault(String.valueOf(error.getMessage()).toLowerCase(Locale.ROOT));
             default -> null;
         };
+    }
+
+    /** PgBouncer has one SQLState for all its refusals, and its messages are never translated. */
+    private static @Nullable ConnectFault bouncerFault(String message) {
+        if (message.contains("no more connections allowed") || message.contains("connections exceeded")) {
+            return ConnectFault.FULL;
+        }
+        boolean rejected = Stream.of("authentication failed", "auth failed", "no such user", "login rejected")
+                .anyMatch(message::contains);
+        return rejected ? ConnectFault.CREDENTIALS : null;
     }
 }

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.net.Socket;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Catches the socket that a driver makes for one connection. Closing it is the one way to end a hung call that never
@@ -14,6 +16,7 @@ public final class SocketCapture {
     public static final String JDK_FACTORY = "dev.pulsepool.dialect.socket.CapturingSocketFactory";
     public static final String CONNECTOR_J_FACTORY = "dev.pulsepool.dialect.socket.ConnectorJSocketFactory";
 
+    private static final Logger LOG = LoggerFactory.getLogger(SocketCapture.class);
     // Set only on the pool's own workers, and only for the length of a connect.
     private static final ThreadLocal<SocketCapture> CURRENT = new ThreadLocal<>();
 
@@ -64,6 +67,28 @@ public final class SocketCapture {
     /** The socket, if it counts what is sent. */
     public synchronized @Nullable CountingSocket countingSocket() {
         return socket instanceof CountingSocket counting ? counting : null;
+    }
+
+    /** Lets go of the socket, for a driver that may move on to others by itself. */
+    public synchronized void forget() {
+        socket = null;
+    }
+
+    /** Like {@link #cut}, with a reset in place of an orderly end. */
+    public synchronized void reset() {
+        cut = true;
+        resetPresent();
+    }
+
+    /** Resets the present socket alone, so that a driver with several hosts tries its next. */
+    public synchronized void resetPresent() {
+        try (Socket ending = socket) {
+            if (ending != null && !ending.isClosed()) {
+                ending.setSoLinger(true, 0);
+            }
+        } catch (IOException closedMeanwhile) {
+            LOG.debug("A socket could not be reset", closedMeanwhile);
+        }
     }
 
     /** Closes the socket, which ends any call blocked on it. Returns false if it is out of reach. */

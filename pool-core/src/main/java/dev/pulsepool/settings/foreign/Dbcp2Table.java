@@ -12,6 +12,7 @@ import static dev.pulsepool.settings.Setting.MAX_IDLE;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
 import static dev.pulsepool.settings.Setting.MIN_IDLE;
+import static dev.pulsepool.settings.Setting.NON_FATAL_SQL_STATES;
 import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
 import static dev.pulsepool.settings.Setting.SCHEMA;
 import static dev.pulsepool.settings.Setting.STATEMENT_CACHE_SIZE;
@@ -106,6 +107,7 @@ final class Dbcp2Table extends Table {
             }
         });
         same("disconnectionSqlCodes.*", FATAL_SQL_STATES);
+        same("disconnectionIgnoreSqlCodes.*", NON_FATAL_SQL_STATES);
         row(
                 "jmxName",
                 JMX_ENABLED,
@@ -119,7 +121,7 @@ final class Dbcp2Table extends Table {
                 "every borrower starts with the auto-commit setting");
         none("driver driverClassLoader connectionFactoryClassName", OWN_DRIVER);
         none(
-                "abandonedLogWriter clearStatementPoolOnReturn disconnectionIgnoreSqlCodes.* evictionPolicyClassName logExpiredConnections registerConnectionMBean",
+                "abandonedLogWriter clearStatementPoolOnReturn evictionPolicyClassName logExpiredConnections registerConnectionMBean",
                 INTERNAL);
     }
 

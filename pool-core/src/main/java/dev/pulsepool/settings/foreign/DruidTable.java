@@ -111,7 +111,7 @@ final class DruidTable extends Table {
         none("validConnectionChecker validConnectionCheckerClassName usePingMethod", OWN_VALIDATOR);
         none(
                 "exceptionSorter exceptionSorterClassName",
-                "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
+                "fatal-sql-states, fatal-error-codes and their non-fatal twins say which errors retire a connection");
         none("passwordCallback passwordCallbackClassName userCallback", OWN_CREDENTIALS);
         none("driver driverClassLoader", OWN_DRIVER);
         none("transactionQueryTimeout", "query-timeout holds inside transactions too");

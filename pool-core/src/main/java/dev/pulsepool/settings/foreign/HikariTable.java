@@ -69,7 +69,7 @@ final class HikariTable extends Table {
         fixed("isolateInternalQueries", true, "the pool's own queries never stay in a borrower's transaction");
         none(
                 "exceptionOverride exceptionOverrideClassName",
-                "fatal-sql-states and fatal-error-codes name more errors that retire a connection");
+                "fatal-sql-states, fatal-error-codes and their non-fatal twins say which errors retire a connection");
         none("credentials credentialsProvider credentialsProviderClassName", OWN_CREDENTIALS);
         none(
                 "metricRegistry metricsTrackerFactory healthCheckRegistry healthCheckProperties.*",

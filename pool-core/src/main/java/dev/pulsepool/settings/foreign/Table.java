@@ -40,6 +40,8 @@ abstract class Table {
         // Under Spring Boot the other pools connect on first use, and none of them has this pool's way of failing fast.
         defaults.put(Setting.INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
         defaults.put(Setting.FAIL_FAST_AFTER, Duration.ZERO);
+        // Their users sized the server for max-size.
+        defaults.put(Setting.HEARTBEAT_CONNECTION, "pooled");
     }
 
     /** Changes what the pool itself would have changed, once every row has been applied. */
