@@ -38,8 +38,8 @@ public interface Dialect {
         return null;
     }
 
-    /** Returns the keeper of a new connection's session. */
-    SessionKeeper adopt(Connection connection) throws SQLException;
+    /** Returns the adapter of a new connection's session. */
+    SessionAdapter adopt(Connection connection) throws SQLException;
 
     /** Asks the server for its limits, in one statement. Null for a dialect that knows no such question. */
     default @Nullable ServerSurvey survey(Connection connection) throws SQLException {

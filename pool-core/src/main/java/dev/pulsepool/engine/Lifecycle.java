@@ -100,7 +100,7 @@ final class Lifecycle {
         if (settings.initialSize() == 0
                 && settings.minIdle() == 0
                 && !main.traits().inMemory()) {
-            main.connections().forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
+            main.connections().forEach(pooled -> pooled.markForRetirement(CloseReason.SURPLUS));
             main.wake();
             await(
                     () -> main.capacity().taken() == 0,

@@ -202,7 +202,7 @@ public final class Pool {
                 .flatMap(section -> section.connections().stream())
                 .filter(chosen)
                 .toList();
-        evicted.forEach(pooled -> pooled.doom(CloseReason.EVICTED));
+        evicted.forEach(pooled -> pooled.markForRetirement(CloseReason.EVICTED));
         main.wake();
         return !evicted.isEmpty();
     }

@@ -32,7 +32,7 @@ final class FairShare {
         }
         PooledConnection victim = pickVictim(needy, sharing);
         if (victim != null) {
-            victim.doom(CloseReason.SURPLUS);
+            victim.markForRetirement(CloseReason.SURPLUS);
             needy.wake();
         }
     }
@@ -42,12 +42,12 @@ final class FairShare {
         List<PooledConnection> staying = new ArrayList<>();
         for (Section section : sharing) {
             for (PooledConnection pooled : section.connections()) {
-                if (!pooled.isDoomed()) {
+                if (!pooled.isMarkedForRetirement()) {
                     staying.add(pooled.state() == Slot.State.LENT ? 0 : staying.size(), pooled);
                 }
             }
         }
-        staying.stream().skip(limit).forEach(pooled -> pooled.doom(CloseReason.SURPLUS));
+        staying.stream().skip(limit).forEach(pooled -> pooled.markForRetirement(CloseReason.SURPLUS));
     }
 
     /** One with a dial under way is not: places kept for it would be lost to the others for as long as that hangs. */
@@ -63,7 +63,7 @@ final class FairShare {
     private static boolean isGivingUpIdlePlace(Section section) {
         return section.closing() > 0
                 || section.connections().stream()
-                        .anyMatch(pooled -> pooled.isDoomed() && pooled.state() != Slot.State.LENT);
+                        .anyMatch(pooled -> pooled.isMarkedForRetirement() && pooled.state() != Slot.State.LENT);
     }
 
     /** An idle connection of another section, or else a lent one of a section with more than its share. */
@@ -75,7 +75,7 @@ final class FairShare {
                 continue;
             }
             List<PooledConnection> staying = other.connections().stream()
-                    .filter(pooled -> !pooled.isDoomed())
+                    .filter(pooled -> !pooled.isMarkedForRetirement())
                     .toList();
             for (PooledConnection pooled : staying) {
                 if (pooled.state() == Slot.State.IDLE) {

@@ -104,7 +104,7 @@ public final class UserSections {
     private static final class SingleUse implements WatchedHandle.Watcher {
         @Override
         public void moved(PooledConnection to) {
-            to.doom(CloseReason.SURPLUS);
+            to.markForRetirement(CloseReason.SURPLUS);
         }
 
         @Override

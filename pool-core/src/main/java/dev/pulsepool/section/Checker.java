@@ -76,7 +76,7 @@ final class Checker {
     }
 
     private boolean retireIfUnwanted(PooledConnection pooled) {
-        CloseReason reason = section.isRunning() ? pooled.doom() : CloseReason.SHUTDOWN;
+        CloseReason reason = section.isRunning() ? pooled.retirementReason() : CloseReason.SHUTDOWN;
         if (reason != null) {
             closer.retire(pooled, reason);
         }
@@ -118,7 +118,7 @@ final class Checker {
 
     private void passed(PooledConnection pooled, int epoch, boolean readOnly) {
         if (readOnly && role.foundReadOnly()) {
-            pooled.doom(CloseReason.DEMOTED);
+            pooled.markForRetirement(CloseReason.DEMOTED);
         } else if (readOnly) {
             pooled.proven(epoch, lender.now());
             if (role.tryPark(pooled)) {
@@ -201,7 +201,7 @@ final class Checker {
                 Math.min((hurry ? AT_ONCE : IN_BACKGROUND) - held.timelyChecks(now), LATE_IN_BACKGROUND - held.size());
         boolean skipped = false;
         for (PooledConnection pooled : lender.slots()) {
-            if (pooled.isDoomed() || !section.isRunning()) {
+            if (pooled.isMarkedForRetirement() || !section.isRunning()) {
                 // That only retires it.
                 tryCheck(pooled);
             } else if ((hurry || !lender.isTrusted(pooled)) && isIdleAndNotReady(pooled)) {

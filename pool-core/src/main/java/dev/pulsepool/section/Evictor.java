@@ -59,14 +59,15 @@ final class Evictor {
     private void shrinkToMaxSize(PoolSettings settings) {
         List<PooledConnection> all = lender.slots();
         if (all.size() > settings.maxSize()) {
-            List<PooledConnection> staying =
-                    all.stream().filter(pooled -> !pooled.isDoomed()).toList();
+            List<PooledConnection> staying = all.stream()
+                    .filter(pooled -> !pooled.isMarkedForRetirement())
+                    .toList();
             int surplus = staying.size() - settings.maxSize();
             // Idle ones first. A lent one goes when it comes back.
             for (Slot.State state : List.of(Slot.State.IDLE, Slot.State.HELD, Slot.State.LENT)) {
                 for (PooledConnection pooled : staying) {
-                    if (surplus > 0 && pooled.state() == state && !pooled.isDoomed()) {
-                        pooled.doom(CloseReason.SURPLUS);
+                    if (surplus > 0 && pooled.state() == state && !pooled.isMarkedForRetirement()) {
+                        pooled.markForRetirement(CloseReason.SURPLUS);
                         surplus--;
                     }
                 }
@@ -119,13 +120,13 @@ final class Evictor {
         if (all.size() == 1 && settings.heartbeatEnabled() && now - dialer.lastLoginProofAt() > RECENT_LOGIN) {
             // The last connection is no stake for that test, so a spare dial goes first.
             awaitsLoginProof =
-                    now >= all.get(0).expiresAt(lifetime) && !all.get(0).isDoomed();
+                    now >= all.get(0).expiresAt(lifetime) && !all.get(0).isMarkedForRetirement();
             return;
         }
         int allowed = 1 + all.size() / 20;
         for (PooledConnection pooled : all) {
-            if (allowed > 0 && !pooled.isDoomed() && now >= pooled.expiresAt(lifetime)) {
-                pooled.doom(CloseReason.LIFETIME);
+            if (allowed > 0 && !pooled.isMarkedForRetirement() && now >= pooled.expiresAt(lifetime)) {
+                pooled.markForRetirement(CloseReason.LIFETIME);
                 allowed--;
             }
         }
@@ -151,7 +152,7 @@ final class Evictor {
                     closer.retire(pooled, reason);
                 } else if (pooled.state() == Slot.State.HELD) {
                     // Keepalive may well be checking it at every run.
-                    pooled.doom(reason);
+                    pooled.markForRetirement(reason);
                 }
                 remaining--;
             }
@@ -174,7 +175,7 @@ final class Evictor {
 
     private List<PooledConnection> longestIdleFirst() {
         return sortedBy(PooledConnection::returnedAt).stream()
-                .filter(pooled -> pooled.state() != Slot.State.LENT && !pooled.isDoomed())
+                .filter(pooled -> pooled.state() != Slot.State.LENT && !pooled.isMarkedForRetirement())
                 .toList();
     }
 

@@ -245,7 +245,7 @@ final class Grower {
             lender.slots().stream()
                     .filter(pooled -> pooled.onReadOnlyServer)
                     .min(Comparator.comparing(PooledConnection::state))
-                    .ifPresent(pooled -> pooled.doom(CloseReason.DEMOTED));
+                    .ifPresent(pooled -> pooled.markForRetirement(CloseReason.DEMOTED));
         }
     }
 

@@ -25,8 +25,8 @@ public final class PooledConnection extends Slot {
     // value, which can only bring a check forward.
     private long answeredAt;
 
-    // Set before distrust(), and read after trust(): whichever comes second, a doomed connection is not lent.
-    private volatile @Nullable CloseReason doom;
+    // Set before distrust(), and read after trust(): whichever comes second, a marked connection is not lent.
+    private volatile @Nullable CloseReason retirementReason;
 
     // Set before the revocation that it explains.
     private volatile @Nullable Revocation revocation;
@@ -90,7 +90,7 @@ public final class PooledConnection extends Slot {
         provenEpoch = epoch;
         answeredAt = now;
         trust(epoch, now);
-        if (doom != null) {
+        if (retirementReason != null) {
             distrust();
         }
     }
@@ -148,20 +148,20 @@ public final class PooledConnection extends Slot {
     }
 
     /** Has the connection retired as soon as no borrower holds it. Any thread may call this. */
-    public void doom(CloseReason reason) {
-        if (doom == null) {
-            doom = reason;
+    public void markForRetirement(CloseReason reason) {
+        if (retirementReason == null) {
+            retirementReason = reason;
         }
         distrust();
     }
 
     @Nullable
-    CloseReason doom() {
-        return doom;
+    CloseReason retirementReason() {
+        return retirementReason;
     }
 
-    public boolean isDoomed() {
-        return doom != null;
+    public boolean isMarkedForRetirement() {
+        return retirementReason != null;
     }
 
     boolean tryRevoke(long lease, Revocation why) {

@@ -240,7 +240,7 @@ public final class Section implements SectionControl, Lender.Demand {
         }
         if (traits().routed() && errors.mayHaveChangedHosts(error)) {
             // Connector/J fails over on any such error, and is read-only from then on.
-            pooled.doom(CloseReason.BROKEN);
+            pooled.markForRetirement(CloseReason.BROKEN);
         }
         if (mayWrite && errors.suggestsDemotion(error)) {
             noteDemand();

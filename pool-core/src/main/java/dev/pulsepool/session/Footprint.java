@@ -1,6 +1,6 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.socket.CountingSocket;
 import java.sql.Connection;
@@ -22,7 +22,7 @@ final class Footprint {
     static final int BYPASSES_AUTO_COMMIT = SPOILS_RECORD & ~Effects.ESCAPED;
 
     private final Connection connection;
-    private final SessionKeeper keeper;
+    private final SessionAdapter adapter;
 
     Effects effects = Effects.NONE;
 
@@ -45,9 +45,9 @@ final class Footprint {
     private @Nullable String cause;
     private boolean causeIsCostly;
 
-    Footprint(Connection connection, SessionKeeper keeper) {
+    Footprint(Connection connection, SessionAdapter adapter) {
         this.connection = connection;
-        this.keeper = keeper;
+        this.adapter = adapter;
     }
 
     void add(int kinds) {
@@ -65,14 +65,14 @@ final class Footprint {
     /** Notes that the borrower gets one of the driver's own objects. Without a socket its use cannot be seen. */
     void unwrapping(@Nullable CountingSocket socket) throws SQLException {
         add(Effects.UNWRAPPED);
-        if (keeper.knowsDriver()) {
+        if (adapter.knowsDriver()) {
             for (RareState state : RareState.values()) {
                 if (effectsOfSetter(state) == null) {
                     remember(state);
                 }
             }
         }
-        if (socket != null && keeper.knowsDriver()) {
+        if (socket != null && adapter.knowsDriver()) {
             unwrapWatch = new UnwrapWatch(socket);
         } else {
             add(Effects.UNSEEN);
@@ -84,7 +84,7 @@ final class Footprint {
         Effects its = effectsOfSetter(state);
         if (its == null) {
             if (!remembered.containsKey(state)) {
-                remembered.put(state, state.read(connection, keeper));
+                remembered.put(state, state.read(connection, adapter));
             }
         } else if (its.hasAny(Effects.VARIABLES)) {
             ofSetters = ofSetters.plus(its);
@@ -95,8 +95,8 @@ final class Footprint {
 
     private @Nullable Effects effectsOfSetter(RareState state) {
         return switch (state) {
-            case SCHEMA -> keeper.effectsOfSetSchema();
-            case CLIENT_INFO -> keeper.effectsOfSetClientInfo();
+            case SCHEMA -> adapter.effectsOfSetSchema();
+            case CLIENT_INFO -> adapter.effectsOfSetClientInfo();
             default -> null;
         };
     }

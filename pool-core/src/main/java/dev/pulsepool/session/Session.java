@@ -1,6 +1,6 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.socket.CountingSocket;
@@ -29,7 +29,7 @@ public final class Session {
     // Whether each piece of work needs more than a note.
     private final boolean attentive;
 
-    final SessionKeeper keeper;
+    final SessionAdapter adapter;
     final Traits traits;
     final SessionModes modes;
     final SessionVariables variables;
@@ -52,23 +52,23 @@ public final class Session {
     /** Sets a new connection, which is in auto-commit mode, up for its first borrower. */
     public Session(
             Connection connection,
-            SessionKeeper keeper,
+            SessionAdapter adapter,
             Traits traits,
             PoolSettings settings,
             @Nullable CountingSocket socket)
             throws SQLException {
         this.connection = connection;
-        this.keeper = keeper;
+        this.adapter = adapter;
         this.traits = traits;
         this.defers = traits.defers();
         this.trustsCalls = settings.sessionTrustCalls();
         this.socket = socket;
-        modes = new SessionModes(connection, keeper, keeper.start());
-        variables = new SessionVariables(keeper, traits, settings.sessionVariables());
-        footprint = new Footprint(connection, keeper);
-        transaction = new TransactionRecord(connection, keeper, modes, footprint);
+        modes = new SessionModes(connection, adapter, adapter.start());
+        variables = new SessionVariables(adapter, traits, settings.sessionVariables());
+        footprint = new Footprint(connection, adapter);
+        transaction = new TransactionRecord(connection, adapter, modes, footprint);
         sharedIsolation =
-                keeper.isolatesEachTransaction() ? new SharedIsolation(keeper, modes, footprint, transaction) : null;
+                adapter.isolatesEachTransaction() ? new SharedIsolation(adapter, modes, footprint, transaction) : null;
         attentive = traits.routed() || sharedIsolation != null;
         modes.apply(WantedState.NOTHING);
         forgetBorrower();
@@ -89,7 +89,7 @@ public final class Session {
     }
 
     boolean isPlaceRestorable() {
-        return variables.inPlace().stream().allMatch(keeper::canRestore);
+        return variables.inPlace().stream().allMatch(adapter::canRestore);
     }
 
     // What the borrower is told
@@ -149,11 +149,11 @@ public final class Session {
     }
 
     public boolean knowsDriver() {
-        return keeper.knowsDriver();
+        return adapter.knowsDriver();
     }
 
     public boolean reusesStatements() {
-        return keeper.reusesStatements();
+        return adapter.reusesStatements();
     }
 
     /** Whether the driver could file a statement under another database than the one that the server bound it to. */
@@ -209,7 +209,7 @@ public final class Session {
         }
         modes.applyCatalog(wanted);
         if (variables.differ(wanted.variables) && !sendVariables(wanted.variables)) {
-            if (!traits.resets() || !keeper.canReset() || !resetBeforeUse()) {
+            if (!traits.resets() || !adapter.canReset() || !resetBeforeUse()) {
                 throw new CannotRestore("A variable that an earlier borrower set cannot be put back", false);
             }
             modes.applyCatalog(wanted);
@@ -243,7 +243,7 @@ public final class Session {
 
     /** Stands in for no database by one in which an unqualified name finds nobody's data. False if there is none. */
     public boolean park() throws SQLException {
-        boolean parked = keeper.park();
+        boolean parked = adapter.park();
         if (parked) {
             modes.noteHome();
             changed();
@@ -321,7 +321,7 @@ public final class Session {
         }
         if (traits.routed()) {
             // A driver may replay an open transaction on a new session.
-            keeper.followRoute(transaction.changedSession, false);
+            adapter.followRoute(transaction.changedSession, false);
         }
     }
 
@@ -346,7 +346,7 @@ public final class Session {
         try {
             if (traits.routed() && !its.isEmpty()) {
                 transaction.changedSession = transaction.isOpen();
-                keeper.followRoute(true, false);
+                adapter.followRoute(true, false);
             }
             if (footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT)) {
                 trustDriver(false);
@@ -363,7 +363,7 @@ public final class Session {
 
     private void trustDriver(boolean trusted) throws SQLException {
         if (driverTrusted != trusted) {
-            keeper.trustDriversRecord(trusted);
+            adapter.trustDriversRecord(trusted);
             driverTrusted = trusted;
         }
     }
@@ -377,7 +377,7 @@ public final class Session {
             sharedIsolation.setForSession(orNothing(wanted));
         }
         if (traits.routed()) {
-            keeper.followRoute(false, false);
+            adapter.followRoute(false, false);
         }
         trustDriver(false);
         try {
@@ -396,7 +396,7 @@ public final class Session {
 
     /** Notes that the borrower gets the driver's column metadata, which works on after its statement is closed. */
     public void givingMetadata() {
-        if (keeper.beginsTransactionsUnasked()) {
+        if (adapter.beginsTransactionsUnasked()) {
             footprint.metadataOut = true;
             spotless = false;
         }
@@ -411,7 +411,7 @@ public final class Session {
     public void transactionEnded() {
         // This may be the first answer that shows what a failed or streamed call has done to auto-commit.
         executed(Effects.NONE, true);
-        transaction.ended(keeper.chainsTransactions());
+        transaction.ended(adapter.chainsTransactions());
     }
 
     /**
@@ -438,12 +438,12 @@ public final class Session {
         return transaction.mayHaveWork();
     }
 
-    /** See {@link SessionKeeper#reset}. */
+    /** See {@link SessionAdapter#reset}. */
     boolean reset(Runnable unlocked) throws SQLException {
         // Through its own object the driver may have been told of another database, which a reset does not take back.
         boolean atHome = modes.isAtHome() && !footprint.effects.hasAny(Effects.DATABASE | Effects.UNSEEN);
         driverTrusted = false;
-        if (!keeper.reset(atHome, unlocked)) {
+        if (!adapter.reset(atHome, unlocked)) {
             return false;
         }
         transaction.ended(false);
@@ -456,10 +456,10 @@ public final class Session {
         return true;
     }
 
-    /** See {@link SessionKeeper#restoreModes}. */
+    /** See {@link SessionAdapter#restoreModes}. */
     boolean restoreModes() throws SQLException {
         driverTrusted = false;
-        boolean restored = keeper.restoreModes(modes.baseline());
+        boolean restored = adapter.restoreModes(modes.baseline());
         modes.noteRestored();
         return restored;
     }
@@ -488,7 +488,7 @@ public final class Session {
 
     void forgetBorrower() throws SQLException {
         footprint.clear();
-        keeper.forgetRoute();
+        adapter.forgetRoute();
         transaction.ended(false);
         trustDriver(defers);
         changed();

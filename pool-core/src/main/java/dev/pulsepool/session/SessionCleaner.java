@@ -52,12 +52,12 @@ public final class SessionCleaner {
             return Measure.REPLACE;
         }
         if (session.traits.resets()) {
-            if ((always || effects.hasAny(Effects.OPAQUE)) && session.keeper.canReset()) {
+            if ((always || effects.hasAny(Effects.OPAQUE)) && session.adapter.canReset()) {
                 return Measure.RESET;
             }
             // Without a reset, a mere doubt is not worth a login: any other pool leaves it alone too.
             if (effects.hasAny(Effects.LEFTOVERS) || !canUndoVariables(session)) {
-                return session.keeper.canReset() ? Measure.RESET : Measure.REPLACE;
+                return session.adapter.canReset() ? Measure.RESET : Measure.REPLACE;
             }
             if (effects.hasAny(Effects.CALL)) {
                 // Nobody has vouched for it, and the record of the modes has to stay true.
@@ -73,9 +73,9 @@ public final class SessionCleaner {
     }
 
     private static boolean canUndoVariables(Session session) {
-        // Each is asked, so that the keeper hears of all of them.
+        // Each is asked, so that the adapter hears of all of them.
         long lacking = session.footprint.effects.variables().stream()
-                .filter(name -> !session.keeper.canRestore(name))
+                .filter(name -> !session.adapter.canRestore(name))
                 .count();
         return lacking == 0 && session.isPlaceRestorable();
     }
@@ -103,8 +103,9 @@ public final class SessionCleaner {
 
     private static boolean rareStateIsUnchanged(Session session) throws SQLException {
         for (Map.Entry<RareState, @Nullable Object> before : session.footprint.remembered.entrySet()) {
-            if (!session.keeper.knowsDriver()
-                    || !Objects.equals(before.getValue(), before.getKey().read(session.connection(), session.keeper))) {
+            if (!session.adapter.knowsDriver()
+                    || !Objects.equals(
+                            before.getValue(), before.getKey().read(session.connection(), session.adapter))) {
                 return false;
             }
         }
@@ -145,13 +146,13 @@ public final class SessionCleaner {
         Footprint footprint = session.footprint;
         undo(session, RareState.NETWORK_TIMEOUT);
         boolean open = needsRollback(session);
-        if (open && !(measureFor(session) == Measure.RESET && session.keeper.resetRollsBack())) {
+        if (open && !(measureFor(session) == Measure.RESET && session.adapter.resetRollsBack())) {
             // First: restoring auto-commit would commit it.
             session.transaction.end(false);
             open = false;
         }
         if (session.traits.routed() && footprint.effects.hasAny(Effects.UNSEEN)) {
-            session.keeper.followRoute(true, true);
+            session.adapter.followRoute(true, true);
         }
         // Another connection may just have found that there is no reset, but nothing less ends an open transaction.
         Measure measure = open ? Measure.RESET : measureFor(session);
@@ -183,7 +184,7 @@ public final class SessionCleaner {
         }
         if (!always && !effects.hasAny(Footprint.COSTLY)) {
             // The session is clean now, so this is the time to read what the next such borrow can be undone to.
-            session.keeper.readOriginals(effects.variables());
+            session.adapter.readOriginals(effects.variables());
         }
         return true;
     }
@@ -195,14 +196,14 @@ public final class SessionCleaner {
         }
         Object before = remembered.remove(state);
         Connection connection = session.connection();
-        if (session.keeper.knowsDriver() && Objects.equals(before, state.read(connection, session.keeper))) {
+        if (session.adapter.knowsDriver() && Objects.equals(before, state.read(connection, session.adapter))) {
             return;
         }
         // These may be SQL, which a later rollback must not take back.
         if ((state == RareState.SCHEMA || state == RareState.CLIENT_INFO) && !connection.getAutoCommit()) {
             session.modes.sendAutoCommit(true);
         }
-        state.write(connection, session.keeper, before);
+        state.write(connection, session.adapter, before);
     }
 
     /** Moves what is left of the borrow into the session's record. */
@@ -220,7 +221,7 @@ public final class SessionCleaner {
                 names.addAll(session.variables.inPlace());
             }
             session.variables.noteStale(names);
-            if (effects.hasAny(Effects.UNWRAPPED) && session.keeper.knowsDriver()) {
+            if (effects.hasAny(Effects.UNWRAPPED) && session.adapter.knowsDriver()) {
                 session.modes.readDriversFlags();
             }
         }

@@ -1,7 +1,7 @@
 package dev.pulsepool.session;
 
 import dev.pulsepool.dialect.Baseline;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Objects;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class SessionModes {
 
     private final Connection connection;
-    private final SessionKeeper keeper;
+    private final SessionAdapter adapter;
     private final Baseline baseline;
     private final boolean isolatesEachTransaction;
 
@@ -27,11 +27,11 @@ final class SessionModes {
     // SQL may have led the session elsewhere, or a reset has cost it its database's character set.
     private boolean catalogDoubted;
 
-    SessionModes(Connection connection, SessionKeeper keeper, Baseline baseline) throws SQLException {
+    SessionModes(Connection connection, SessionAdapter adapter, Baseline baseline) throws SQLException {
         this.connection = connection;
-        this.keeper = keeper;
+        this.adapter = adapter;
         this.baseline = baseline;
-        this.isolatesEachTransaction = keeper.isolatesEachTransaction();
+        this.isolatesEachTransaction = adapter.isolatesEachTransaction();
         firstIsolation = baseline.isolation();
         catalog = baseline.catalog();
         noteRestored();
@@ -41,7 +41,7 @@ final class SessionModes {
         return baseline;
     }
 
-    /** The keeper has set the modes back. */
+    /** The adapter has set the modes back. */
     void noteRestored() throws SQLException {
         autoCommit = connection.getAutoCommit();
         readOnly = baseline.readOnly();
@@ -52,7 +52,7 @@ final class SessionModes {
     /** Takes over the flags that a driver can change without telling the server. */
     void readDriversFlags() throws SQLException {
         autoCommit = connection.getAutoCommit();
-        readOnly = keeper.driversReadOnly();
+        readOnly = adapter.driversReadOnly();
     }
 
     boolean autoCommit(WantedState wanted) {
@@ -143,7 +143,7 @@ final class SessionModes {
     private void goHome() throws SQLException {
         boolean arrived;
         try {
-            arrived = keeper.restoreCatalog(baseline.catalog(), catalogDoubted);
+            arrived = adapter.restoreCatalog(baseline.catalog(), catalogDoubted);
         } catch (SQLException e) {
             throw new CannotRestore(e);
         }
@@ -190,7 +190,7 @@ final class SessionModes {
     /** Returns the catalog that the driver then reports. */
     @Nullable
     String sendCatalog(String name) throws SQLException {
-        keeper.setCatalog(name, catalogDoubted);
+        adapter.setCatalog(name, catalogDoubted);
         catalog = connection.getCatalog();
         catalogDoubted &= catalog == null || !catalog.equalsIgnoreCase(name);
         return catalog;

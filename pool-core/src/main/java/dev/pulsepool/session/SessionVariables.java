@@ -1,6 +1,6 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -17,18 +17,18 @@ final class SessionVariables {
 
     private static final Pattern NAME = Pattern.compile("[a-z_][a-z0-9_]{0,63}(\\.[a-z_][a-z0-9_]{0,63}){0,3}");
 
-    private final SessionKeeper keeper;
+    private final SessionAdapter adapter;
     private final Traits traits;
     private final Map<String, String> configured;
 
     // What a borrow asked for. The map is never changed, only replaced.
     private Map<String, String> inPlace = Map.of();
 
-    // What earlier borrowers have set to values that the pool does not know. The keeper can restore each of them.
+    // What earlier borrowers have set to values that the pool does not know. The adapter can restore each of them.
     private final Set<String> stale = new HashSet<>();
 
-    SessionVariables(SessionKeeper keeper, Traits traits, Map<String, String> configured) {
-        this.keeper = keeper;
+    SessionVariables(SessionAdapter adapter, Traits traits, Map<String, String> configured) {
+        this.adapter = adapter;
         this.traits = traits;
         this.configured = configured;
     }
@@ -49,9 +49,9 @@ final class SessionVariables {
             if (!seen.add(name)) {
                 throw new SQLException("The variable " + name + " is given twice", "HY024");
             }
-            if (!isConfigured(name, value) && keeper.checkVariable(name, value)) {
+            if (!isConfigured(name, value) && adapter.checkVariable(name, value)) {
                 if (traits.routed()) {
-                    throw SessionKeeper.refused(
+                    throw SessionAdapter.refused(
                             name,
                             "this driver may change to another host or session in the middle of a borrow, where it"
                                     + " would be missing. Set it in session-variables.");
@@ -75,16 +75,16 @@ final class SessionVariables {
     /** Sends what differs. False if earlier values could not be put back, and then nothing is set. */
     boolean apply(Map<String, String> wanted) throws SQLException {
         List<String> unread =
-                wanted.keySet().stream().filter(keeper::lacksOriginal).toList();
+                wanted.keySet().stream().filter(adapter::lacksOriginal).toList();
         if (!unread.isEmpty()) {
             if (differ(Map.of()) && !send(Map.of())) {
                 return false;
             }
-            keeper.readOriginals(unread);
+            adapter.readOriginals(unread);
         }
         for (String name : wanted.keySet()) {
-            if (!keeper.canRestore(name) && !(traits.resets() && keeper.canReset())) {
-                throw SessionKeeper.refused(name, "only a reset would undo it, and this pool sends none");
+            if (!adapter.canRestore(name) && !(traits.resets() && adapter.canReset())) {
+                throw SessionAdapter.refused(name, "only a reset would undo it, and this pool sends none");
             }
         }
         return send(wanted);
@@ -94,8 +94,8 @@ final class SessionVariables {
         Set<String> restored = new HashSet<>(stale);
         restored.addAll(inPlace.keySet());
         // Those that stay go back too, so that a first undo is compared with a clean session. Then they are set again.
-        restored.removeIf(name -> wanted.containsKey(name) && !keeper.canRestore(name));
-        if (!restored.stream().allMatch(keeper::canRestore) || !keeper.setVariables(restored, wanted)) {
+        restored.removeIf(name -> wanted.containsKey(name) && !adapter.canRestore(name));
+        if (!restored.stream().allMatch(adapter::canRestore) || !adapter.setVariables(restored, wanted)) {
             return false;
         }
         stale.clear();

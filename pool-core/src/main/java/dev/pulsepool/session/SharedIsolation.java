@@ -1,6 +1,6 @@
 package dev.pulsepool.session;
 
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import java.sql.SQLException;
@@ -15,26 +15,26 @@ final class SharedIsolation {
     /** After these the pool cannot tell where a transaction begins, or which level the borrower wants for it. */
     private static final int LOST_TRACK = Effects.MODES | Effects.UNWRAPPED;
 
-    private final SessionKeeper keeper;
+    private final SessionAdapter adapter;
     private final SessionModes modes;
     private final Footprint footprint;
     private final TransactionRecord transaction;
 
-    SharedIsolation(SessionKeeper keeper, SessionModes modes, Footprint footprint, TransactionRecord transaction) {
+    SharedIsolation(SessionAdapter adapter, SessionModes modes, Footprint footprint, TransactionRecord transaction) {
         this.transaction = transaction;
-        this.keeper = keeper;
+        this.adapter = adapter;
         this.modes = modes;
         this.footprint = footprint;
     }
 
     /** Whether a level can wait for the next transaction. */
     boolean canWait() throws SQLException {
-        return !footprint.effects.hasAny(LOST_TRACK) && keeper.transactionState() == TransactionState.NONE;
+        return !footprint.effects.hasAny(LOST_TRACK) && adapter.transactionState() == TransactionState.NONE;
     }
 
     @Nullable
     Integer level(WantedState wanted) {
-        return wanted.isolation != null ? wanted.isolation : keeper.isolationToRepeat();
+        return wanted.isolation != null ? wanted.isolation : adapter.isolationToRepeat();
     }
 
     /** @param runs whether something is about to run, and not only to be prepared */
@@ -48,14 +48,14 @@ final class SharedIsolation {
             setForSession(wanted);
             return;
         }
-        TransactionState state = keeper.transactionState();
+        TransactionState state = adapter.transactionState();
         if (modes.autoCommit) {
             if (runs) {
                 setForSession(wanted);
             }
         } else if (state == TransactionState.NONE || (state == TransactionState.OPEN && !transaction.isolated)) {
             // If the driver has begun by itself and it is too late, the server refuses. That beats the wrong level.
-            keeper.isolateTransaction(level);
+            adapter.isolateTransaction(level);
             transaction.isolated = true;
         }
     }
@@ -63,7 +63,7 @@ final class SharedIsolation {
     /** For work that has no transaction to carry the level. It is what any pool does, and the return undoes it. */
     void setForSession(WantedState wanted) throws SQLException {
         Integer level = wanted.isolation;
-        if (level != null && !modes.hasIsolation(level) && keeper.transactionState() == TransactionState.NONE) {
+        if (level != null && !modes.hasIsolation(level) && adapter.transactionState() == TransactionState.NONE) {
             modes.sendIsolation(level);
         }
     }

@@ -1,7 +1,7 @@
 package dev.pulsepool.session;
 
 import dev.pulsepool.dialect.Queries;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import java.sql.Connection;
@@ -11,7 +11,7 @@ import java.sql.SQLException;
 final class TransactionRecord {
 
     private final Connection connection;
-    private final SessionKeeper keeper;
+    private final SessionAdapter adapter;
     private final SessionModes modes;
     private final Footprint footprint;
 
@@ -30,9 +30,9 @@ final class TransactionRecord {
     /** It has been given its own isolation level. Kept for shared sessions only. */
     boolean isolated;
 
-    TransactionRecord(Connection connection, SessionKeeper keeper, SessionModes modes, Footprint footprint) {
+    TransactionRecord(Connection connection, SessionAdapter adapter, SessionModes modes, Footprint footprint) {
         this.connection = connection;
-        this.keeper = keeper;
+        this.adapter = adapter;
         this.modes = modes;
         this.footprint = footprint;
     }
@@ -59,7 +59,7 @@ final class TransactionRecord {
     }
 
     boolean hasHiddenWork() throws SQLException {
-        return !modes.autoCommit && keeper.beginsTransactionsUnasked() && isOpen(keeper.transactionState());
+        return !modes.autoCommit && adapter.beginsTransactionsUnasked() && isOpen(adapter.transactionState());
     }
 
     private static boolean isOpen(TransactionState state) {
@@ -68,9 +68,9 @@ final class TransactionRecord {
 
     /** Takes in what the server's answer to a statement that succeeded shows. That costs no round trip. */
     void readStatus() throws SQLException {
-        worked = keeper.transactionState() != TransactionState.NONE;
+        worked = adapter.transactionState() != TransactionState.NONE;
         callFailed &= worked;
-        if (keeper.contradictsAutoCommit(modes.autoCommit)) {
+        if (adapter.contradictsAutoCommit(modes.autoCommit)) {
             footprint.add(Effects.MODES);
         }
     }
@@ -82,11 +82,11 @@ final class TransactionRecord {
     /** Whether a failure has left a transaction that must not be committed for its borrower. */
     boolean hasFailed() throws SQLException {
         if (!callFailed) {
-            return keeper.transactionState() == TransactionState.FAILED;
+            return adapter.transactionState() == TransactionState.FAILED;
         }
         // An error does not tell whether a transaction is open. Any other answer does.
         Queries.execute(connection, "SELECT 1");
-        return isOpen(keeper.transactionState());
+        return isOpen(adapter.transactionState());
     }
 
     /** Whether the borrower may have left work uncommitted. */
@@ -96,7 +96,7 @@ final class TransactionRecord {
             return open;
         }
         try {
-            TransactionState state = keeper.transactionState();
+            TransactionState state = adapter.transactionState();
             if (state != TransactionState.UNKNOWN) {
                 return isOpen(state);
             }
@@ -110,8 +110,8 @@ final class TransactionRecord {
 
     /** Ends the transaction, and begins no other. */
     void end(boolean commit) throws SQLException {
-        if (footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT) || keeper.chainsTransactions()) {
-            keeper.endAnyTransaction(commit);
+        if (footprint.effects.hasAny(Footprint.BYPASSES_AUTO_COMMIT) || adapter.chainsTransactions()) {
+            adapter.endAnyTransaction(commit);
             readStatus();
         } else if (commit) {
             connection.commit();

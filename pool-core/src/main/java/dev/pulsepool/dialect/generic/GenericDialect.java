@@ -4,7 +4,7 @@ import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.dialect.RunningStatement;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
@@ -52,7 +52,7 @@ public final class GenericDialect implements Dialect {
     }
 
     @Override
-    public SessionKeeper adopt(Connection connection) {
-        return new SessionKeeper(connection, setup);
+    public SessionAdapter adopt(Connection connection) {
+        return new SessionAdapter(connection, setup);
     }
 }

@@ -7,7 +7,7 @@ import dev.pulsepool.dialect.ProxySigns;
 import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.ServerFacts;
 import dev.pulsepool.dialect.ServerSurvey;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.WaysBack;
@@ -101,8 +101,8 @@ public final class MySqlDialect implements Dialect {
     }
 
     @Override
-    public SessionKeeper adopt(Connection connection) throws SQLException {
-        return new MySqlKeeper(connection, common);
+    public SessionAdapter adopt(Connection connection) throws SQLException {
+        return new MySqlSessionAdapter(connection, common);
     }
 
     @Override

@@ -32,7 +32,7 @@ final class Route {
         known.add(first);
     }
 
-    /** See {@link SessionKeeper#followRoute}. */
+    /** See {@link SessionAdapter#followRoute}. */
     void follow(boolean mayBeChanged) throws SQLException {
         MySqlDriver active;
         try {

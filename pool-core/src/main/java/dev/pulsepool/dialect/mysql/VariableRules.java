@@ -1,6 +1,6 @@
 package dev.pulsepool.dialect.mysql;
 
-import static dev.pulsepool.dialect.SessionKeeper.refused;
+import static dev.pulsepool.dialect.SessionAdapter.refused;
 import static dev.pulsepool.dialect.mysql.MySqlVariables.AUTO_INCREMENT;
 import static dev.pulsepool.dialect.mysql.MySqlVariables.CLIENT_CHARSET;
 import static dev.pulsepool.dialect.mysql.MySqlVariables.SQL_MODE;

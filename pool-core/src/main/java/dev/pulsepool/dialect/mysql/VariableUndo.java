@@ -98,7 +98,7 @@ final class VariableUndo {
         }
     }
 
-    /** See {@link SessionKeeper#setVariables}. */
+    /** See {@link SessionAdapter#setVariables}. */
     boolean set(Set<String> restored, Map<String, String> values) throws SQLException {
         Map<String, String> changes = new LinkedHashMap<>();
         new TreeSet<>(restored).forEach(name -> changes.put(name, originals.getOrDefault(name, MySqlSql.UNSET)));

@@ -8,7 +8,7 @@ import dev.pulsepool.dialect.ProxySigns;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.ServerFacts;
 import dev.pulsepool.dialect.ServerSurvey;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.WaysBack;
@@ -87,8 +87,8 @@ public final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public SessionKeeper adopt(Connection connection) throws SQLException {
-        return new PostgresKeeper(connection, setup, traits, scanner, waysBack);
+    public SessionAdapter adopt(Connection connection) throws SQLException {
+        return new PostgresSessionAdapter(connection, setup, traits, scanner, waysBack);
     }
 
     @Override

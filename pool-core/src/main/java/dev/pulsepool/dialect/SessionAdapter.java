@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * The vendor's part in keeping one connection's session clean; this class is the part that JDBC alone allows. Only the
  * connection's owner calls it.
  */
-public class SessionKeeper {
+public class SessionAdapter {
 
     protected final Connection connection;
     protected final SessionSetup setup;
 
-    public SessionKeeper(Connection connection, SessionSetup setup) {
+    public SessionAdapter(Connection connection, SessionSetup setup) {
         this.connection = connection;
         this.setup = setup;
     }

@@ -8,7 +8,7 @@ import static dev.pulsepool.dialect.postgres.PostgresSettings.STANDARD_STRINGS;
 import dev.pulsepool.dialect.Baseline;
 import dev.pulsepool.dialect.ErrorRules;
 import dev.pulsepool.dialect.Queries;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.TransactionState;
@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a PostgreSQL session clean, with DISCARD ALL and the settings that it had after its set-up. */
-final class PostgresKeeper extends SessionKeeper {
+final class PostgresSessionAdapter extends SessionAdapter {
 
     private static final Set<String> DRIVERS_OWN =
             Set.of("client_encoding", STANDARD_STRINGS, "backslash_quote", "datestyle", "session_authorization");
@@ -53,7 +53,8 @@ final class PostgresKeeper extends SessionKeeper {
     private boolean readOnly;
     private @Nullable Integer isolationToRepeat;
 
-    PostgresKeeper(Connection connection, SessionSetup setup, Traits traits, Scanner scanner, WaysBack waysBack) {
+    PostgresSessionAdapter(
+            Connection connection, SessionSetup setup, Traits traits, Scanner scanner, WaysBack waysBack) {
         super(connection, setup);
         this.traits = traits;
         this.scanner = scanner;

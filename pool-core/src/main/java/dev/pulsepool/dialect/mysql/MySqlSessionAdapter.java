@@ -3,7 +3,7 @@ package dev.pulsepool.dialect.mysql;
 import dev.pulsepool.dialect.Baseline;
 import dev.pulsepool.dialect.DriverObject;
 import dev.pulsepool.dialect.Queries;
-import dev.pulsepool.dialect.SessionKeeper;
+import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.WaysBack.Proof;
@@ -19,7 +19,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a MySQL or MariaDB connection clean, on whichever server sessions its driver has used for a borrow. */
-final class MySqlKeeper extends SessionKeeper {
+final class MySqlSessionAdapter extends SessionAdapter {
 
     // Spelled out, since completion_type can make the plain ones begin a transaction or end the session.
     static final String COMMIT = "COMMIT AND NO CHAIN NO RELEASE";
@@ -41,7 +41,7 @@ final class MySqlKeeper extends SessionKeeper {
     private boolean reusesStatements;
     private boolean chains;
 
-    MySqlKeeper(Connection connection, MySqlShared shared) throws SQLException {
+    MySqlSessionAdapter(Connection connection, MySqlShared shared) throws SQLException {
         super(connection, shared.setup());
         this.shared = shared;
         this.traits = shared.traits();
