@@ -67,7 +67,9 @@ public final class DialGate {
         }
         long accepted = endedAccepted
                 + attempts.stream().filter(each -> !each.isUnconnected()).count();
-        return accepted <= STEADY_DIALS ? doubling : (long) (LONG_GAP * Math.pow(GROWTH, accepted - STEADY_DIALS));
+        return accepted <= STEADY_DIALS
+                ? doubling
+                : (long) (LONG_GAP * Math.pow(GROWTH, (double) (accepted - STEADY_DIALS)));
     }
 
     public void started(Attempt attempt, long now) {

@@ -72,6 +72,7 @@ public final class SharedWorkers {
     }
 
     /** Makes a daemon thread that takes nothing over from the thread that happened to start it. */
+    @SuppressWarnings("ThreadPriorityCheck")
     static Thread newThread(Runnable task, String role) {
         ThreadGroup group = Thread.currentThread().getThreadGroup();
         while (group.getParent() != null) {
