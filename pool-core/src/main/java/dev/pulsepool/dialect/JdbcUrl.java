@@ -124,7 +124,8 @@ public final class JdbcUrl {
     public String address() {
         String hosts = hosts();
         if (hosts.isEmpty()) {
-            return url.split("[?;]", 2)[0];
+            // A parameter may name the server, as for a cloud vendor's socket factory.
+            return url;
         }
         return hosts.replaceAll(isPostgres() ? ":5432\\b" : ":3306\\b", "") + (isPostgres() ? " postgresql" : "");
     }

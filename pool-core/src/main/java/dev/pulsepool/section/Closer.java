@@ -3,6 +3,7 @@ package dev.pulsepool.section;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.connect.PhysicalConnection;
+import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.socket.SocketCapture;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
@@ -99,7 +100,7 @@ final class Closer {
         Statement running = pooled.running();
         Runnable freePlace = remove(pooled, reason);
         CountDownLatch cancelled = new CountDownLatch(1);
-        if (running == null || server.gate().isStalled()) {
+        if (running == null || isOutOfReach()) {
             abort(pooled.physical(), freePlace);
             cancelled.countDown();
             return cancelled;
@@ -118,6 +119,12 @@ final class Closer {
                 .within(cancelTimeout(section.settings()), "A cancel")
                 .start();
         return cancelled;
+    }
+
+    /** Whether this section's own dials have gone unanswered for all of {@code connect-timeout}. */
+    private boolean isOutOfReach() {
+        Outage outage = section.outage();
+        return outage != null && outage.fault() == ConnectFault.MUTE && outage.failure() != null;
     }
 
     /** A cancel may take a login. */

@@ -46,6 +46,7 @@ final class Dial implements DialGate.Attempt {
     private boolean skippedHostHadAccepted;
     private long heardAt;
     private long bytesHeard;
+    private int hostsTried = 1;
 
     // Written by the worker. While it is asking for credentials, or after the login, the server is not mute.
     volatile boolean awaitingLogin;
@@ -68,6 +69,16 @@ final class Dial implements DialGate.Attempt {
             heardAt = now;
         }
         return heardAt;
+    }
+
+    /** Whether the driver has hosts left to try. Each of its sockets counts as one, which errs toward patience. */
+    boolean hasHostsLeft(int hosts, long now) {
+        int made = Math.min(socket.count(), hosts);
+        if (made > hostsTried) {
+            hostsTried = made;
+            heardAt = now;
+        }
+        return made > 0 && Math.max(made, hostsSkipped + 1) < hosts;
     }
 
     /** Whether the server is known not to have sent a byte. */

@@ -38,6 +38,14 @@ final class DialPace {
         return now >= (inDemand ? nextDialAt : Math.max(nextDialAt, nextIdleDialAt));
     }
 
+    /** Waits half as long as dials have gone unanswered, up to the longest backoff. */
+    void backOffFromSilence(long now) {
+        Outage present = outage;
+        if (present != null) {
+            nextDialAt = now + Math.min((now - present.faultSince()) / 2, LOCKOUT_BACKOFF_MAX);
+        }
+    }
+
     /** Leaves the server a moment to notice that a connection has closed. */
     void pauseBriefly(long now) {
         nextDialAt = now + PROBE_MIN / 2;

@@ -51,6 +51,9 @@ final class Dialer {
     // Oldest first. Other threads read its size, so a dial leaves only after its client has heard the outcome.
     private final List<Dial> dials = new CopyOnWriteArrayList<>();
 
+    // Whether the latest dial that ended was given no answer.
+    private boolean metSilence;
+    private boolean untriedLogin;
     private long connectTime;
     private long lastSuccessAt = -1;
     private long lastLoginProofAt = -1;
@@ -77,7 +80,7 @@ final class Dialer {
         this.closer = closer;
         this.checker = checker;
         this.role = role;
-        this.credentials = new CredentialsWatch(section, calls, connector, pace::dialAtOnce);
+        this.credentials = new CredentialsWatch(section, calls, connector, this::loginChanged);
     }
 
     /** Whether a dial may start now. In an outage that is one at a time, though a mute or overdue one does not count. */
@@ -86,7 +89,7 @@ final class Dialer {
         if (!pace.isDue(now, section.isInDemand())) {
             return false;
         }
-        if (!gate.isOpen(now)) {
+        if (!gate.isOpen(now) && (metSilence || !dials.isEmpty() || !gate.admitsNewcomer())) {
             if (gate.isStalled() && outage == null) {
                 // Another pool's dials speak for this one.
                 pace.failed(now, ConnectFault.MUTE, null, now);
@@ -118,6 +121,7 @@ final class Dialer {
         dial.call = call;
         call.start();
         dials.add(dial);
+        untriedLogin = false;
         gate.started(dial, now);
         List<Dial> overdue = dials.stream()
                 .filter(each -> each.overdue && !each.awaitingLogin)
@@ -162,6 +166,7 @@ final class Dialer {
             boolean telling = !dial.mute || connectTime == 0;
             long sample = telling ? took : Math.min(took, LATEST_MUTE_AFTER);
             connectTime = connectTime == 0 || sample < connectTime ? sample : (3 * connectTime + sample) / 4;
+            metSilence = false;
             lastSuccessAt = now;
             lastLoginProofAt = now;
             lastSuccessEpoch = dial.epoch;
@@ -206,6 +211,7 @@ final class Dialer {
                 learnFrom(dial, fault, failure, now);
             }
         } finally {
+            metSilence = (fault == null || fault == ConnectFault.MUTE) && lastSuccessAt <= dial.startedAt();
             gate.ended(dial);
             tellFailure(dial, fault);
             dials.remove(dial);
@@ -256,8 +262,10 @@ final class Dialer {
         if (outage != null) {
             credentials.tick(now);
             long timeout = section.settings().connectTimeout().toNanos();
-            if (outage.failure() == null && now - outage.since() >= timeout && dials.isEmpty()) {
-                // The gate has let none of this pool's dials through.
+            if (outage.failure() == null
+                    && now - outage.since() >= timeout
+                    && dials.stream().allMatch(dial -> dial.overdue || dial.startedAt() > outage.since())) {
+                // The dial that began the outage would have told, but it was given up early or was another pool's.
                 report(outage.lastDialAt(), ConnectFault.MUTE, new DeadlineExceeded("A connect", timeout), now);
             }
         }
@@ -268,20 +276,18 @@ final class Dialer {
         if (dial.loggedIn) {
             gate.answered(dial, now);
         }
+        boolean hostsLeft = dial.awaitingLogin && dial.hasHostsLeft(hosts, now);
         long ownSilence = now - dial.heardAt(now);
         // Logins that take turns are heard one after another.
         long silence = dial.awaitingLogin ? Math.min(ownSilence, now - gate.lastAnswerAt()) : ownSilence;
         boolean overtaken = dial.awaitingLogin && gate.isOvertaken(dial);
-        if (dial.awaitingLogin && dial.hostsSkipped < hosts - 1 && dial.socket.socket() != null) {
+        if (hostsLeft) {
             // Each host gets its share of connect-timeout, and the last as long as it takes.
             if (ownSilence >= timeout / hosts) {
                 dial.skipHost(now);
             }
-        } else if (overtaken && (ownSilence >= timeout || (silence >= muteAfter() && dial.isUngreeted()))) {
-            // The server has answered later dials, so this one is lost.
-            dial.end();
-        } else if (overtaken && silence >= muteAfter()) {
-            tellFailure(dial, null);
+        } else if (overtaken && (ownSilence >= timeout || silence >= muteAfter())) {
+            giveWay(dial, ownSilence >= timeout || dial.isUngreeted(), now);
         } else if (silence >= timeout && !dial.overdue) {
             passDeadline(dial, timeout, now);
         } else if (dial.awaitingLogin && !dial.mute && silence >= muteAfter() && !pace.risksLockout()) {
@@ -289,6 +295,19 @@ final class Dialer {
             dial.mute = true;
             gate.unanswered();
             pace.failed(dial.startedAt(), ConnectFault.MUTE, null, now);
+        }
+    }
+
+    /** The server has answered later dials, so this one frees its place, and ends if it is surely lost. */
+    private void giveWay(Dial dial, boolean lost, long now) {
+        if (!dial.overdue && lastSuccessAt <= dial.startedAt()) {
+            // Those were other pools' dials. They keep the gate open, so this pool has to pace itself.
+            pace.failed(dial.startedAt(), ConnectFault.MUTE, null, now);
+            pace.backOffFromSilence(now);
+        }
+        tellFailure(dial, null);
+        if (lost) {
+            dial.end();
         }
     }
 
@@ -322,7 +341,13 @@ final class Dialer {
     }
 
     void loginChanged() {
+        untriedLogin = true;
         pace.dialAtOnce();
+    }
+
+    /** Whether the login has changed since the last dial. */
+    boolean hasUntriedLogin() {
+        return untriedLogin;
     }
 
     /** Whether a login has succeeded since the last sign of trouble, so that many may be tried at once. */

@@ -172,7 +172,9 @@ final class Grower {
             return;
         }
         // While open connections work and suffice, a rare probe is enough to learn that logins do again.
-        boolean mustKnow = !outage.fault().sparesOpenConnections() || now - outage.lastDialAt() >= RARE_PROBE;
+        boolean mustKnow = !outage.fault().sparesOpenConnections()
+                || dialer.hasUntriedLogin()
+                || now - outage.lastDialAt() >= RARE_PROBE;
         if ((mustKnow || wantsMore()) && capacity.tryTake()) {
             dialIntoPlace();
         } else if (mustKnow || held.late(now) > 0 || role.wantsLook(now)) {

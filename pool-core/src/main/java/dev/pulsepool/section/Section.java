@@ -233,6 +233,10 @@ public final class Section implements SectionControl, Lender.Demand {
      */
     public boolean judge(PooledConnection pooled, long lease, boolean mayWrite, SQLException error) {
         if (!pooled.isLentUnder(lease)) {
+            if (traits().routed() && pooled.wasRevoked(lease) && pooled.running() != null) {
+                // MariaDB's driver answers an abort during a call by reconnecting.
+                closer.abort(pooled.physical(), () -> {});
+            }
             return false;
         }
         if (errors.isFatal(error, pooled.connection())) {
@@ -464,7 +468,7 @@ public final class Section implements SectionControl, Lender.Demand {
         return closer.closing();
     }
 
-    /** The present outage, or null if the last dial succeeded. */
+    @Override
     public @Nullable Outage outage() {
         return dialer.outage();
     }

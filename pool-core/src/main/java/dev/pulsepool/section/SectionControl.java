@@ -2,6 +2,7 @@ package dev.pulsepool.section;
 
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.settings.PoolSettings;
+import org.jspecify.annotations.Nullable;
 
 /** What a section's parts may ask of it and tell it. It leads to no other part. Safe for any thread. */
 interface SectionControl {
@@ -27,6 +28,10 @@ interface SectionControl {
 
     /** Whether a borrower had to wait, or had a write refused, a moment ago. Housekeeper only. */
     boolean isInDemand();
+
+    /** The present outage, or null if the last dial succeeded. */
+    @Nullable
+    Outage outage();
 
     long nextConnectionId();
 

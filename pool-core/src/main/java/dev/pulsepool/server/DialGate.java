@@ -58,6 +58,16 @@ public final class DialGate {
         return now - lastDialAt >= gap();
     }
 
+    /** Whether a pool that has met no silence itself may dial out of turn. The stall may be another login's alone. */
+    public boolean admitsNewcomer() {
+        return stalled && accepted() < STEADY_DIALS;
+    }
+
+    private long accepted() {
+        return endedAccepted
+                + attempts.stream().filter(each -> !each.isUnconnected()).count();
+    }
+
     private long gap() {
         long doubling = Math.min(LONG_GAP, FIRST_GAP << Math.min(Math.max(0, probes + 2 - QUICK_DIALS), QUICK_DIALS));
         if (attempts.isEmpty()
@@ -65,8 +75,7 @@ public final class DialGate {
                 : attempts.get(attempts.size() - 1).isUnconnected()) {
             return Math.min(doubling, LONGEST_FREE_GAP);
         }
-        long accepted = endedAccepted
-                + attempts.stream().filter(each -> !each.isUnconnected()).count();
+        long accepted = accepted();
         return accepted <= STEADY_DIALS
                 ? doubling
                 : (long) (LONG_GAP * Math.pow(GROWTH, (double) (accepted - STEADY_DIALS)));

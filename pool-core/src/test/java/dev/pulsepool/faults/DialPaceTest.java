@@ -17,6 +17,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -86,6 +88,44 @@ class DialPaceTest {
                     .allMatch(each -> each.heartbeat().up() && each.statistics().idle() == 2);
         });
         assertThat(pool.now()).isLessThan(ofHours(1).plusMinutes(1));
+    }
+
+    @Test
+    void onePoolsHungLoginsKeepNoOtherFromConnecting() {
+        Fault hung = database.hang("connect");
+        pool.start("username=stuck", "initialization-timeout=-1");
+        pool.advance(ofSeconds(22));
+        hung.spareLaterCalls();
+
+        ManualPool other = pool.sibling().start("username=other");
+
+        assertThat(other.statistics().idle()).isEqualTo(10);
+    }
+
+    @Test
+    void anotherPoolsAnsweredDialsHideNoOutageAndHastenNoDial() {
+        AtomicInteger hungLogins = new AtomicInteger();
+        ThreadLocal<Boolean> isStuck = ThreadLocal.withInitial(() -> false);
+        AtomicBoolean over = new AtomicBoolean();
+        pool.extensions.credentials = () -> {
+            isStuck.set(true);
+            return new CredentialsProvider.Credentials("stuck", "secret");
+        };
+        database.behaveAs((connection, method) -> {
+            if (isStuck.get()) {
+                hungLogins.incrementAndGet();
+                pool.sleepUntil(over::get);
+            }
+            throw new SQLException("Unknown database", "42000");
+        });
+        pool.sibling().start("initialization-timeout=-1");
+        pool.start("initialization-timeout=-1");
+
+        pool.advance(ofSeconds(15));
+        assertThat(pool.heartbeat().loginFailure()).contains("no answer");
+        pool.advance(ofMinutes(2));
+        assertThat(hungLogins.get()).isLessThanOrEqualTo(25);
+        over.set(true);
     }
 
     @Test

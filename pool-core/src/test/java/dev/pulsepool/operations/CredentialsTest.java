@@ -103,12 +103,14 @@ class CredentialsTest {
     }
 
     @Test
-    void lastConnectionIsReplacedAfterOneLoginOfTheHeartbeat() {
+    void lastConnectionIsReplacedAfterOneSpareLogin() {
         pool.start("max-size=1", "max-lifetime=10s");
         pool.advance(ofSeconds(12));
 
         assertThat(pool.statistics().closed(CloseReason.LIFETIME)).isOne();
-        assertThat(pool.database.dials()).isEqualTo(4);
+        assertThat(pool.database.dials())
+                .as("the pool's and the heartbeat's twice, and the spare")
+                .isEqualTo(5);
     }
 
     @ParameterizedTest

@@ -25,12 +25,16 @@ final class MySqlCancel {
      *     statement. If it has moved since the login, the id is that of a session of its own or of none.
      */
     static void cancel(RunningStatement running, boolean routed) throws Exception {
+        if (routed) {
+            // Not KILL QUERY in its place: a batch would go on without the one statement.
+            running.connection().abort(Runnable::run);
+        }
         ServerFacts facts = running.facts();
         for (int tried = 0; tried < LOGINS && facts.sessionId() > 0; tried++) {
             try (Connection other = running.login().call()) {
                 if (MySqlSql.select(other, SERVER, row -> facts.server().equals(row.getString(1)))) {
                     if (hasRunSince(other, running)) {
-                        Queries.execute(other, (routed ? "KILL QUERY " : "KILL CONNECTION ") + facts.sessionId());
+                        Queries.execute(other, "KILL CONNECTION " + facts.sessionId());
                     }
                     return;
                 }

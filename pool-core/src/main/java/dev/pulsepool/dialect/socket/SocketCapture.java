@@ -20,9 +20,10 @@ public final class SocketCapture {
     // Set only on the pool's own workers, and only for the length of a connect.
     private static final ThreadLocal<SocketCapture> CURRENT = new ThreadLocal<>();
 
-    // Both guarded by this. Once cut, a socket that the driver makes later is closed as it is caught.
+    // All guarded by this. Once cut, a socket that the driver makes later is closed as it is caught.
     private @Nullable Socket socket;
     private boolean cut;
+    private int caught;
 
     /** Whether the driver would find the pool's own copy of the factory. The loader may be that of a wrapper. */
     public static boolean isVisible(String factory, String driverClass, @Nullable ClassLoader loader) {
@@ -44,6 +45,7 @@ public final class SocketCapture {
 
     private synchronized void keep(Socket made) {
         socket = made;
+        caught++;
         if (cut) {
             cut();
         }
@@ -67,6 +69,11 @@ public final class SocketCapture {
     /** The socket, if it counts what is sent. */
     public synchronized @Nullable CountingSocket countingSocket() {
         return socket instanceof CountingSocket counting ? counting : null;
+    }
+
+    /** How many sockets the driver has made. */
+    public synchronized int count() {
+        return caught;
     }
 
     /** Lets go of the socket, for a driver that may move on to others by itself. */
