@@ -86,7 +86,10 @@ final class LeakWatch {
     }
 
     private static boolean isFullEnough(Section section) {
-        return section.percentLent() >= section.settings().leakAbandonWhenPercentFull();
+        PoolSettings settings = section.settings();
+        return settings.leakAbandonOnDemand()
+                ? section.percentLent() >= 100 && section.waiters() > 0
+                : section.percentLent() >= settings.leakAbandonWhenPercentFull();
     }
 
     private void report(PoolEvent.Type type, PooledConnection pooled, Trace trace, long now, String verdict) {

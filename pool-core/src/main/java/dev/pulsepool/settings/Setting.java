@@ -296,6 +296,11 @@ public enum Setting {
             Rule.between(0, 100),
             Default.of(0),
             "Connections are taken from borrowers only while at least this percentage of the pool is in use."),
+    LEAK_ABANDON_ON_DEMAND(
+            "leak.abandon-on-demand",
+            Rule.flag(),
+            Default.of(false),
+            "Whether connections are taken from borrowers only while all are lent and another borrower waits."),
     ALTERNATE_USERS_ENABLED(
             "alternate-users.enabled",
             Rule.flag(),

@@ -141,7 +141,7 @@ final class DruidTable extends Table {
                 true,
                 "statistics always group statements that differ only in their values");
         fixed("filter.stat.logSlowSql stat.logSlowSql", true, "statements above sql.slow-threshold are always logged");
-        same("filter.wall.enabled", SQL_GUARD_ENABLED);
+        DruidWall.declare(this);
         for (String logger : List.of("slf4j", "log4j", "log4j2", "commonsLog")) {
             row("filter." + logger + ".enabled", SQL_LOG, "True is debug", (key, to) -> {
                 if (key.flag()) {
@@ -173,6 +173,8 @@ final class DruidTable extends Table {
             Given entry = new Given(Echo.key(name) + " in " + key, name, null, value);
             if (name.equalsIgnoreCase("druid.stat.slowSqlMillis")) {
                 to.set(SQL_SLOW_THRESHOLD, entry.time(MILLISECONDS));
+            } else if (name.startsWith("druid.wall.")) {
+                DruidWall.takeProperty(entry, to);
             } else if (name.equals("config.decrypt") && entry.flag()) {
                 throw entry.invalid("false, as the pool does not decrypt passwords; " + OWN_CREDENTIALS);
             } else if (!name.startsWith("druid.") && !name.startsWith("config.")) {
@@ -186,5 +188,6 @@ final class DruidTable extends Table {
     @Override
     void correct(Translation to) {
         // Druid corrects nothing: it refuses sizes that contradict each other, and so does this pool.
+        DruidWall.correct(to);
     }
 }
