@@ -17,6 +17,8 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <picocli.version>4.7.7</picocli.version>
     <flyway.version>12.11.0</flyway.version>
+    <bonecp.version>0.8.0.RELEASE</bonecp.version>
+    <c3p0.version>0.14.1</c3p0.version>
     <jdbi.version>3.55.0</jdbi.version>
     <!-- The free edition needs Java 21 from 3.20 on. -->
     <jooq.version>3.19.40</jooq.version>
@@ -101,6 +103,18 @@
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>jul-to-slf4j</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.mchange</groupId>
+      <artifactId>c3p0</artifactId>
+      <version>${c3p0.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.jolbox</groupId>
+      <artifactId>bonecp</artifactId>
+      <version>${bonecp.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.springframework</groupId>

@@ -24,6 +24,8 @@ final class BeanProperties {
             Long.class,
             boolean.class,
             Boolean.class,
+            short.class,
+            char[].class,
             String[].class,
             int[].class);
 
@@ -72,8 +74,26 @@ final class BeanProperties {
         Method setter = setter(name)
                 .orElseThrow(() -> new PoolConfigurationException(key + " is not a property of " + owner + hint(name)));
         String stated = key + " is \"" + (Secrets.looksSecret(name) ? Secrets.MASK : Echo.key(text)) + '"';
+        call(setter, convert(text, setter.getParameterTypes()[0], stated), name, stated);
+    }
+
+    void setObject(String name, Object value) {
+        String stated = "driver-properties." + Echo.key(name) + " is a " + value.getClass().getName();
+        Method setter = Arrays.stream(bean.getClass().getMethods())
+                .filter(method -> Key.bare(method.getName()).equals("set" + Key.bare(name))
+                        && method.getParameterCount() == 1
+                        && method.getParameterTypes()[0].isInstance(value))
+                .findFirst()
+                .orElseThrow(() -> new PoolConfigurationException(
+                        stated + ", for which " + bean.getClass().getName() + " has no setter"));
+        call(setter, value, name, stated);
+    }
+
+    private void call(Method setter, Object value, String name, String stated) {
+        String key = "driver-properties." + Echo.key(name);
+        String owner = bean.getClass().getName();
         try {
-            setter.invoke(bean, convert(text, setter.getParameterTypes()[0], stated));
+            setter.invoke(bean, value);
         } catch (InvocationTargetException e) {
             // Not as the cause: the vendor's message may hold the value.
             String reason = String.valueOf(e.getCause());
@@ -98,6 +118,9 @@ final class BeanProperties {
         if (type == String.class) {
             return text;
         }
+        if (type == char[].class) {
+            return text.toCharArray();
+        }
         if (type == boolean.class || type == Boolean.class) {
             if (!text.matches("(?i)true|false")) {
                 throw new PoolConfigurationException(stated + "; allowed: true or false");
@@ -110,6 +133,9 @@ final class BeanProperties {
                 return type == int[].class
                         ? Arrays.stream(elements).mapToInt(Integer::parseInt).toArray()
                         : elements;
+            }
+            if (type == short.class) {
+                return Short.valueOf(text);
             }
             if (type == long.class || type == Long.class) {
                 return Long.valueOf(text);

@@ -29,6 +29,7 @@ public final class DriverSource implements ConnectionSource {
             throw noDriver("The driver " + className + " does not accept the url " + Secrets.maskUrl(url), null);
         }
         properties.putAll(settings.driverProperties());
+        properties.putAll(settings.driverObjects());
         clearNetworkTimeout =
                 dialect.addConnectProperties(properties, driver.getClass().getClassLoader());
     }

@@ -32,6 +32,7 @@ public final class VendorSource implements ConnectionSource {
             settings.driverProperties().entrySet().stream()
                     .sorted(Comparator.comparing(entry -> !entry.getKey().equalsIgnoreCase("url")))
                     .forEach(entry -> bean.set(entry.getKey(), entry.getValue()));
+            settings.driverObjects().forEach(bean::setObject);
         }
         itsOwn = new Credentials(
                 settings.username() != null ? settings.username() : bean.get("user"),

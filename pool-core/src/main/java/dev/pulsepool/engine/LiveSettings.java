@@ -41,6 +41,7 @@ final class LiveSettings {
             Setting.LEAK_SUSPECT_TIMEOUT,
             Setting.LEAK_ABANDON_TIMEOUT,
             Setting.LEAK_ABANDON_WHEN_PERCENT_FULL,
+            Setting.LEAK_ABANDON_ON_DEMAND,
             Setting.ALTERNATE_USERS_MAX_SIZE_PER_USER);
 
     private LiveSettings() {}

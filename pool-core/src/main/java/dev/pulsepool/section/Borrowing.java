@@ -6,7 +6,6 @@ import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Denial;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
-import dev.pulsepool.settings.PoolSettings;
 import java.sql.SQLException;
 import java.sql.SQLInvalidAuthorizationSpecException;
 import java.sql.SQLNonTransientConnectionException;
@@ -25,7 +24,7 @@ public final class Borrowing {
     private final EventBus events;
     private final Counters counters;
     private final Capacity capacity;
-    private final HeldCalls held;
+    private final ConnectFailures failures;
     private final Dialer dialer;
     private final Grower grower;
     private final Lender<PooledConnection> lender;
@@ -37,14 +36,14 @@ public final class Borrowing {
             EventBus events,
             Counters counters,
             Capacity capacity,
-            HeldCalls held,
+            ConnectFailures failures,
             Dialer dialer,
             Grower grower) {
         this.lender = lender;
         this.events = events;
         this.counters = counters;
         this.capacity = capacity;
-        this.held = held;
+        this.failures = failures;
         this.dialer = dialer;
         this.grower = grower;
         this.section = section;
@@ -57,11 +56,22 @@ public final class Borrowing {
         Object outcome =
                 Thread.currentThread().isInterrupted() && lender.slots().size() > lender.count(Slot.State.LENT)
                         ? awaitCheck(timeoutNanos)
-                        : lender.await(timeoutNanos, section.settings().maxWaiters());
+                        : awaitTurn(timeoutNanos);
         if (outcome instanceof PooledConnection pooled) {
             return pooled;
         }
         throw denied((Denial) outcome, timeoutNanos);
+    }
+
+    private Object awaitTurn(long timeoutNanos) {
+        long start = System.nanoTime();
+        long waited = 0;
+        Object outcome;
+        do {
+            outcome = lender.await(timeoutNanos - waited, section.settings().maxWaiters());
+            waited = System.nanoTime() - start;
+        } while (outcome == Denial.REFUSED && section.phase() != Phase.CLOSED && failures.allowsMoreWaiting(waited));
+        return outcome;
     }
 
     /** An interrupt is meant to end the wait for others' connections, and not that for the pool's check of a free one. */
@@ -171,29 +181,5 @@ public final class Borrowing {
             return "Look for a slow or unclosed connection before raising max-size.";
         }
         return "The server or the network is slow to answer.";
-    }
-
-    /** Whether borrowers get their error without waiting. Housekeeper only. */
-    boolean shouldFailFast(long now, boolean holdsPlaces) {
-        Outage outage = dialer.outage();
-        if (outage == null || !section.isRunning() || (holdsPlaces && outage.fault() == ConnectFault.FULL)) {
-            return false;
-        }
-        PoolSettings settings = section.settings();
-        long lasted = now - outage.since();
-        boolean startFailed = dialer.lastSuccessAt() < 0
-                && outage.failure() != null
-                && !settings.initializationTimeout().isNegative()
-                && lasted >= settings.initializationTimeout().toNanos();
-        long limit = settings.failFastAfter().toNanos();
-        return (startFailed || (limit > 0 && lasted >= limit))
-                && lender.slots().stream().noneMatch(pooled -> !held.isLate(pooled, now) && mayWork(pooled, outage));
-    }
-
-    private boolean mayWork(PooledConnection pooled, Outage outage) {
-        return pooled.state() != Slot.State.LENT
-                || outage.fault().sparesOpenConnections()
-                || lender.isTrusted(pooled)
-                || pooled.answeredAt() > outage.since();
     }
 }

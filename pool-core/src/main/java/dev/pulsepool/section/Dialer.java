@@ -55,7 +55,8 @@ final class Dialer {
     private boolean metSilence;
     private boolean untriedLogin;
     private long connectTime;
-    private long lastSuccessAt = -1;
+    // Borrowers read it too.
+    private volatile long lastSuccessAt = -1;
     private long lastLoginProofAt = -1;
     private int lastSuccessEpoch = -1;
 

@@ -6,6 +6,7 @@ import dev.pulsepool.dialect.socket.TcpTable;
 import dev.pulsepool.dialect.socket.TightKeepalive;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
+import dev.pulsepool.server.DialGate;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.threads.DriverCalls;
 import java.util.HashMap;
@@ -29,6 +30,8 @@ final class LostHostWatch {
     // A retransmission that is sent before this may have met a partition that has healed since.
     private static final long SHORT_PARTITION = TimeUnit.MILLISECONDS.toNanos(15_500);
     private static final long TIME_TO_ANSWER = TimeUnit.SECONDS.toNanos(1);
+    // Retransmissions double their gaps, so the first after a short partition can come later than this.
+    private static final long UNREACHABLE_FOR = TimeUnit.SECONDS.toNanos(27);
 
     /** A read or write during which no byte has moved. */
     private static final class Blockage {
@@ -60,8 +63,8 @@ final class LostHostWatch {
             return !acknowledged && now - since >= READ_TABLE_AFTER;
         }
 
-        /** Returns whether a retransmission that a short partition cannot explain has gone unanswered. */
-        boolean isLost(int triesNow, long now) {
+        /** Returns whether a retransmission or connects that a short partition cannot explain have gone unanswered. */
+        boolean isLost(int triesNow, long now, boolean unreachable) {
             if (triesNow < 0) {
                 return false;
             }
@@ -75,7 +78,7 @@ final class LostHostWatch {
             }
             tries = triesNow;
             sampledAt = now;
-            return now >= lastChanceAt;
+            return now >= lastChanceAt || (unreachable && now - unansweredSince >= UNREACHABLE_FOR);
         }
 
         private static long bytesOf(CountingSocket socket) {
@@ -86,15 +89,17 @@ final class LostHostWatch {
     private final SectionControl section;
     private final Lender<PooledConnection> lender;
     private final DriverCalls calls;
+    private final DialGate gate;
     private final Closer closer;
     private final Map<PooledConnection, Blockage> blocked = new HashMap<>();
     private long nextLookAt;
     private boolean reading;
 
-    LostHostWatch(SectionControl section, Lender<PooledConnection> lender, DriverCalls calls, Closer closer) {
+    LostHostWatch(SectionControl section, Lender<PooledConnection> lender, PoolServices pool, Closer closer) {
         this.section = section;
         this.lender = lender;
-        this.calls = calls;
+        this.calls = pool.calls();
+        this.gate = pool.server().gate();
         this.closer = closer;
     }
 
@@ -148,7 +153,7 @@ final class LostHostWatch {
             // Read first, so that it is the lease of the loan that is then seen to be blocked.
             long lease = pooled.lease();
             if (blockage.needsTable(readAt)
-                    && blockage.isLost(table.unansweredTries(blockage.socket), readAt)
+                    && blockage.isLost(table.unansweredTries(blockage.socket), readAt, gate.isUnreachable())
                     && blockage.lasts()) {
                 String why =
                         "its host acknowledged nothing for " + Failures.duration(readAt - blockage.unansweredSince);

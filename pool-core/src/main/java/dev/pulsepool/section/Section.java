@@ -63,6 +63,7 @@ public final class Section implements SectionControl, Lender.Demand {
     private final Dialer dialer;
     private final Grower grower;
     private final Evictor evictor;
+    private final ConnectFailures connectFailures;
     private final Borrowing borrowing;
     private final Returning returning;
 
@@ -73,9 +74,6 @@ public final class Section implements SectionControl, Lender.Demand {
 
     // Written by whichever thread meets a closed connection. Racing writers differ by moments, so any may win.
     private volatile long killWindowEndsAt;
-
-    // Written by the housekeeper, which then refuses those who wait already.
-    private volatile boolean failingFast;
 
     // Set by the housekeeper while its next tick is far off. It sets this before it looks for waiters, and a waiter
     // joins the queue before it reads this, so one of them sees the other.
@@ -126,13 +124,14 @@ public final class Section implements SectionControl, Lender.Demand {
                 lender::loansEnded, sql -> SqlFeatures.shapeOf(sql, dialect().syntax()), doctor::report);
         closer = new Closer(this, lender, pool, counters, capacity);
         held = new HeldCalls(pool.calls());
-        lostHosts = new LostHostWatch(this, lender, pool.calls(), closer);
+        lostHosts = new LostHostWatch(this, lender, pool, closer);
         role = new RoleWatch(this);
         checker = new Checker(this, lender, held, closer, role, extensions.validator);
         dialer = new Dialer(this, lender, pool, errors, connector, closer, checker, role);
         grower = new Grower(this, lender, pool, held, role, counters, capacity, dialer, checker, closer);
         evictor = new Evictor(this, lender, dialer, grower, checker, closer);
-        borrowing = new Borrowing(this, lender, events, counters, capacity, held, dialer, grower);
+        connectFailures = new ConnectFailures(this, lender, held, dialer);
+        borrowing = new Borrowing(this, lender, events, counters, capacity, connectFailures, dialer, grower);
         returning = new Returning(this, lender, held, errors, closer, checker, cleaning);
         siblings.add(this);
     }
@@ -186,7 +185,7 @@ public final class Section implements SectionControl, Lender.Demand {
 
     @Override
     public boolean refusing() {
-        return phase == Phase.CLOSED || (failingFast && dialer.outage() != null);
+        return phase == Phase.CLOSED || connectFailures.refusesAll();
     }
 
     // A loan
@@ -334,10 +333,7 @@ public final class Section implements SectionControl, Lender.Demand {
             dialer.cancelAll();
             held.dropLate(now, now);
         }
-        failingFast = borrowing.shouldFailFast(now, holdsPlaces);
-        if (failingFast) {
-            lender.refuseWaiters();
-        }
+        connectFailures.review(now, holdsPlaces);
     }
 
     public long tickLength() {

@@ -21,7 +21,14 @@ public record Inherited(
     /** The reserved key. No text can stand in for the value, so no configuration file can use it. */
     public static final String KEY = "internal.inherited";
 
+    private static final String PREFERS_URL_TO_JNDI = "HikariCP";
+
     public static final Inherited NONE = new Inherited("", Map.of(), Map.of(), List.of());
+
+    /** Stands in the values for a password that is stored in coded form, until {@link #orElse} brings that. */
+    public interface PasswordDecoder {
+        String decode(String stored);
+    }
 
     public Inherited {
         values = Collections.unmodifiableMap(new LinkedHashMap<>(values));
@@ -37,12 +44,20 @@ public record Inherited(
     /** Adds values, by their keys as the manual spells them, wherever this has none. */
     public Inherited orElse(Map<String, ?> fallback) {
         Map<String, Object> merged = new LinkedHashMap<>(fallback);
-        if (values.containsKey(Setting.DATA_SOURCE_CLASS_NAME.key())
-                || values.containsKey(Setting.DATA_SOURCE_JNDI_NAME.key())) {
+        Map<String, Object> upper = new LinkedHashMap<>(values);
+        if (origin.equals(PREFERS_URL_TO_JNDI) && fallback.containsKey(Setting.URL.key())) {
+            upper.remove(Setting.DATA_SOURCE_JNDI_NAME.key());
+        }
+        if (upper.containsKey(Setting.DATA_SOURCE_CLASS_NAME.key())
+                || upper.containsKey(Setting.DATA_SOURCE_JNDI_NAME.key())) {
             merged.remove(Setting.URL.key());
             merged.remove(Setting.DRIVER_CLASS_NAME.key());
         }
-        merged.putAll(values);
+        String password = Setting.PASSWORD.key();
+        if (upper.get(password) instanceof PasswordDecoder decoder && fallback.get(password) != null) {
+            upper.put(password, decoder.decode(String.valueOf(fallback.get(password))));
+        }
+        merged.putAll(upper);
         return new Inherited(origin, merged, defaults, findings);
     }
 

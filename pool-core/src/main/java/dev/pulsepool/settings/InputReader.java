@@ -115,9 +115,14 @@ final class InputReader {
         return Collections.unmodifiableMap(merged);
     }
 
-    private @Nullable String entry(String name, Input input) {
-        if (input.value() == null) {
+    private @Nullable Object entry(String name, Input input) {
+        Object raw = input.value();
+        if (raw == null) {
             return null;
+        }
+        if (input.key().setting() == Setting.DRIVER_PROPERTIES
+                && (raw instanceof OpaqueValue || raw instanceof java.security.Key)) {
+            return OpaqueValue.unlessText(raw);
         }
         String text = Conversions.text(input.value());
         if (text == null || !input.key().setting().accepts(name)) {

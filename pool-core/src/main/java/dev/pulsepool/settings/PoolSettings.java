@@ -1,6 +1,7 @@
 package dev.pulsepool.settings;
 
 import java.util.Collections;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,7 @@ public final class PoolSettings extends SettingAccessors {
             Set<Setting> explicit,
             Map<Setting, Object> effective,
             List<String> warnings) {
-        super(effective);
+        super(withTextPropertiesOnly(effective));
         this.own = own;
         this.inherited = inherited;
         this.explicit = explicit;
@@ -33,7 +34,46 @@ public final class PoolSettings extends SettingAccessors {
         this.warnings = List.copyOf(warnings);
     }
 
-    /** The value that the setting's typed accessor gives. */
+    private static Map<Setting, Object> withTextPropertiesOnly(Map<Setting, Object> effective) {
+        Map<Object, Object> text = new LinkedHashMap<>(propertiesIn(effective));
+        text.values().removeIf(OpaqueValue.class::isInstance);
+        Map<Setting, Object> values = new EnumMap<>(effective);
+        values.put(Setting.DRIVER_PROPERTIES, Collections.unmodifiableMap(text));
+        return values;
+    }
+
+    private static Map<?, ?> propertiesIn(Map<Setting, Object> effective) {
+        return (Map<?, ?>) effective.getOrDefault(Setting.DRIVER_PROPERTIES, Map.of());
+    }
+
+    /** The driver properties that are not text, which {@link #driverProperties()} leaves out. */
+    public Map<String, Object> driverObjects() {
+        Map<String, Object> objects = new LinkedHashMap<>();
+        propertiesIn(effective).forEach((name, value) -> {
+            if (value instanceof OpaqueValue opaque) {
+                objects.put(name.toString(), opaque.value());
+            }
+        });
+        return objects;
+    }
+
+    /** Whether the value stands for what the former pool did, by its keys or by its defaults. */
+    public boolean isTakenOver(Setting setting) {
+        return !own.containsKey(setting)
+                && (inherited.values().containsKey(setting.key())
+                        || inherited.defaults().containsKey(setting.key()));
+    }
+
+    /** Whether the former pool connected at its first borrow, so that a failure reaches that and not the start. */
+    public boolean startsAsFormerPool() {
+        return isTakenOver(Setting.INITIALIZATION_TIMEOUT) && !isExplicit(Setting.INITIALIZATION_TIMEOUT);
+    }
+
+    public boolean needsDatabaseToStart() {
+        return !initializationTimeout().isNegative() && !startsAsFormerPool();
+    }
+
+    /** The effective value. */
     public @Nullable Object get(Setting setting) {
         return effective.get(setting);
     }
@@ -84,7 +124,7 @@ public final class PoolSettings extends SettingAccessors {
         values.put(Inherited.KEY, new Inherited(inherited.origin(), beneath, inherited.defaults(), List.of()));
         own.forEach(values::put);
         changes.forEach(values::put);
-        return values.resolve();
+        return values.resolveChange();
     }
 
     /** The effective values as text with secrets masked: a row for each value, map entry and list element. */

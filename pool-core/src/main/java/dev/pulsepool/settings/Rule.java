@@ -85,7 +85,7 @@ record Rule(SettingType type, String allowed, Predicate<Object> accepts) {
     static Rule isolation() {
         return any(
                 SettingType.ISOLATION,
-                "READ_UNCOMMITTED, READ_COMMITTED, REPEATABLE_READ, SERIALIZABLE or the JDBC number of one");
+                "READ_UNCOMMITTED, READ_COMMITTED, REPEATABLE_READ, SERIALIZABLE or the JDBC number of a level");
     }
 
     static Rule statements() {

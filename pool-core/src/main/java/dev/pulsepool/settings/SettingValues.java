@@ -106,7 +106,7 @@ public final class SettingValues {
     private static Map<Setting, Object> over(
             Map<Setting, Object> upper, Map<String, Object> lower, List<String> problems) {
         SettingValues beneath = new SettingValues();
-        lower.forEach(beneath::put);
+        lower.forEach((key, value) -> beneath.put(key, value instanceof Inherited.PasswordDecoder ? null : value));
         // A value that is overridden cannot be a problem.
         beneath.inputs.removeIf(input -> upper.containsKey(input.key().setting())
                 && input.key().setting().type() != SettingType.MAP);
@@ -119,8 +119,18 @@ public final class SettingValues {
      * @throws PoolConfigurationException with every problem found
      */
     public PoolSettings resolve() {
-        List<String> problems = new ArrayList<>();
         List<String> warnings = new ArrayList<>(findings);
+        inputs.forEach(input -> UnitSlips.findingFor(input).ifPresent(warnings::add));
+        return resolve(warnings);
+    }
+
+    /** Gives no advice, since a warning turns a change down. */
+    PoolSettings resolveChange() {
+        return resolve(new ArrayList<>(findings));
+    }
+
+    private PoolSettings resolve(List<String> warnings) {
+        List<String> problems = new ArrayList<>();
         unknownKeys.forEach(key -> UnknownKeys.report(key, problems, warnings));
         Map<Setting, Object> own = InputReader.read(inputs, problems);
         Map<Setting, Object> explicit = over(own, inherited.values(), problems);

@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Splits SQL text at the semicolons that lie outside quotes and comments. */
-final class SqlScript {
+public final class SqlScript {
     /** The servers disagree on backslashes, {@code #}, {@code --}, dollar quotes and nested comments. */
     enum Syntax {
         MYSQL,
@@ -16,6 +16,9 @@ final class SqlScript {
 
     private static final int UNCLOSED = -1;
     private static final Pattern DOLLAR_TAG = Pattern.compile("(?<![\\w$])\\$(?:[A-Za-z_]\\w*)?\\$");
+
+    private static final Pattern PLAIN_STATEMENT =
+            Pattern.compile("(?is)(SET|USE|SELECT|CALL|INSERT|UPDATE|DELETE|CREATE\\s+TEMP(ORARY)?\\s+TABLE)\\b.*");
 
     private final String sql;
     private final boolean mysql;
@@ -28,6 +31,20 @@ final class SqlScript {
     /** The statements, without those that are only a comment; null if a quote or comment never ends. */
     static @Nullable List<String> split(String sql, Syntax syntax) {
         return new SqlScript(sql, syntax).statements();
+    }
+
+    /**
+     * SQL that another pool sent as one string. It stays whole, as it may be a compound statement, unless every server
+     * would read it as several plain ones: those run without the driver's leave for several at once.
+     */
+    public static List<String> sentAsOne(String sql) {
+        List<String> parts = split(sql, Syntax.MYSQL);
+        return parts != null && parts.equals(split(sql, Syntax.STANDARD)) && arePlain(parts) ? parts : List.of(sql);
+    }
+
+    /** Whether each text begins like a statement that can hold no other. */
+    public static boolean arePlain(List<String> texts) {
+        return texts.stream().allMatch(text -> PLAIN_STATEMENT.matcher(text.strip()).matches());
     }
 
     private @Nullable List<String> statements() {

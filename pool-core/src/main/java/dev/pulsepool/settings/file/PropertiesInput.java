@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -58,6 +59,7 @@ public final class PropertiesInput {
         boolean prefixed = entries.stream()
                 .anyMatch(entry -> startsWith(entry, SPRING)
                         || foreignPrefix(entry) != null
+                        || Setting.URL.key().equals(HibernateKeys.translate(entry.key()))
                         || (startsWith(entry, OWN)
                                 && UnknownKeys.nearest(OWN + entry.key().substring(OWN.length())) != null));
         Inherited inherited = prefixed ? readPrefixed() : readBare();
@@ -101,30 +103,46 @@ public final class PropertiesInput {
         Prefix chosen = prefixInEffect();
         Map<String, Object> foreign = new LinkedHashMap<>();
         Map<String, Object> spring = new LinkedHashMap<>();
+        Map<String, Object> hibernate = new LinkedHashMap<>();
+        boolean bareKeysCount = chosen != null && hasBareUrl(chosen);
         for (Entry entry : entries) {
             String key = entry.key();
             Setting springKey = startsWith(entry, SPRING) ? Setting.find(key.substring(SPRING.length())) : null;
             if (startsWith(entry, OWN)) {
                 own.put(key.substring(OWN.length()), use(entry));
             } else if (chosen != null && startsWith(entry, chosen.text())) {
-                foreign.put(key.substring(chosen.text().length()), use(entry));
+                foreign.put(bareKeysCount && chosen.pool().knows(key) ? key : key.substring(chosen.text().length()), use(entry));
             } else if (chosen != null && foreignPrefix(entry) != null) {
                 findings.add(entry + " has no effect, as only " + chosen.text() + "* is translated; remove it.");
             } else if (springKey != null && SPRING_KEYS.contains(springKey)) {
                 spring.put(springKey.key(), use(entry));
             } else if (startsWith(entry, SPRING) && !key.equals(SPRING + "type")) {
                 findings.add(entry + " has no effect outside Spring Boot; use a pool.* key.");
+            } else if (HibernateKeys.translate(key) != null) {
+                hibernate.put(Objects.requireNonNull(HibernateKeys.translate(key)), use(entry));
+            } else if (key.equals(HibernateKeys.EXPECTS_MANUAL_COMMIT) && Boolean.parseBoolean(entry.value().toString())) {
+                hibernate.putIfAbsent(Setting.AUTO_COMMIT.key(), false);
+            } else if (bareKeysCount && chosen != null && chosen.pool().knows(key)) {
+                foreign.putIfAbsent(key, use(entry));
             } else if (Key.parse(key) != null) {
                 findings.add(entry + " is not applied, as the pool's other keys have a prefix; write pool." + entry
                         + " if it is meant for the pool.");
             }
         }
-        Inherited inherited = chosen != null ? chosen.pool().translate(chosen.text(), foreign) : Inherited.NONE;
-        if (chosen == null && !spring.isEmpty()) {
-            inherited =
-                    Objects.requireNonNullElse(springType(), ForeignPool.HIKARI).defaults();
+        Inherited inherited = Inherited.NONE;
+        if (chosen != null) {
+            inherited = chosen.text().startsWith(SPRING)
+                    ? chosen.pool().translate(chosen.text(), foreign)
+                    : chosen.pool().translateFile(bareKeysCount ? "" : chosen.text(), foreign);
+        } else if (!spring.isEmpty() || !hibernate.isEmpty()) {
+            inherited = ForeignPool.HIKARI.defaults();
         }
-        inherited = inherited.orElse(spring);
+        if (spring.containsKey(Setting.URL.key()) || own.containsKey(Setting.URL.key())) {
+            // Hibernate was handed a DataSource, and left these keys unused.
+            hibernate.clear();
+        }
+        hibernate.putAll(spring);
+        inherited = inherited.orElse(hibernate);
         Object ownUrl = own.get(Setting.URL.key());
         Object otherUrl = inherited.values().get(Setting.URL.key());
         if (ownUrl != null && otherUrl != null && !ownUrl.equals(otherUrl)) {
@@ -134,26 +152,31 @@ public final class PropertiesInput {
         return ownUrl != null ? inherited.withoutDefaults() : inherited;
     }
 
+    /** A pool's file may give a few keys its prefix, and the rest none. */
+    private boolean hasBareUrl(Prefix chosen) {
+        return chosen.text().equals(chosen.pool().prefix() + ".")
+                && entries.stream().anyMatch(entry -> entry.key().matches("(?i)(jdbc[-_]?)?url") && chosen.pool().knows(entry.key()))
+                && entries.stream().noneMatch(entry -> entry.key().matches("(?i)(pool|spring\\.datasource)\\.url"));
+    }
+
     private @Nullable Prefix prefixInEffect() {
         ForeignPool named = springType();
-        return entries.stream()
+        Comparator<Prefix> byPool = Comparator.comparing(Prefix::pool);
+        Optional<Prefix> found = entries.stream()
                 .map(PropertiesInput::foreignPrefix)
-                .filter(Objects::nonNull)
-                .min(Comparator.comparing((Prefix prefix) -> prefix.pool() != named)
-                        .thenComparing(Prefix::pool))
-                .orElse(null);
+                .filter(prefix -> prefix != null && (named == null || prefix.pool() == named))
+                .min(byPool);
+        return found.orElse(named == null ? null : new Prefix(named, SPRING + named.prefix() + "."));
     }
 
     private @Nullable ForeignPool springType() {
-        for (Entry entry : entries) {
-            for (ForeignPool pool : ForeignPool.values()) {
-                if (entry.key().equals(SPRING + "type")
-                        && entry.value().toString().contains(pool.prefix())) {
-                    return pool;
-                }
-            }
-        }
-        return null;
+        // The last word counts, as Tomcat ships a copy of DBCP2.
+        return entries.stream()
+                .filter(entry -> entry.key().equals(SPRING + "type"))
+                .flatMap(entry -> Arrays.stream(ForeignPool.values())
+                        .filter(pool -> entry.value().toString().contains(pool.prefix())))
+                .reduce((first, last) -> last)
+                .orElse(null);
     }
 
     /** Bare keys are another pool's if it knows more of them than this pool does. */
@@ -183,7 +206,7 @@ public final class PropertiesInput {
             boolean oursAlone = !pool.knows(entry.key()) && Key.parse(entry.key()) != null;
             (oursAlone ? own : foreign).put(entry.key(), use(entry));
         }
-        return pool.translate("", foreign);
+        return pool.translateFile("", foreign);
     }
 
     private long count(Predicate<String> known) {

@@ -8,9 +8,10 @@ import static dev.pulsepool.settings.Setting.DRIVER_CLASS_NAME;
 import static dev.pulsepool.settings.Setting.GROW_AHEAD_THRESHOLD;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
-import static dev.pulsepool.settings.Setting.INIT_SQL;
+import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
 import static dev.pulsepool.settings.Setting.JMX_ENABLED;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
+import static dev.pulsepool.settings.Setting.ISOLATION;
 import static dev.pulsepool.settings.Setting.LIFO;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
@@ -20,7 +21,6 @@ import static dev.pulsepool.settings.Setting.PASSWORD;
 import static dev.pulsepool.settings.Setting.READ_ONLY;
 import static dev.pulsepool.settings.Setting.SQL_LOG;
 import static dev.pulsepool.settings.Setting.SQL_SLOW_THRESHOLD;
-import static dev.pulsepool.settings.Setting.STATEMENT_CACHE_SIZE;
 import static dev.pulsepool.settings.Setting.URL;
 import static dev.pulsepool.settings.Setting.USERNAME;
 import static dev.pulsepool.settings.Setting.VALIDATION_QUERY;
@@ -36,8 +36,9 @@ final class BoneCpTable extends Table {
     private static final String PARTITIONS = "partitionCount";
 
     BoneCpTable() {
-        byDefault(MAX_SIZE, 2);
-        byDefault(MIN_IDLE, 1);
+        // As its bundled bonecp-default-config.xml has them, which overrides the fields.
+        byDefault(MAX_SIZE, 10);
+        byDefault(MIN_IDLE, 0);
         byDefault(ACQUIRE_INCREMENT, 2);
         byDefault(CONNECTION_TIMEOUT, Duration.ZERO);
         byDefault(IDLE_TIMEOUT, Duration.ofHours(1));
@@ -49,14 +50,13 @@ final class BoneCpTable extends Table {
         same("driverClass", DRIVER_CLASS_NAME);
         driverProperties("driverProperties.*");
         same("poolName", NAME);
-        same("initSQL", INIT_SQL);
+        statement("initSQL");
         same("defaultAutoCommit", AUTO_COMMIT);
         same("defaultReadOnly", READ_ONLY);
         same("defaultCatalog", CATALOG);
         isolation("defaultTransactionIsolation");
         row(PARTITIONS, List.of(), "Multiplies both sizes and their defaults", (key, to) -> {
-            to.setDefault(MAX_SIZE, inAllPartitions(2, to));
-            to.setDefault(MIN_IDLE, inAllPartitions(1, to));
+            to.setDefault(MAX_SIZE, Ranges.nearest(MAX_SIZE, inAllPartitions(10, to)));
         });
         row(
                 "maxConnectionsPerPartition",
@@ -70,8 +70,8 @@ final class BoneCpTable extends Table {
                 (key, to) -> to.set(MIN_IDLE, inAllPartitions(key.number(), to)));
         same("acquireIncrement", ACQUIRE_INCREMENT);
         row("poolAvailabilityThreshold", GROW_AHEAD_THRESHOLD, "A percentage of max-size", (key, to) -> {
-            int percent = Math.min(100, key.number());
-            to.set(GROW_AHEAD_THRESHOLD, percent <= 0 ? -1 : Math.max(0, to.size(MAX_SIZE)) * percent / 100);
+            int percent = key.number() < 0 || key.number() > 100 ? 20 : key.number();
+            to.set(GROW_AHEAD_THRESHOLD, percent <= 0 ? -1 : (int) (Math.max(0L, to.size(MAX_SIZE)) * percent / 100));
         });
         time("connectionTimeoutInMs connectionTimeout", CONNECTION_TIMEOUT, MILLISECONDS);
         time("idleMaxAgeInMinutes idleMaxAge", IDLE_TIMEOUT, MINUTES);
@@ -80,19 +80,19 @@ final class BoneCpTable extends Table {
         time("idleConnectionTestPeriodInSeconds", KEEPALIVE_TIME, SECONDS);
         time("maxConnectionAgeInSeconds maxConnectionAge", MAX_LIFETIME, SECONDS);
         same("connectionTestStatement", VALIDATION_QUERY);
-        same("statementsCacheSize statementCacheSize", STATEMENT_CACHE_SIZE);
+        statementCache("statementsCacheSize statementCacheSize preparedStatementsCacheSize preparedStatementCacheSize");
         row(
                 "serviceOrder",
                 LIFO,
                 "LIFO is true, anything else false",
                 (key, to) -> to.set(LIFO, key.text().equalsIgnoreCase("LIFO")));
-        row("disableJMX", JMX_ENABLED, "The opposite", (key, to) -> to.set(JMX_ENABLED, !key.flag()));
-        row(
+        flag("disableJMX", JMX_ENABLED, "The opposite", (key, to) -> to.set(JMX_ENABLED, !key.flag()));
+        flag(
                 "lazyInit",
                 INITIALIZATION_TIMEOUT,
                 "True starts without the database; false tries once",
                 (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? -1 : 0)));
-        row(
+        flag(
                 "logStatementsEnabled",
                 SQL_LOG,
                 "True is debug",
@@ -103,9 +103,12 @@ final class BoneCpTable extends Table {
         fixed("transactionRecoveryEnabled", false, "the pool never repeats a statement");
         fixed("nullOnConnectionTimeout", false, "a timeout always throws");
         none(
-                "closeConnectionWatch closeConnectionWatchTimeoutInMs",
+                "closeConnectionWatch closeConnectionWatchTimeout closeConnectionWatchTimeoutInMs",
                 "leak.suspect-timeout reports connections that are not closed");
         none("acquireRetryAttempts acquireRetryDelay acquireRetryDelayInMs", RETRIES);
+        none("datasourceBean", "hand the DataSource to the builder");
+        none("classLoader", OWN_DRIVER);
+        none("loginTimeout logWriter", "set connect-timeout; the pool logs through SLF4J");
         none("connectionHook connectionHookClassName clientInfo.*", OWN_LISTENER);
         none(
                 "configFile deregisterDriverOnClose detectUnclosedStatements detectUnresolvedTransactions disableConnectionTracking"
@@ -120,7 +123,19 @@ final class BoneCpTable extends Table {
     }
 
     @Override
+    boolean skipsUnreadable(Given key) {
+        return true;
+    }
+
+    @Override
     void correct(Translation to) {
+        to.given("defaultTransactionIsolation").filter(key -> key.text().matches("(?i)\\d+|TRANSACTION_.*")).ifPresent(key -> {
+            to.unset(ISOLATION);
+            to.noEffect(key, "BoneCP takes only names such as READ_COMMITTED");
+        });
+        if (to.millis(CONNECTION_TIMEOUT) == 0) {
+            to.setDefault(FAIL_FAST_AFTER, INSTEAD_OF_FOR_EVER);
+        }
         to.correct(MAX_SIZE, to.size(MAX_SIZE) < 1, "under 1", inAllPartitions(20, to));
         to.correct(MIN_IDLE, to.size(MIN_IDLE) < 0, "negative", inAllPartitions(1, to));
         to.correctAbove(MIN_IDLE, MAX_SIZE);

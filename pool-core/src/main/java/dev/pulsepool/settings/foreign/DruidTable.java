@@ -9,7 +9,9 @@ import static dev.pulsepool.settings.Setting.FAIR_QUEUE;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
-import static dev.pulsepool.settings.Setting.INIT_SQL;
+import static dev.pulsepool.settings.Setting.PASSWORD;
+import java.util.Map;
+import java.util.LinkedHashMap;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
@@ -35,6 +37,7 @@ import java.util.Locale;
 
 /** Druid and its Spring Boot starter, as of 1.2. */
 final class DruidTable extends Table {
+    private static final String LEVEL = "druid.";
     private static final String CACHE_SIZE = "maxPoolPreparedStatementPerConnectionSize";
 
     DruidTable() {
@@ -50,7 +53,7 @@ final class DruidTable extends Table {
         same("url", URL);
         dbcpFamily();
         same("name", NAME);
-        same("connectionInitSqls.* initConnectionSqls.*", INIT_SQL);
+        statements("connectionInitSqls.* initConnectionSqls.*");
         same("maxActive", MAX_SIZE);
         time("maxWait", CONNECTION_TIMEOUT, MILLISECONDS);
         row(
@@ -61,7 +64,7 @@ final class DruidTable extends Table {
         positiveTime("timeBetweenEvictionRunsMillis", EVICTION_INTERVAL, MILLISECONDS);
         time("minEvictableIdleTimeMillis", IDLE_TIMEOUT, MILLISECONDS);
         time("phyTimeoutMillis", MAX_LIFETIME, MILLISECONDS);
-        row("keepAlive", KEEPALIVE_TIME, "False switches it off; it is on otherwise", (key, to) -> {
+        flag("keepAlive", KEEPALIVE_TIME, "False switches it off; it is on otherwise", (key, to) -> {
             if (!key.flag()) {
                 to.set(KEEPALIVE_TIME, Duration.ZERO);
             }
@@ -76,30 +79,23 @@ final class DruidTable extends Table {
         positiveTime("connectTimeout", CONNECT_TIMEOUT, MILLISECONDS);
         time("socketTimeout", NETWORK_TIMEOUT, MILLISECONDS);
         time("queryTimeout", QUERY_TIMEOUT, SECONDS);
-        row(
-                "failFast",
-                FAIL_FAST_AFTER,
-                "True is 1ms",
-                (key, to) -> to.set(FAIL_FAST_AFTER, Duration.ofMillis(key.flag() ? 1 : 0)));
-        row(
-                "initExceptionThrow",
-                INITIALIZATION_TIMEOUT,
-                "True tries once; false starts without the database",
-                (key, to) -> to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(key.flag() ? 0 : -1)));
-        row("useUnfairLock", FAIR_QUEUE, "The opposite", (key, to) -> to.set(FAIR_QUEUE, !key.flag()));
+        flag("failFast", FAIL_FAST_AFTER, "True is 1ms. Otherwise it is 30s where maxWait sets no limit");
+        flag("initExceptionThrow", INITIALIZATION_TIMEOUT, "With a positive initialSize, true stops the start of a Boot application");
+        flag("asyncInit", INITIALIZATION_TIMEOUT, "True starts without the database");
+        flag("init", INITIALIZATION_TIMEOUT, "True makes a file start as under Boot");
+        flag("useUnfairLock", FAIR_QUEUE, "The opposite", (key, to) -> to.set(FAIR_QUEUE, !key.flag()));
         abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout removeAbandonedTimeoutMillis", 300);
-        row(
-                "poolPreparedStatements",
-                STATEMENT_CACHE_SIZE,
-                "False is 0; true is 10 unless a size is given",
-                (key, to) -> to.set(STATEMENT_CACHE_SIZE, key.flag() ? 10 : 0));
-        row(CACHE_SIZE + " maxOpenPreparedStatements", STATEMENT_CACHE_SIZE, "0 or less is no cache", (key, to) -> {
-            if (to.given("poolPreparedStatements").map(Given::flag).orElse(true)) {
-                to.set(STATEMENT_CACHE_SIZE, Math.max(0, key.number()));
-            } else if (key.number() > 0) {
-                to.noEffect(key, "poolPreparedStatements is false");
-            }
-        });
+        flag("poolPreparedStatements", STATEMENT_CACHE_SIZE, "True is 10 unless a size is given", (key, to) -> setStatementCache(key.flag() ? 10 : 0, to));
+        for (String size : List.of("maxOpenPreparedStatements", CACHE_SIZE)) {
+            row(size, STATEMENT_CACHE_SIZE, "0 or less leaves the driver's", (key, to) -> {
+                if (to.given("poolPreparedStatements").map(Given::flag).orElse(true)) {
+                    setStatementCache(key.number(), to);
+                } else if (key.number() > 0) {
+                    to.noEffect(key, "poolPreparedStatements is false");
+                }
+            });
+        }
+        flag("filter.config.enabled", PASSWORD, "With this or the filter config, config.decrypt in connectionProperties decrypts it");
         monitoring();
         none("maxIdle numTestsPerEvictionRun", "Druid does not use it either");
         none("maxEvictableIdleTimeMillis", "connections within min-idle are kept alive, and replaced at max-lifetime");
@@ -114,9 +110,9 @@ final class DruidTable extends Table {
                 "fatal-sql-states, fatal-error-codes and their non-fatal twins say which errors retire a connection");
         none("passwordCallback passwordCallbackClassName userCallback", OWN_CREDENTIALS);
         none("driver driverClassLoader", OWN_DRIVER);
-        none("transactionQueryTimeout", "query-timeout holds inside transactions too");
+        none("transactionQueryTimeout", "statements in a transaction are no longer limited by it, only by query-timeout");
         none(
-                "asyncInit asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
+                "enable oracle objectName useGloalDataSourceStat load.spifilter.skip asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
                         + " dupCloseLogEnable initVariants initGlobalVariants keepConnectionUnderlyingTransactionIsolation"
                         + " killWhenSocketReadTimeout logDifferentThread maxCreateTaskCount onFatalErrorMaxActive phyMaxUseCount"
                         + " sharePreparedStatements useLocalSessionState useOracleImplicitCache",
@@ -134,7 +130,7 @@ final class DruidTable extends Table {
                 List.of(DRIVER_PROPERTIES, SQL_SLOW_THRESHOLD),
                 "druid.stat.slowSqlMillis is the threshold; no druid.* entry reaches the driver",
                 DruidTable::properties);
-        same("filter.stat.enabled", SQL_STATISTICS_ENABLED);
+        flag("filter.stat.enabled", SQL_STATISTICS_ENABLED, "False does not undo filters", (key, to) -> to.set(SQL_STATISTICS_ENABLED, key.flag() || to.has(SQL_STATISTICS_ENABLED)));
         time("filter.stat.slowSqlMillis stat.slowSqlMillis", SQL_SLOW_THRESHOLD, MILLISECONDS);
         fixed(
                 "filter.stat.mergeSql stat.mergeSql",
@@ -143,7 +139,7 @@ final class DruidTable extends Table {
         fixed("filter.stat.logSlowSql stat.logSlowSql", true, "statements above sql.slow-threshold are always logged");
         DruidWall.declare(this);
         for (String logger : List.of("slf4j", "log4j", "log4j2", "commonsLog")) {
-            row("filter." + logger + ".enabled", SQL_LOG, "True is debug", (key, to) -> {
+            flag("filter." + logger + ".enabled", SQL_LOG, "True is debug", (key, to) -> {
                 if (key.flag()) {
                     to.set(SQL_LOG, "debug");
                 }
@@ -158,7 +154,7 @@ final class DruidTable extends Table {
     private static void filters(Given key, Translation to) {
         for (String filter : key.text().split("[\\s,!\\[\\]]+", -1)) {
             switch (filter.toLowerCase(Locale.ROOT)) {
-                case "" -> {}
+                case "", "config" -> {}
                 case "stat", "mergestat", "default", "counter" -> to.set(SQL_STATISTICS_ENABLED, true);
                 case "wall" -> to.set(SQL_GUARD_ENABLED, true);
                 case "slf4j", "log4j", "log4j2", "commonlogging" -> to.set(SQL_LOG, "debug");
@@ -169,25 +165,95 @@ final class DruidTable extends Table {
     }
 
     private static void properties(Given key, Translation to) {
-        entries(key).forEach((name, value) -> {
+        PropertyLists.split(key).forEach((name, value) -> {
             Given entry = new Given(Echo.key(name) + " in " + key, name, null, value);
             if (name.equalsIgnoreCase("druid.stat.slowSqlMillis")) {
-                to.set(SQL_SLOW_THRESHOLD, entry.time(MILLISECONDS));
+                to.set(SQL_SLOW_THRESHOLD, entry.text().matches("\\d{1,9}") ? entry.time(MILLISECONDS) : Duration.ZERO);
             } else if (name.startsWith("druid.wall.")) {
                 DruidWall.takeProperty(entry, to);
-            } else if (name.equals("config.decrypt") && entry.flag()) {
-                throw entry.invalid("false, as the pool does not decrypt passwords; " + OWN_CREDENTIALS);
-            } else if (!name.startsWith("druid.") && !name.startsWith("config.")) {
-                to.setPart(DRIVER_PROPERTIES, name, value);
-            } else if (!name.matches("(?i)druid\\.stat\\.(mergeSql|logSlowSql)") || !entry.flag()) {
+            } else if (!name.startsWith(LEVEL) && !name.startsWith("config.")) {
+                setDriverProperty(name, value, to);
+            } else if (!isTakenElsewhere(name, entry.text())) {
                 to.noEffect(entry, "it is an option of a Druid filter, and is not passed to the driver");
             }
         });
     }
 
+    private static boolean isTakenElsewhere(String name, String value) {
+        return name.startsWith("config.decrypt")
+                || isPoolKey(name)
+                || (name.matches("(?i)druid\\.stat\\.(mergeSql|logSlowSql)") && value.equalsIgnoreCase("true"));
+    }
+
+    private static boolean isPoolKey(String property) {
+        return property.matches("druid\\.\\w+") && ForeignPool.DRUID.knows(property);
+    }
+
+    @Override
+    String withoutLevel(String spelling) {
+        return spelling.startsWith(LEVEL) ? spelling.substring(LEVEL.length()) : spelling;
+    }
+
+    /** Druid applies keys such as {@code druid.maxActive} last, and looks for them among the driver's too. */
+    @Override
+    Map<String, ?> inOrderOfReading(Map<String, ?> sorted) {
+        Map<String, Object> ordered = new LinkedHashMap<>();
+        Map<String, Object> last = new LinkedHashMap<>();
+        sorted.forEach((key, value) -> {
+            (key.startsWith(LEVEL) ? last : ordered).put(key, value);
+            Match match = find(key);
+            if (value != null && match != null && match.row().targets().contains(DRIVER_PROPERTIES)) {
+                PropertyLists.split(new Given(key, match.name(), match.part(), value)).forEach((name, entry) -> {
+                    if (isPoolKey(name)) {
+                        last.put(name, entry);
+                    }
+                });
+            }
+        });
+        ordered.putAll(last);
+        return ordered;
+    }
+
+    @Override
+    boolean skipsUnreadable(Given key) {
+        return key.spelling().startsWith(LEVEL);
+    }
+
+    private static void settleFailures(Translation to) {
+        boolean waitsForEver = to.millis(CONNECTION_TIMEOUT) == 0;
+        if (to.isOn("failFast")) {
+            to.set(FAIL_FAST_AFTER, WITH_FIRST_FAILURE);
+        } else if (waitsForEver) {
+            to.setDefault(FAIL_FAST_AFTER, INSTEAD_OF_FOR_EVER);
+        }
+        boolean startThrows = to.size(INITIAL_SIZE) > 0
+                && !to.isOn("asyncInit")
+                && to.given("initExceptionThrow").map(Given::flag).orElse(true);
+        if (startThrows && (to.binding() == Binding.BOOT || to.isOn("init"))) {
+            to.set(INITIALIZATION_TIMEOUT, Duration.ZERO);
+        } else if (!startThrows && !waitsForEver) {
+            to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
+        }
+    }
+
+    private static void decryptPassword(Translation to) {
+        Map<String, Object> properties = new LinkedHashMap<>();
+        to.allGiven("connectionProperties").forEach(key -> properties.putAll(PropertyLists.split(key)));
+        boolean filtered = to.isOn("filter.config.enabled")
+                || to.given("filters").filter(key -> key.text().matches("(?s).*\\b(config|ConfigFilter)\\b.*")).isPresent();
+        if (filtered && String.valueOf(properties.get("config.decrypt")).equalsIgnoreCase("true")) {
+            String key = properties.getOrDefault("config.decrypt.key", "").toString();
+            DruidPassword decoder = new DruidPassword(key.isEmpty() ? DruidPassword.STOCK_KEY : key);
+            to.given("password").ifPresent(password -> properties.putIfAbsent("password", password.value()));
+            Object stored = properties.get("password");
+            to.set(PASSWORD, stored == null ? decoder : decoder.decode(stored.toString()));
+        }
+    }
+
     @Override
     void correct(Translation to) {
-        // Druid corrects nothing: it refuses sizes that contradict each other, and so does this pool.
+        settleFailures(to);
+        decryptPassword(to);
         DruidWall.correct(to);
     }
 }

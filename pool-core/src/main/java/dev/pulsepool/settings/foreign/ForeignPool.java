@@ -43,14 +43,19 @@ public enum ForeignPool {
     }
 
     /**
-     * Translates this pool's settings.
+     * Translates this pool's settings, as Spring Boot would have bound them.
      *
      * @param prefix what the keys stood under, with its final dot, or empty; only for messages
      * @param keys values by key without that prefix, in any spelling
      * @throws dev.pulsepool.PoolConfigurationException if a value cannot be read
      */
     public Inherited translate(String prefix, Map<String, ?> keys) {
-        return new Translation(this, prefix, keys).run();
+        return new Translation(this, Binding.BOOT, prefix, keys).run();
+    }
+
+    /** Like {@link #translate}, for settings that the pool read by itself. */
+    public Inherited translateFile(String prefix, Map<String, ?> keys) {
+        return new Translation(this, Binding.FILE, prefix, keys).run();
     }
 
     Table table() {

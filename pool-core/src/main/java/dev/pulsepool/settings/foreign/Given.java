@@ -5,6 +5,8 @@ import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Secrets;
 import dev.pulsepool.settings.Setting;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Given(String spelling, String name, @Nullable String part, Object value) {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("[+-]?\\d{1,19}");
+    private static final Pattern HEXADECIMAL = Pattern.compile("-?(0[xX]|#)\\p{XDigit}{1,15}");
 
     String text() {
         return value.toString().strip();
@@ -35,7 +38,7 @@ record Given(String spelling, String name, @Nullable String part, Object value) 
 
     int number() {
         try {
-            return Integer.parseInt(text());
+            return HEXADECIMAL.matcher(text()).matches() ? Integer.decode(text()) : Integer.parseInt(text());
         } catch (NumberFormatException e) {
             throw invalid("a whole number");
         }
@@ -53,6 +56,9 @@ record Given(String spelling, String name, @Nullable String part, Object value) 
 
     Duration signedTime(TimeUnit unit) {
         try {
+            if (HEXADECIMAL.matcher(text()).matches()) {
+                return Duration.ofMillis(unit.toMillis(Long.decode(text())));
+            }
             if (WHOLE_NUMBER.matcher(text()).matches()) {
                 return Duration.ofMillis(unit.toMillis(Long.parseLong(text())));
             }
@@ -65,9 +71,19 @@ record Given(String spelling, String name, @Nullable String part, Object value) 
         throw invalid("a whole number of " + unit.name().toLowerCase(Locale.ROOT));
     }
 
+    /** The elements of a collection, or else the one value. */
+    List<String> elements() {
+        Collection<?> all = value instanceof Collection<?> given ? given : List.of(value);
+        return all.stream().map(each -> String.valueOf(each).strip()).toList();
+    }
+
+    /** The value in quotes, safe to log. */
+    String shown() {
+        return '"' + (Secrets.looksSecret(spelling) ? Secrets.MASK : Echo.key(text())) + '"';
+    }
+
     PoolConfigurationException invalid(String allowed) {
-        String shown = Secrets.looksSecret(spelling) ? Secrets.MASK : Echo.key(text());
-        return new PoolConfigurationException(spelling + " is \"" + shown + "\"; allowed: " + allowed);
+        return new PoolConfigurationException(spelling + " is " + shown() + "; allowed: " + allowed);
     }
 
     /** Safe to log, unlike a record's own. */

@@ -8,7 +8,6 @@ import static dev.pulsepool.settings.Setting.DATA_SOURCE_JNDI_NAME;
 import static dev.pulsepool.settings.Setting.DRIVER_CLASS_NAME;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
-import static dev.pulsepool.settings.Setting.INIT_SQL;
 import static dev.pulsepool.settings.Setting.JMX_ENABLED;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
 import static dev.pulsepool.settings.Setting.LEAK_SUSPECT_TIMEOUT;
@@ -46,23 +45,29 @@ final class HikariTable extends Table {
         same("catalog", CATALOG);
         same("schema", SCHEMA);
         isolation("transactionIsolation");
-        same("connectionInitSql", INIT_SQL);
+        statement("connectionInitSql");
         same("connectionTestQuery", VALIDATION_QUERY);
         same("maximumPoolSize", MAX_SIZE);
         same("minimumIdle", MIN_IDLE);
         time("connectionTimeout", CONNECTION_TIMEOUT, MILLISECONDS);
         positiveTime("validationTimeout", VALIDATION_TIMEOUT, MILLISECONDS);
-        time("idleTimeout", IDLE_TIMEOUT, MILLISECONDS);
-        time("maxLifetime", MAX_LIFETIME, MILLISECONDS);
-        time("keepaliveTime", KEEPALIVE_TIME, MILLISECONDS);
-        time("leakDetectionThreshold", LEAK_SUSPECT_TIMEOUT, MILLISECONDS);
+        row("idleTimeout", IDLE_TIMEOUT, "Milliseconds; 0 is no limit", (key, to) -> to.set(IDLE_TIMEOUT, key.time(MILLISECONDS)));
+        row("maxLifetime", MAX_LIFETIME, "Milliseconds; 0 is no limit", (key, to) -> to.set(MAX_LIFETIME, key.signedTime(MILLISECONDS)));
+        row("keepaliveTime", KEEPALIVE_TIME, "Milliseconds; 0 or less is never", (key, to) -> to.set(KEEPALIVE_TIME, key.time(MILLISECONDS)));
+        row("leakDetectionThreshold", LEAK_SUSPECT_TIMEOUT, "Milliseconds; 0 or less is never", (key, to) -> to.set(LEAK_SUSPECT_TIMEOUT, key.time(MILLISECONDS)));
         row(
                 "initializationFailTimeout",
                 INITIALIZATION_TIMEOUT,
-                "Milliseconds; 1 tries once, and 0 or less starts without the database",
+                "Milliseconds; 1 tries once, and 0 or less lets borrowers wait. Under Boot a failure reaches the first borrow, not the start",
                 (key, to) -> {
                     long millis = key.time(MILLISECONDS).toMillis();
-                    to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(millis <= 1 ? millis - 1 : millis));
+                    if (millis == 0) {
+                        to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
+                    } else if (to.binding() == Binding.FILE) {
+                        to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(millis == 1 ? 0 : millis));
+                    } else if (millis > 1) {
+                        to.setDefault(INITIALIZATION_TIMEOUT, Duration.ofMillis(millis));
+                    }
                 });
         same("registerMbeans", JMX_ENABLED);
         fixed("allowPoolSuspension", true, "the pool can always be suspended");
@@ -75,11 +80,22 @@ final class HikariTable extends Table {
                 "metricRegistry metricsTrackerFactory healthCheckRegistry healthCheckProperties.*",
                 "the pool has its own meters and health check");
         none("scheduledExecutor threadFactory", "the pool makes its own threads");
-        none("loginTimeout", "connect-timeout limits a login");
+        none("loginTimeout logWriter", "connect-timeout limits a login, and the pool logs through SLF4J");
+    }
+
+    @Override
+    boolean ignoresUnknownIsolation() {
+        return false;
     }
 
     @Override
     void correct(Translation to) {
+        if (to.has(DATA_SOURCE_CLASS_NAME) || to.has(URL)) {
+            to.given("dataSourceJNDI").ifPresent(key -> to.noEffect(key, "jdbcUrl and dataSourceClassName go first"));
+            to.unset(DATA_SOURCE_JNDI_NAME);
+        } else if (to.has(DATA_SOURCE_JNDI_NAME)) {
+            to.unset(DRIVER_CLASS_NAME);
+        }
         if (to.has(DATA_SOURCE_CLASS_NAME)) {
             to.given("jdbcUrl").ifPresent(key -> to.noEffect(key, "dataSourceClassName takes its place"));
             to.unset(URL);
@@ -101,6 +117,9 @@ final class HikariTable extends Table {
         long idle = to.millis(IDLE_TIMEOUT);
         if (to.has(MIN_IDLE) && to.size(MIN_IDLE) < to.size(MAX_SIZE)) {
             boolean tooLong = idle + 1000 > lifetime;
+            if (tooLong) {
+                to.setDefault(IDLE_TIMEOUT, Duration.ZERO);
+            }
             to.correct(IDLE_TIMEOUT, tooLong, "close to or above maxLifetime", Duration.ZERO);
             to.correct(IDLE_TIMEOUT, !tooLong && isUnder(idle, 10_000), "under 10s", Duration.ofMinutes(10));
         } else if (idle != 0 && idle != Duration.ofMinutes(10).toMillis()) {

@@ -8,7 +8,12 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
+import java.util.Collection;
+import java.util.Set;
+import dev.pulsepool.settings.OpaqueValue;
+import dev.pulsepool.settings.SqlScript;
+import dev.pulsepool.settings.UnitSlips;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -17,6 +22,12 @@ import org.jspecify.annotations.Nullable;
 
 /** One pool's keys, defaults and corrections. A subclass declares them in its constructor, in the order they apply. */
 abstract class Table {
+    /** For {@code fail-fast-after}: the first connect that fails during a borrow ends it. */
+    static final Duration WITH_FIRST_FAILURE = Duration.ofMillis(1);
+
+    /** For a pool that would wait for ever on a server that cannot be reached. HikariCP waits as long. */
+    static final Duration INSTEAD_OF_FOR_EVER = Duration.ofSeconds(30);
+
     static final String BUILT_IN = "the pool always does this";
     static final String INTERNAL = "it tunes a part that this pool does not have";
     static final String RETRIES = "the pool paces its own connects and never gives up";
@@ -34,10 +45,11 @@ abstract class Table {
     private final List<Row> rows = new ArrayList<>();
     private final Map<String, Match> byBareName = new HashMap<>();
     private final Map<String, Match> byBareParent = new HashMap<>();
+    private final Set<String> switches = new HashSet<>();
     private final Map<Setting, Object> defaults = new EnumMap<>(Setting.class);
 
     Table() {
-        // Under Spring Boot the other pools connect on first use, and none of them has this pool's way of failing fast.
+        // The other pools connect on first use.
         defaults.put(Setting.INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
         defaults.put(Setting.FAIL_FAST_AFTER, Duration.ZERO);
         // Their users sized the server for max-size.
@@ -58,6 +70,20 @@ abstract class Table {
     /** The key without a level that the pool allows before any of its keys. */
     String withoutLevel(String spelling) {
         return spelling;
+    }
+
+    /** The keys in the order in which the pool applies them, so that of two for one setting the last holds. */
+    Map<String, ?> inOrderOfReading(Map<String, ?> sorted) {
+        return sorted;
+    }
+
+    /** Whether the pool, reading its own file, passes over this key if the value makes no sense. */
+    boolean skipsUnreadable(Given key) {
+        return false;
+    }
+
+    final boolean isSwitch(Row row) {
+        return switches.contains(row.names().get(0));
     }
 
     final @Nullable Match find(String spelling) {
@@ -100,44 +126,68 @@ abstract class Table {
         defaults.put(setting, value);
     }
 
+    /** A key that is true or false. */
+    final void flag(String names, List<Setting> targets, String note, BiConsumer<Given, Translation> action) {
+        switches.add(names.split(" ", 2)[0]);
+        row(names, targets, note, action);
+    }
+
+    final void flag(String names, Setting target, String note, BiConsumer<Given, Translation> action) {
+        flag(names, List.of(target), note, action);
+    }
+
+    /** A switch whose meaning depends on other keys, so that {@link #correct} settles it. */
+    final void flag(String names, Setting target, String note) {
+        flag(names, target, note, (key, to) -> key.flag());
+    }
+
     /** A value that means the same here. */
     final void same(String names, Setting target) {
-        row(names, target, "", (key, to) -> {
-            if (key.part() != null) {
-                to.setPart(target, key.part(), key.value());
-                return;
-            }
-            to.set(
-                    target,
-                    switch (target.type()) {
-                        case BOOLEAN -> key.flag();
-                        case INTEGER -> key.number();
-                        default -> key.value();
-                    });
-        });
+        switch (target.type()) {
+            case BOOLEAN -> flag(names, target, "", (key, to) -> to.set(target, key.flag()));
+            case INTEGER -> row(names, target, "", (key, to) -> to.set(target, key.number()));
+            default -> row(names, target, "", (key, to) -> to.set(target, key.value()));
+        }
     }
 
     /** A time that zero or less switches off. */
     final void time(String names, Setting target, TimeUnit unit) {
-        row(
-                names,
-                target,
-                name(unit) + "; 0 or less is no limit",
-                (key, to) -> to.set(target, within(target, key.time(unit))));
+        row(names, target, name(unit) + "; 0 or less is no limit", (key, to) -> setTime(target, key, unit, to));
     }
 
     /** A time that this pool cannot do without. */
     final void positiveTime(String names, Setting target, TimeUnit unit) {
         row(names, target, name(unit) + "; 0 or less leaves the default", (key, to) -> {
             if (!key.time(unit).isZero()) {
-                to.set(target, within(target, key.time(unit)));
+                setTime(target, key, unit, to);
             }
         });
     }
 
-    /** Drivers take shorter times than the pool, and other pools' users write "never" as a huge number. */
-    private static Duration within(Setting target, Duration time) {
-        return target.accepts(time) ? time : Duration.ofDays(24);
+    static void setTime(Setting target, Given key, TimeUnit unit, Translation to) {
+        to.set(target, key.time(unit));
+        if (unit == MILLISECONDS && UnitSlips.isSlip(target, key.text())) {
+            to.note(key, "is " + key.text() + ", which counts in milliseconds; multiply it by 1000 if you meant seconds");
+        }
+    }
+
+    /** SQL that the pool sends as one string. */
+    final void statement(String names) {
+        row(names, Setting.INIT_SQL, "One statement", (key, to) -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(key.text())));
+    }
+
+    final void statements(String names) {
+        row(names, Setting.INIT_SQL, "A list. Boot cuts one string at commas, and a file at semicolons", (key, to) -> {
+            boolean oneString = key.part() == null && !(key.value() instanceof Collection);
+            if (oneString && to.binding() == Binding.FILE) {
+                to.set(Setting.INIT_SQL, key.text());
+                return;
+            }
+            List<String> cut = List.of(key.text().split("\\s*,\\s*", -1));
+            (oneString && SqlScript.arePlain(cut) ? cut : key.elements()).stream()
+                    .filter(sql -> !sql.isEmpty())
+                    .forEach(sql -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(sql)));
+        });
     }
 
     static String name(TimeUnit unit) {
@@ -148,38 +198,36 @@ abstract class Table {
         row(names, Setting.ISOLATION, "A name or a JDBC number; -1 and NONE leave the server's", (key, to) -> {
             if (!key.text().matches("(?i)-1|0|(TRANSACTION_)?NONE")) {
                 Object level = Setting.ISOLATION.convert(key.value());
-                if (level == null) {
+                if (level != null) {
+                    to.set(Setting.ISOLATION, level);
+                } else if (to.binding() == Binding.FILE && ignoresUnknownIsolation()) {
+                    to.note(key, "is " + key.shown() + ", which is no level, so the server's holds; correct it");
+                } else {
                     throw key.invalid(Setting.ISOLATION.allowed());
                 }
-                to.set(Setting.ISOLATION, level);
             }
         });
     }
 
-    /** Driver properties as {@code a=1;b=2}, as a map, or as keys below the name. */
-    final void driverProperties(String names) {
-        row(
-                names,
-                Setting.DRIVER_PROPERTIES,
-                "",
-                (key, to) -> entries(key).forEach((name, value) -> to.setPart(Setting.DRIVER_PROPERTIES, name, value)));
+    boolean ignoresUnknownIsolation() {
+        return true;
     }
 
-    static Map<String, String> entries(Given key) {
-        Map<String, String> entries = new LinkedHashMap<>();
-        if (key.part() != null) {
-            entries.put(key.part(), key.value().toString());
-        } else if (key.value() instanceof Map<?, ?> map) {
-            map.forEach((name, value) -> entries.put(String.valueOf(name), String.valueOf(value)));
-        } else {
-            for (String entry : key.text().split("[;\n]", -1)) {
-                String[] pair = entry.split("=", 2);
-                if (!entry.isBlank()) {
-                    entries.put(pair[0].strip(), pair.length > 1 ? pair[1].strip() : "");
-                }
-            }
+    /** Driver properties as {@code a=1;b=2}, as a map, or as keys below the name. */
+    final void driverProperties(String names) {
+        row(names, Setting.DRIVER_PROPERTIES, "", (key, to) -> (loadsAsProperties(to) ? PropertyLists.load(key) : PropertyLists.split(key))
+                .forEach((name, value) -> setDriverProperty(name, value, to)));
+    }
+
+    /** Whether the pool reads {@code a=1;b=2} by the rules of a .properties file, escapes included. */
+    boolean loadsAsProperties(Translation to) {
+        return false;
+    }
+
+    static void setDriverProperty(String name, Object value, Translation to) {
+        if (!name.isBlank()) {
+            to.setPart(Setting.DRIVER_PROPERTIES, name, OpaqueValue.unlessText(value));
         }
-        return entries;
     }
 
     final void none(String names, String why) {
@@ -188,7 +236,7 @@ abstract class Table {
 
     /** A switch that this pool has in one position only. That position is no cause for a warning. */
     final void fixed(String names, boolean position, String why) {
-        row(names, List.of(), "Always " + position + ": " + why, (key, to) -> {
+        flag(names, List.of(), "Always " + position + ": " + why, (key, to) -> {
             if (key.flag() != position) {
                 to.noEffect(key, why);
             }
@@ -199,7 +247,7 @@ abstract class Table {
     final void abandonment(List<String> switches, String timeouts, long defaultSeconds) {
         Setting target = Setting.LEAK_ABANDON_TIMEOUT;
         for (String name : switches) {
-            row(name, target, "Switches it on, at " + defaultSeconds + "s unless a timeout is given", (key, to) -> {
+            flag(name, target, "Switches it on, at " + defaultSeconds + "s unless a timeout is given", (key, to) -> {
                 if (key.flag()) {
                     to.set(target, Duration.ofSeconds(defaultSeconds));
                 }
@@ -219,6 +267,27 @@ abstract class Table {
         fixed("logAbandoned", true, LEAK_STACKS);
     }
 
+    /** A size of zero leaves the driver's own cache as it is, as the former pool did. */
+    static void setStatementCache(int size, Translation to) {
+        if (size > 0) {
+            to.set(Setting.STATEMENT_CACHE_SIZE, size);
+        } else {
+            to.unset(Setting.STATEMENT_CACHE_SIZE);
+        }
+    }
+
+    final void statementCache(String names) {
+        row(names, Setting.STATEMENT_CACHE_SIZE, "0 or less leaves the driver's", (key, to) -> setStatementCache(key.number(), to));
+    }
+
+    /** A query that the former pool never ran may well be wrong, and would fail every check here. */
+    static void dropUnusedQuery(String name, List<String> tests, Translation to) {
+        if (tests.stream().noneMatch(to::isOn)) {
+            to.unset(Setting.VALIDATION_QUERY);
+            to.given(name).ifPresent(key -> to.noEffect(key, "none of " + String.join(", ", tests) + " is on, so the driver's ping checks connections"));
+        }
+    }
+
     /** The keys that DBCP gave its name to, and that Tomcat JDBC and Druid took over. */
     final void dbcpFamily() {
         same("username", Setting.USERNAME);
@@ -235,7 +304,7 @@ abstract class Table {
         same("testOnBorrow", Setting.TEST_ON_BORROW);
         same("testOnReturn", Setting.TEST_ON_RETURN);
         same("testWhileIdle", Setting.TEST_WHILE_IDLE);
-        same("accessToUnderlyingConnectionAllowed", Setting.ALLOW_UNWRAP);
+        flag("accessToUnderlyingConnectionAllowed", List.of(), "`unwrap` works either way", (key, to) -> key.flag());
         none("loginTimeout logWriter", "set connect-timeout; the pool logs through SLF4J");
     }
 }

@@ -8,6 +8,7 @@ import dev.pulsepool.settings.UnknownKeys;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** One run of a pool's table over a user's keys. */
 final class Translation {
     private final ForeignPool pool;
+    private final Binding binding;
     private final String prefix;
     private final Map<Row, List<Given>> given = new LinkedHashMap<>();
     private final Map<Setting, Object> values = new EnumMap<>(Setting.class);
@@ -30,12 +32,13 @@ final class Translation {
     private final List<String> findings = new ArrayList<>();
     private final Set<String> problems = new LinkedHashSet<>();
 
-    Translation(ForeignPool pool, String prefix, Map<String, ?> keys) {
+    Translation(ForeignPool pool, Binding binding, String prefix, Map<String, ?> keys) {
         this.pool = pool;
+        this.binding = binding;
         this.prefix = prefix;
         pool.table().rows().forEach(row -> given.put(row, new ArrayList<>()));
         defaults.putAll(pool.table().defaults());
-        new TreeMap<>(keys).forEach(this::take);
+        pool.table().inOrderOfReading(new TreeMap<>(keys)).forEach(this::take);
     }
 
     private void take(String key, @Nullable Object value) {
@@ -50,15 +53,29 @@ final class Translation {
             return;
         }
         Given next = new Given(spelling, match.name(), match.part(), value);
+        if (binding == Binding.FILE && pool.table().isSwitch(match.row()) && !next.text().matches("(?i)true|false")) {
+            note(next, "is " + next.shown() + ", which " + pool.label() + " reads as false; write true or false");
+            next = new Given(spelling, match.name(), match.part(), false);
+        }
         List<Given> earlier = Objects.requireNonNull(given.get(match.row()));
-        for (Given other : earlier) {
-            if (!match.row().targets().isEmpty()
-                    && Objects.equals(other.part(), next.part())
-                    && !other.text().equalsIgnoreCase(next.text())) {
-                problems.add(other + " and " + next + " are one setting with two values; give only one");
+        List<Setting> targets = match.row().targets();
+        for (Given other : List.copyOf(earlier)) {
+            if (targets.isEmpty()
+                    || targets.contains(Setting.DRIVER_PROPERTIES)
+                    || !Objects.equals(other.part(), next.part())) {
+                continue;
             }
+            boolean differs = !other.text().equalsIgnoreCase(next.text());
+            if (differs && targets.contains(Setting.URL)) {
+                problems.add(other + " and " + next + " are one setting with two values; give only one");
+            } else if (differs) {
+                noEffect(other, next + " gives the same setting another value");
+            }
+            earlier.remove(other);
         }
         earlier.add(next);
+        // An index of 10 follows one of 9.
+        earlier.sort(Comparator.comparing(each -> each.part() != null && each.part().matches("\\d{1,6}") ? Integer.parseInt(each.part()) : 0));
     }
 
     private String unknown(String key) {
@@ -85,20 +102,52 @@ final class Translation {
     }
 
     Inherited run() {
-        given.forEach((row, keys) -> keys.forEach(key -> {
-            try {
-                row.action().accept(key, this);
-            } catch (PoolConfigurationException e) {
-                problems.addAll(e.problems());
-            }
-        }));
+        given.forEach((row, keys) -> keys.removeAll(keys.stream().filter(key -> !apply(row, key)).toList()));
         if (!problems.isEmpty()) {
             throw new PoolConfigurationException(List.copyOf(problems));
         }
         pool.table().correct(this);
+        fitToThisPool();
         Map<String, Object> all = byKey(values);
         all.putAll(parts);
         return new Inherited(pool.label(), all, byKey(defaults), findings);
+    }
+
+    /** Returns whether the value could be read. */
+    private boolean apply(Row row, Given key) {
+        try {
+            row.action().accept(key, this);
+            return true;
+        } catch (PoolConfigurationException e) {
+            if (binding == Binding.FILE && pool.table().skipsUnreadable(key)) {
+                e.problems().forEach(problem -> findings.add(problem + ". It is skipped, as in " + pool.label() + "."));
+            } else {
+                problems.addAll(e.problems());
+            }
+            return false;
+        }
+    }
+
+    /** What the former pool ran with must not stop the start here. */
+    private void fitToThisPool() {
+        for (Setting setting : List.copyOf(values.keySet())) {
+            Object nearest = Ranges.nearest(setting, get(setting));
+            if (nearest instanceof Duration) {
+                set(setting, nearest);
+            } else {
+                replace(setting, !nearest.equals(get(setting)), "outside " + setting.allowed(), nearest, "");
+            }
+        }
+        for (Setting size : List.of(Setting.MAX_IDLE, Setting.MIN_IDLE, Setting.INITIAL_SIZE, Setting.ACQUIRE_INCREMENT, Setting.GROW_AHEAD_THRESHOLD)) {
+            cap(size, Setting.MAX_SIZE);
+        }
+        if (has(Setting.MAX_IDLE)) {
+            cap(Setting.MIN_IDLE, Setting.MAX_IDLE);
+        }
+    }
+
+    Binding binding() {
+        return binding;
     }
 
     private static Map<String, Object> byKey(Map<Setting, Object> bySetting) {
@@ -109,8 +158,12 @@ final class Translation {
 
     /** What the user gave for the row that has this name. */
     Optional<Given> given(String name) {
+        return allGiven(name).stream().findFirst();
+    }
+
+    List<Given> allGiven(String name) {
         Table.Match match = Objects.requireNonNull(pool.table().find(name), name);
-        return given.getOrDefault(match.row(), List.of()).stream().findFirst();
+        return given.getOrDefault(match.row(), List.of());
     }
 
     boolean isOn(String name) {
@@ -122,7 +175,7 @@ final class Translation {
     }
 
     /** The user's value, or else the other pool's default, or else this pool's. */
-    private Object get(Setting setting) {
+    Object get(Setting setting) {
         Object value = values.getOrDefault(setting, defaults.get(setting));
         return value != null ? value : Objects.requireNonNull(setting.defaultValue());
     }
@@ -151,6 +204,13 @@ final class Translation {
         parts.put(setting.key() + (setting.type().isList() ? "[" + part + "]" : "." + part), value);
     }
 
+    /** Adds to a setting that is a list. */
+    void append(Setting setting, List<?> elements) {
+        List<Object> all = new ArrayList<>((List<?>) values.getOrDefault(setting, List.of()));
+        all.addAll(elements);
+        values.put(setting, all);
+    }
+
     void note(Given key, String rest) {
         findings.add(key + " " + rest + ".");
     }
@@ -161,6 +221,10 @@ final class Translation {
 
     /** Replaces a value that the user gave, as the other pool did, and says so. Defaults give way by themselves. */
     void correct(Setting setting, boolean wrong, String fault, Object replacement) {
+        replace(setting, wrong, fault, replacement, ", as in " + pool.label());
+    }
+
+    private void replace(Setting setting, boolean wrong, String fault, Object replacement, String precedent) {
         if (!wrong || !has(setting)) {
             return;
         }
@@ -169,8 +233,7 @@ final class Translation {
             if (row.targets().contains(setting) && !keys.isEmpty()) {
                 note(
                         keys.get(0),
-                        "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement) + ", as in "
-                                + pool.label() + "; correct the value or remove it");
+                        "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement) + precedent + "; correct the value or remove it");
             }
         });
     }

@@ -1,0 +1,84 @@
+package dev.pulsepool.dropin;
+
+import dev.pulsepool.dropin.Difference.Seen;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Runs probes on the former pool and on this one, and collects where their effects differ. */
+final class Comparison {
+    private static final int AT_A_TIME = 40;
+
+    // A slow machine can make "throws" look like "waits". A true difference is still there with a longer window.
+    private static final List<Long> WINDOWS_MILLIS = List.of(900L, 2500L, 6000L);
+
+    private Comparison() {}
+
+    static List<Seen> of(List<Configuration> configurations, Function<Configuration, Collection<Probe>> probes)
+            throws Exception {
+        List<Callable<List<Seen>>> runs = new ArrayList<>();
+        configurations.forEach(each -> probes.apply(each).forEach(probe -> runs.add(() -> settled(each, probe))));
+        ExecutorService threads = Executors.newFixedThreadPool(AT_A_TIME);
+        try {
+            List<Seen> differences = new ArrayList<>();
+            for (Future<List<Seen>> run : threads.invokeAll(runs)) {
+                differences.addAll(run.get());
+            }
+            return differences;
+        } finally {
+            threads.shutdownNow();
+        }
+    }
+
+    static boolean isAllowed(Seen seen) {
+        return Stream.of(Difference.values()).anyMatch(difference -> difference.explains(seen));
+    }
+
+    private static List<Seen> settled(Configuration configuration, Probe probe) throws Exception {
+        List<Seen> differences = List.of();
+        for (long window : WINDOWS_MILLIS) {
+            differences = once(configuration, probe, window);
+            if (differences.stream().allMatch(Comparison::isAllowed)) {
+                break;
+            }
+        }
+        return differences;
+    }
+
+    private static List<Seen> once(Configuration configuration, Probe probe, long window) throws Exception {
+        Map<String, Object> former = effects(new Subject(configuration, true, window), probe);
+        if (!former.getOrDefault(Probe.LENDS, "yes").equals("yes")) {
+            // Nobody comes from keys that never gave a connection.
+            return List.of();
+        }
+        Map<String, Object> ours = effects(new Subject(configuration, false, window), probe);
+        return former.keySet().stream()
+                .filter(aspect -> !Objects.equals(former.get(aspect), ours.get(aspect)))
+                .filter(aspect -> ours.containsKey(aspect))
+                .map(aspect -> new Seen(configuration, aspect, former.get(aspect), ours.get(aspect)))
+                .toList();
+    }
+
+    private static Map<String, Object> effects(Subject subject, Probe probe) throws Exception {
+        Map<String, Object> effects = new LinkedHashMap<>();
+        try (subject) {
+            try {
+                probe.observe(subject, effects);
+                effects.put("error", "none");
+            } catch (SQLException | RuntimeException e) {
+                effects.put("error", e.toString());
+            }
+        }
+        return effects;
+    }
+}
