@@ -17,6 +17,9 @@ import java.util.stream.Stream;
 
 /** Runs probes on the former pool and on this one, and collects where their effects differ. */
 final class Comparison {
+    /** Stands for keys with which the former pool itself gave no connection. */
+    static final String NEVER_WORKED = "never worked";
+
     private static final int AT_A_TIME = 40;
 
     // A slow machine can make "throws" look like "waits". A true difference is still there with a longer window.
@@ -48,7 +51,7 @@ final class Comparison {
         List<Seen> differences = List.of();
         for (long window : WINDOWS_MILLIS) {
             differences = once(configuration, probe, window);
-            if (differences.stream().allMatch(Comparison::isAllowed)) {
+            if (differences.stream().allMatch(seen -> isAllowed(seen) || (seen.aspect().equals(NEVER_WORKED) && !seen.former().toString().contains("waits")))) {
                 break;
             }
         }
@@ -58,8 +61,7 @@ final class Comparison {
     private static List<Seen> once(Configuration configuration, Probe probe, long window) throws Exception {
         Map<String, Object> former = effects(new Subject(configuration, true, window), probe);
         if (!former.getOrDefault(Probe.LENDS, "yes").equals("yes")) {
-            // Nobody comes from keys that never gave a connection.
-            return List.of();
+            return List.of(new Seen(configuration, NEVER_WORKED, former.get(Probe.LENDS), ""));
         }
         Map<String, Object> ours = effects(new Subject(configuration, false, window), probe);
         return former.keySet().stream()

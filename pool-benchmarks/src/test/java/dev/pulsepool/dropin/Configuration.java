@@ -60,6 +60,10 @@ record Configuration(ForeignPool pool, boolean underBoot, Map<String, String> ke
         if (plainUrl) {
             all.put("driverClassName", driver);
         }
+        if (pool == ForeignPool.DRUID) {
+            // Without one it checks only the drivers that it knows.
+            all.put("validationQuery", "SELECT 1");
+        }
         all.putAll(keys);
         return new Configuration(pool, underBoot, all);
     }

@@ -12,7 +12,7 @@ enum Difference {
             "A connection that died just after its return may be replaced where the former pool lent it.",
             seen -> seen.is("after a kill", "fails", "works")),
     DEAD_CONNECTIONS_FOR_EVER(
-            "In an outage, dead connections are dropped where Tomcat JDBC without tests, or BoneCP, went on lending them.",
+            "In an outage, dead connections are dropped where a former pool without tests went on lending them.",
             seen -> seen.aspect().equals("outage") && seen.former().equals("lends dead connections")),
     DRUID_BLOCKS(
             "With Druid's keys, no `maxWait` and no `initialSize`, a first connect that fails ends the borrow. Druid blocks for ever.",
@@ -20,6 +20,9 @@ enum Difference {
     LATER_START(
             "From a file, the pool starts without the database and the borrow fails, where HikariCP and DBCP2 with an `initialSize` failed at once.",
             seen -> !seen.configuration().underBoot() && seen.is("wrong password", "the start throws", "the borrow throws")),
+    BONECP_ISOLATION(
+            "BoneCP's `defaultTransactionIsolation` is applied. BoneCP 0.8.0 reads it and then does not use it.",
+            seen -> seen.pool() == ForeignPool.BONECP && seen.aspect().equals("isolation")),
     MIN_IDLE_IS_KEPT_READY(
             "`minIdle` connections are kept ready. For Tomcat JDBC, Druid and DBCP2 that can be a mere floor for eviction.",
             seen -> seen.aspect().equals("open at rest") && seen.ours().toString().equals(seen.configuration().keys().get("minIdle"))),

@@ -103,7 +103,7 @@ class OnRealServersTest {
     @ParameterizedTest
     @EachFlavor
     void wrongPasswordEndsTheBorrow(JdbcFlavor flavor) throws Exception {
-        for (String keys : List.of("HIKARI connectionTimeout=0", "DBCP2", "TOMCAT maxWait=-1", "BONECP", "C3P0 acquireRetryAttempts=1")) {
+        for (String keys : List.of("HIKARI connectionTimeout=0", "DBCP2", "TOMCAT maxWait=-1", "BONECP", "C3P0 acquireRetryAttempts=0")) {
             assertBothGive("throws", flavor, keys + " password=wrong", (pool, database) -> {
                 assertTimeoutPreemptively(Duration.ofSeconds(60), () -> assertThatThrownBy(pool::getConnection).isInstanceOf(SQLException.class));
                 return "throws";

@@ -32,7 +32,7 @@ enum Probe {
                 effects.put("return", fateOfOpenWrite(subject, connection));
             }
             subject.returnAll();
-            effects.put("checks per borrow", checksPerBorrow(subject));
+            effects.put("checks at every borrow", checksAtEveryBorrow(subject));
             effects.put("unwrap", unwraps(subject.borrow()));
             subject.returnAll();
             subject.database.killAll();
@@ -109,7 +109,7 @@ enum Probe {
     private static boolean lends(Subject subject, Map<String, Object> effects) throws InterruptedException {
         String failure = subject.start();
         failure = failure == null ? subject.tryBorrow() : failure;
-        effects.put(LENDS, failure == null ? "yes" : failure);
+        effects.put(LENDS, failure == null ? "yes" : failure + " " + subject.lastFailure);
         return failure == null;
     }
 
@@ -131,13 +131,13 @@ enum Probe {
         return session.pending().contains("INSERT open") ? "left open" : "rolled back";
     }
 
-    private static long checksPerBorrow(Subject subject) throws SQLException {
+    private static boolean checksAtEveryBorrow(Subject subject) throws SQLException {
         long before = checks(subject);
         for (int i = 0; i < BORROWS; i++) {
             subject.borrow();
             subject.returnAll();
         }
-        return Math.round((checks(subject) - before) / (double) BORROWS);
+        return checks(subject) - before > BORROWS / 2;
     }
 
     private static long checks(Subject subject) {

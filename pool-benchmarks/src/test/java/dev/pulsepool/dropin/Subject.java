@@ -36,6 +36,7 @@ final class Subject implements AutoCloseable {
     private final List<Connection> held = new CopyOnWriteArrayList<>();
     private final List<Thread> threads = new CopyOnWriteArrayList<>();
     private volatile DataSource pool;
+    Throwable lastFailure;
 
     /** @param windowMillis how long nothing must happen before that counts as "never" */
     Subject(Configuration configuration, boolean former, long windowMillis) {
@@ -105,6 +106,7 @@ final class Subject implements AutoCloseable {
             task.get(windowMillis, TimeUnit.MILLISECONDS);
             return null;
         } catch (ExecutionException e) {
+            lastFailure = e.getCause();
             return "throws";
         } catch (TimeoutException e) {
             thread.interrupt();

@@ -9,10 +9,10 @@ import java.util.Properties;
 import java.util.logging.Logger;
 
 /** The parts of a driver that depend only on its URL prefix. */
-abstract class PrefixDriver implements Driver {
+public abstract class PrefixDriver implements Driver {
     private final String prefix;
 
-    PrefixDriver(String prefix) {
+    protected PrefixDriver(String prefix) {
         this.prefix = prefix;
     }
 

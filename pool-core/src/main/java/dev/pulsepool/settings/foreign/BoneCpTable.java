@@ -11,7 +11,6 @@ import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
 import static dev.pulsepool.settings.Setting.JMX_ENABLED;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
-import static dev.pulsepool.settings.Setting.ISOLATION;
 import static dev.pulsepool.settings.Setting.LIFO;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
@@ -129,10 +128,6 @@ final class BoneCpTable extends Table {
 
     @Override
     void correct(Translation to) {
-        to.given("defaultTransactionIsolation").filter(key -> key.text().matches("(?i)\\d+|TRANSACTION_.*")).ifPresent(key -> {
-            to.unset(ISOLATION);
-            to.noEffect(key, "BoneCP takes only names such as READ_COMMITTED");
-        });
         if (to.millis(CONNECTION_TIMEOUT) == 0) {
             to.setDefault(FAIL_FAST_AFTER, INSTEAD_OF_FOR_EVER);
         }

@@ -36,7 +36,7 @@ final class C3p0Table extends Table {
         byDefault(MIN_IDLE, 3);
         byDefault(INITIAL_SIZE, 3);
         byDefault(ACQUIRE_INCREMENT, 3);
-        byDefault(FAIL_FAST_AFTER, Duration.ofSeconds(ATTEMPTS - 1));
+        byDefault(FAIL_FAST_AFTER, Duration.ofSeconds(ATTEMPTS));
         byDefault(CONNECTION_TIMEOUT, Duration.ZERO);
         byDefault(IDLE_TIMEOUT, Duration.ZERO);
         byDefault(MAX_LIFETIME, Duration.ZERO);
@@ -75,7 +75,7 @@ final class C3p0Table extends Table {
         fixed("debugUnreturnedConnectionStackTraces", true, LEAK_STACKS);
         fixed("forceIgnoreUnresolvedTransactions", false, ROLLS_BACK);
         none("maxStatements", "drivers cache statements for each connection, by statement-cache-size");
-        row("acquireRetryAttempts", FAIL_FAST_AFTER, "Times acquireRetryDelay; 0 or less is never", (key, to) -> key.number());
+        row("acquireRetryAttempts", FAIL_FAST_AFTER, "Times acquireRetryDelay; a negative value is never", (key, to) -> key.number());
         row("acquireRetryDelay", FAIL_FAST_AFTER, "Milliseconds", (key, to) -> key.number());
         fixed("breakAfterAcquireFailure", false, RETRIES);
         none("automaticTestTable connectionTesterClassName", OWN_VALIDATOR);
@@ -111,7 +111,7 @@ final class C3p0Table extends Table {
         }
         int attempts = to.given("acquireRetryAttempts").map(Given::number).orElse(ATTEMPTS);
         long delay = to.given("acquireRetryDelay").map(Given::number).orElse(1000);
-        to.set(FAIL_FAST_AFTER, Duration.ofMillis(attempts <= 0 ? 0 : Math.max(1, (attempts - 1) * delay)));
+        to.set(FAIL_FAST_AFTER, Duration.ofMillis(attempts < 0 ? 0 : Math.max(1, attempts * delay)));
         // c3p0 tries as long for its first connection as for any other.
         to.set(INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
         to.correctAbove(MIN_IDLE, MAX_SIZE);

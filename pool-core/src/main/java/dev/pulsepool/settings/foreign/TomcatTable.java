@@ -37,7 +37,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import dev.pulsepool.settings.Echo;
 
-/** Tomcat JDBC, as of 11.0. */
+/** Tomcat JDBC, as of 11.0.29. */
 final class TomcatTable extends Table {
     private static final Pattern INNER_LEVEL = Pattern.compile("(?i)^pool[-_.]?properties[._]");
     private static final int MAX_ACTIVE = 100;
@@ -82,7 +82,7 @@ final class TomcatTable extends Table {
         abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout", 60);
         same("abandonWhenPercentageFull", LEAK_ABANDON_WHEN_PERCENT_FULL);
         time("suspectTimeout", LEAK_SUSPECT_TIMEOUT, SECONDS);
-        flag("commitOnReturn", COMMIT_ON_RETURN, "Only with defaultAutoCommit false, and without rollbackOnReturn", TomcatTable::commitOnReturn);
+        flag("commitOnReturn", COMMIT_ON_RETURN, "Not with rollbackOnReturn", TomcatTable::commitOnReturn);
         flag("rollbackOnReturn", COMMIT_ON_RETURN, "True wins over commitOnReturn; with neither, a return rolls back too");
         same("alternateUsernameAllowed", ALTERNATE_USERS_ENABLED);
         same("jmxEnabled", JMX_ENABLED);
@@ -99,9 +99,7 @@ final class TomcatTable extends Table {
         if (!key.flag()) {
             return;
         }
-        if (to.given("defaultAutoCommit").map(Given::flag).orElse(true)) {
-            to.noEffect(key, "Tomcat JDBC commits only when defaultAutoCommit is false");
-        } else if (to.isOn("rollbackOnReturn")) {
+        if (to.isOn("rollbackOnReturn")) {
             to.noEffect(key, "rollbackOnReturn goes first");
         } else {
             to.set(COMMIT_ON_RETURN, true);

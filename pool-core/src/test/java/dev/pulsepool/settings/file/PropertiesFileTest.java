@@ -11,6 +11,7 @@ import dev.pulsepool.settings.SettingValues;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -102,7 +103,10 @@ class PropertiesFileTest {
                 "Tomcat JDBC|url=u;maxActive=12;maxAge=60000",
                 "Druid|url=u;maxActive=12;filters=stat",
                 "Druid|druid.url=u;druid.maxActive=12",
+                "Druid|url=u;minIdle=1;druid.filters=stat;initialSize=1;druid.maxActive=12",
                 "DBCP2|url=u;maxTotal=12",
+                "c3p0|hibernate.connection.url=u;hibernate.dialect=x;hibernate.c3p0.max_size=12;hibernate.c3p0.timeout=300",
+                "HikariCP|jakarta.persistence.jdbc.url=u;hibernate.hikari.maximumPoolSize=12",
                 "c3p0|c3p0.jdbcUrl=u;c3p0.maxPoolSize=12",
                 "BoneCP|jdbcUrl=u;partitionCount=3;maxConnectionsPerPartition=4",
                 "HikariCP|spring.datasource.url=u;spring.datasource.hikari.maximum-pool-size=30;pool.max-size=12"
@@ -124,6 +128,40 @@ class PropertiesFileTest {
         assertThat(two.maxSize()).isEqualTo(4);
         assertThat(two.warnings()).singleElement().asString().contains("hikari.maximum-pool-size has no effect");
         assertThatThrownBy(() -> load("pool.url=a\nspring.datasource.url=b")).hasMessageContaining("keep one of them");
+    }
+
+    @Test
+    void typeNamesThePoolWhoseDefaultsHold() throws IOException {
+        String file = "spring.datasource.url=u\nspring.datasource.type=com.alibaba.druid.pool.DruidDataSource\n";
+        assertThat(load(file).maxSize()).isEqualTo(8);
+        assertThat(load(file + "spring.datasource.hikari.maximum-pool-size=5").maxSize()).isEqualTo(8);
+    }
+
+    @Test
+    void hibernatesKeysSayWhereAndHowToConnect() throws IOException {
+        PoolSettings settings = load("""
+                hibernate.connection.url=u
+                hibernate.connection.username=app
+                hibernate.connection.isolation=2
+                hibernate.connection.useSSL=true
+                hibernate.connection.provider_disables_autocommit=true
+                hibernate.c3p0.min_size=5
+                hibernate.c3p0.idle_test_period=50
+                """);
+        assertThat(settings.describe())
+                .containsEntry("username", "app")
+                .containsEntry("isolation", "READ_COMMITTED")
+                .containsEntry("driver-properties.useSSL", "true")
+                .containsEntry("auto-commit", "false")
+                .containsEntry("initial-size", "5")
+                .containsEntry("keepalive-time", "50s");
+    }
+
+    @Test
+    void bareNumberThatWasMeantInSecondsGetsAFinding() throws IOException {
+        PoolSettings settings = load(PLAIN + "keepalive-time=60\nidle-timeout=600ms\nconnection-timeout=3000");
+        assertThat(settings.warnings()).singleElement().asString().contains("keepalive-time is 60", "write 60s");
+        assertThat(settings.with(Map.of("connection-timeout", "50")).warnings()).isEmpty();
     }
 
     @Test

@@ -9,6 +9,17 @@ import dev.pulsepool.settings.SettingValues;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Map;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.PrefixDriver;
+import java.security.KeyPairGenerator;
+import java.security.PrivateKey;
+import java.sql.Connection;
+import java.sql.Driver;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Properties;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -64,7 +75,8 @@ class ForeignPoolTest {
                 .containsAllEntriesOf(
                         pairs(
                                 "max-size=30 min-idle=6 initial-size=6 connection-timeout=2500ms eviction-interval=45s idle-timeout=3m"
-                                        + " test-while-idle=true keepalive-time=2m statement-cache-size=0 sql.statistics.enabled=true sql.slow-threshold=800ms sql.guard.enabled=true sql.log=debug"));
+                                        + " test-while-idle=true keepalive-time=2m sql.statistics.enabled=true sql.slow-threshold=800ms sql.guard.enabled=true sql.log=debug"));
+        assertThat(settings.statementCacheSize()).as("the driver's own cache is left alone").isNull();
         assertThat(settings.driverProperties()).isEqualTo(Map.of("useSSL", "false"));
         assertThat(settings.warnings())
                 .satisfiesExactly(
@@ -79,7 +91,7 @@ class ForeignPoolTest {
             DRUID | | max-size=8 min-idle=0 connection-timeout=0 | 0
             DBCP2 | | max-size=8 max-idle=8 idle-timeout=0 | 0
             C3P0 | | max-size=15 min-idle=3 initial-size=3 acquire-increment=3 | 0
-            HIKARI | MAXIMUM_POOL_SIZE=5 minimum-idle=-1 initialization-fail-timeout=1 | min-idle=5 initialization-timeout=0 | 0
+            HIKARI | MAXIMUM_POOL_SIZE=5 minimum-idle=-1 initialization-fail-timeout=5000 | min-idle=5 initialization-timeout=5s | 0
             HIKARI | maxLifetime=1000 keepaliveTime=100 leakDetectionThreshold=5 | max-lifetime=30m keepalive-time=0 leak.suspect-timeout=0 | 3
             HIKARI | minimumIdle=2 idleTimeout=500 | idle-timeout=10m | 1
             HIKARI | minimumIdle=2 idleTimeout=60000 maxLifetime=60000 | idle-timeout=0 | 1
@@ -88,15 +100,26 @@ class ForeignPoolTest {
             TOMCAT | maxWait=-1 suspectTimeout=5 defaultTransactionIsolation=-1 | connection-timeout=0 leak.suspect-timeout=5s | 0
             TOMCAT | maxActive=5 | max-size=5 min-idle=5 initial-size=5 | 0
             TOMCAT | maxActive=0 maxIdle=5 | max-size=100 max-idle=10 | 2
-            TOMCAT | removeAbandonedTimeout=5 commitOnReturn=true | leak.abandon-timeout=0 commit-on-return=false | 2
+            TOMCAT | removeAbandonedTimeout=5 commitOnReturn=true rollbackOnReturn=true | leak.abandon-timeout=0 commit-on-return=false | 2
             TOMCAT | commitOnReturn=true defaultAutoCommit=false | commit-on-return=true | 0
             TOMCAT | removeAbandoned=true timeBetweenEvictionRunsMillis=-1 | leak.abandon-timeout=0 idle-timeout=0 | 1
             DRUID | removeAbandoned=true queryTimeout=3 connection-init-sqls[0]=select~1 | leak.abandon-timeout=5m query-timeout=3s init-sql[0]=select~1 | 0
             DRUID | filter.stat.slow-sql-millis=9 filter.wall.config.x=1 maxIdle=3 | sql.slow-threshold=9ms max-idle=8 | 2
             DBCP2 | maxTotal=-1 maxWaitMillis=0 | max-size=1000 min-idle=0 connection-timeout=1s | 2
             DBCP2 | maxTotal=4 maxIdle=-1 max-wait=2s timeBetweenEvictionRunsMillis=9000 | max-idle=4 connection-timeout=2s idle-timeout=30m | 0
-            C3P0 | maxPoolSize=2 maxIdleTime=60 checkoutTimeout=60 | min-idle=2 acquire-increment=2 idle-timeout=1m connection-timeout=60ms | 0
-            BONECP | partitionCount=2 maxConnectionsPerPartition=10 poolAvailabilityThreshold=20 idleMaxAge=3 | max-size=20 min-idle=2 grow-ahead-threshold=4 idle-timeout=3m | 0
+            C3P0 | maxPoolSize=2 maxIdleTime=60 checkoutTimeout=60 | min-idle=2 acquire-increment=2 idle-timeout=1m connection-timeout=60ms | 1
+            BONECP | partitionCount=2 maxConnectionsPerPartition=10 poolAvailabilityThreshold=20 idleMaxAge=3 | max-size=20 min-idle=0 grow-ahead-threshold=4 idle-timeout=3m | 0
+            BONECP | | max-size=10 min-idle=0 fail-fast-after=30s | 0
+            HIKARI | maximumPoolSize=50000 maxLifetime=-1 connectionTimeout=0x400 | max-size=10000 max-lifetime=30m connection-timeout=1024ms | 2
+            HIKARI | connectionInitSql=SET~a=1;SET~b=2; | init-sql[0]=SET~a=1 init-sql[1]=SET~b=2 | 0
+            TOMCAT | testOnBorrow=true | test-on-borrow=false validation-interval=3s | 0
+            TOMCAT | validationQuery=SELECT~1~FROM~DUAL abandonWhenPercentageFull=150 | leak.abandon-when-percent-full=100 | 2
+            TOMCAT | jdbcInterceptors=SlowQueryReport(threshold=50);com.example.Audit | sql.slow-threshold=50ms | 1
+            DRUID | maxOpenPreparedStatements=20 maxPoolPreparedStatementPerConnectionSize=50 | statement-cache-size=50 | 0
+            DRUID | filters=stat filter.stat.enabled=false minIdle=1 min-idle=2 | sql.statistics.enabled=true min-idle=1 | 1
+            DBCP2 | timeBetweenEvictionRunsMillis=9000 softMinEvictableIdleTimeMillis=7200000 | idle-timeout=30m | 0
+            DBCP2 | connection-init-sqls[10]=select~2 connection-init-sqls[9]=select~1 | init-sql[0]=select~1 init-sql[1]=select~2 | 0
+            C3P0 | maxIdleTime=60 maxIdleTimeExcessConnections=600 minPoolSize=1 | idle-timeout=1m initial-size=3 fail-fast-after=30s | 0
             """)
     void unitsSentinelsDefaultsAndCorrectionsAreEachPoolsOwn(
             ForeignPool pool, String keys, String expected, int warnings) {
@@ -132,7 +155,48 @@ class ForeignPoolTest {
                         () -> ForeignPool.DRUID.translate(
                                 "x.",
                                 pairs(
-                                        "maxActive=many maxWait=soon minIdle=1 min-idle=2 connectionProperties=config.decrypt=true")))
-                .hasMessageContainingAll("x.maxActive", "x.maxWait", "two values", "does not decrypt");
+                                        "maxActive=many maxWait=soon url=a URL=b")))
+                .hasMessageContainingAll("x.maxActive", "x.maxWait", "two values");
+    }
+
+    @Test
+    void passwordThatCannotBeDecryptedIsNamedButNotShown() {
+        Inherited druid = ForeignPool.DRUID.translate("", pairs("filters=config connectionProperties=config.decrypt=true"));
+        assertThatThrownBy(() -> druid.orElse(Map.of("password", "hush")))
+                .hasMessageContaining("config.decrypt.key")
+                .hasMessageNotContaining("hush");
+    }
+
+    @Test
+    void urlFromBootWinsOverHikarisJndiName() {
+        assertThat(ForeignPool.HIKARI.translate("", pairs("dataSourceJNDI=other")).orElse(Map.of("url", "u")).values())
+                .containsOnlyKeys("url");
+    }
+
+    @Test
+    void driverGetsAPropertyThatIsNoTextAsItIs() throws Exception {
+        PrivateKey key = KeyPairGenerator.getInstance("EC").generateKeyPair().getPrivate();
+        List<Object> received = new CopyOnWriteArrayList<>();
+        Driver driver = new PrefixDriver("jdbc:keyed:") {
+            @Override
+            public Connection connect(String url, Properties info) throws SQLException {
+                if (!acceptsURL(url)) {
+                    return null;
+                }
+                received.add(info.get("privateKey"));
+                return DriverManager.getConnection("jdbc:h2:mem:");
+            }
+        };
+        Properties keys = new Properties();
+        keys.putAll(Map.of("jdbcUrl", "jdbc:keyed:", "maximumPoolSize", 1, "dataSource.privateKey", key));
+        DriverManager.registerDriver(driver);
+        try (PulseDataSource pool = new PulseDataSource(keys)) {
+            pool.getConnection().close();
+
+            assertThat(received).isNotEmpty().allSatisfy(each -> assertThat(each).isSameAs(key));
+            assertThat(pool.settings().toString()).doesNotContain(key.toString());
+        } finally {
+            DriverManager.deregisterDriver(driver);
+        }
     }
 }
