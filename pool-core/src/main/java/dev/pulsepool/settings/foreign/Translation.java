@@ -27,6 +27,7 @@ final class Translation {
     private final Map<Setting, Object> values = new EnumMap<>(Setting.class);
     private final Map<Setting, Object> defaults = new EnumMap<>(Setting.class);
     private final Map<String, Object> parts = new LinkedHashMap<>();
+    private final List<Given> deferred = new ArrayList<>();
     private final List<String> findings = new ArrayList<>();
     private final Set<String> problems = new LinkedHashSet<>();
 
@@ -111,6 +112,15 @@ final class Translation {
     Optional<Given> given(String name) {
         Table.Match match = Objects.requireNonNull(pool.table().find(name), name);
         return given.getOrDefault(match.row(), List.of()).stream().findFirst();
+    }
+
+    /** Keeps a key whose meaning depends on others, for the table's correction. */
+    void defer(Given key) {
+        deferred.add(key);
+    }
+
+    List<Given> deferred() {
+        return deferred;
     }
 
     boolean isOn(String name) {
