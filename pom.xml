@@ -21,6 +21,7 @@
   <modules>
     <module>pool-testkit</module>
     <module>pool-core</module>
+    <module>pool-sql-parser</module>
     <module>pool-spring-boot-autoconfigure</module>
     <module>pool-spring-boot-starter</module>
     <module>sample-app</module>
@@ -96,6 +97,11 @@
       <dependency>
         <groupId>dev.pulsepool</groupId>
         <artifactId>pool-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.pulsepool</groupId>
+        <artifactId>pool-sql-parser</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

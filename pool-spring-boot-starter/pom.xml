@@ -18,6 +18,10 @@
       <groupId>dev.pulsepool</groupId>
       <artifactId>pool-spring-boot-autoconfigure</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.pulsepool</groupId>
+      <artifactId>pool-sql-parser</artifactId>
+    </dependency>
     <!-- An application's own Boot version replaces these. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>

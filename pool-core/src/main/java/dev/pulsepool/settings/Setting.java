@@ -345,7 +345,7 @@ public enum Setting {
             "sql.guard.enabled",
             Rule.flag(),
             Default.of(false),
-            "Whether SQL is checked against the guard's rules before it is sent. Needs JSqlParser."),
+            "Whether SQL is checked against the guard's rules before it is sent. Needs pool-sql-parser, which the starter brings."),
     SQL_GUARD_MULTIPLE_STATEMENTS(
             "sql.guard.multiple-statements",
             Rule.oneOf("block", "report", "off"),
@@ -363,24 +363,24 @@ public enum Setting {
             "What the guard does with CREATE, ALTER, DROP and other DDL."),
     SQL_GUARD_ALWAYS_TRUE(
             "sql.guard.always-true",
-            Rule.oneOf("block", "report", "off"),
+            Rule.oneOf("block", "block-injected", "report", "off"),
             Default.of("block"),
             "What the guard does with an OR that has an always-true condition."),
     SQL_GUARD_FILE_ACCESS(
             "sql.guard.file-access",
-            Rule.oneOf("block", "report", "off"),
+            Rule.oneOf("block", "block-injected", "report", "off"),
             Default.of("block"),
             "What the guard does with SQL that reads or writes the server's files."),
     SQL_GUARD_SLEEP(
             "sql.guard.sleep",
-            Rule.oneOf("block", "report", "off"),
+            Rule.oneOf("block", "block-injected", "report", "off"),
             Default.of("block"),
             "What the guard does with calls of sleep functions."),
     SQL_GUARD_DENIED(
             "sql.guard.denied",
             Rule.oneOf("block", "report", "off"),
             Default.of("block"),
-            "What the guard does with SQL that names a denied table or schema."),
+            "What the guard does with SQL that one of the denied-* lists names."),
     SQL_GUARD_UNPARSABLE(
             "sql.guard.unparsable",
             Rule.oneOf("block", "report", "off"),
@@ -396,6 +396,17 @@ public enum Setting {
             Rule.names(1),
             Default.emptyList(),
             "Schemas (in MySQL, databases) that SQL must not name."),
+    SQL_GUARD_DENIED_APPENDED(
+            "sql.guard.denied-appended",
+            Rule.names(2),
+            Default.emptyList(),
+            "Tables, or schema.* for all of a schema's, that a query about another table must not reach by a UNION or"
+                    + " from a condition."),
+    SQL_GUARD_DENIED_STATEMENTS(
+            "sql.guard.denied-statements",
+            DeniedStatements.rule(),
+            Default.emptyList(),
+            "Kinds of statement that must not run."),
     JMX_ENABLED(
             "jmx.enabled",
             Rule.flag(),

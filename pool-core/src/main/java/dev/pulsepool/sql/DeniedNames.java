@@ -22,7 +22,7 @@ final class DeniedNames {
         this.schemas = lowerCase(schemas);
     }
 
-    private static Set<String> lowerCase(List<String> names) {
+    static Set<String> lowerCase(List<String> names) {
         return names.stream().map(name -> name.toLowerCase(Locale.ROOT)).collect(Collectors.toUnmodifiableSet());
     }
 

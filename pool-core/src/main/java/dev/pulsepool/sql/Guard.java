@@ -3,12 +3,14 @@ package dev.pulsepool.sql;
 import dev.pulsepool.StatementInterceptor;
 import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.sql.Statements.Span;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -28,13 +30,16 @@ final class Guard implements StatementInterceptor {
     private final Supplier<Syntax> syntax;
     private final Set<GuardRule> blocking;
     private final Set<GuardRule> active;
+    private final Set<GuardRule> injectedOnly;
+    private final StatementRules rules;
+    private final AppendedNames appended;
     private final DeniedNames denied;
     private final Parser parser;
 
-    // The blocking rules that a text breaks, in words. A check reads the cache before quotingVaries, and the cache is
+    // The blocking rules that a text breaks, in words. A check reads the cache before variedQuoting, and the cache is
     // replaced after that is set, so no verdict from before the change is found after it.
     private volatile TextCache<String> verdicts = new TextCache<>();
-    private volatile boolean quotingVaries;
+    private volatile int variedQuoting;
 
     // Both guarded by this object's monitor.
     private final Set<Integer> reported = new HashSet<>();
@@ -44,6 +49,10 @@ final class Guard implements StatementInterceptor {
         this.pool = pool;
         this.syntax = syntax;
         blocking = GuardRule.setTo("block", settings);
+        injectedOnly = GuardRule.setTo("block-injected", settings);
+        blocking.addAll(injectedOnly);
+        rules = new StatementRules(injectedOnly, settings.sqlGuardDeniedStatements());
+        appended = new AppendedNames(settings.sqlGuardDeniedAppended());
         active = GuardRule.setTo("report", settings);
         active.addAll(blocking);
         denied = new DeniedNames(settings.sqlGuardDeniedTables(), settings.sqlGuardDeniedSchemas());
@@ -65,12 +74,11 @@ final class Guard implements StatementInterceptor {
     }
 
     private String judge(String sql, Syntax present, TextCache<String> cache) {
-        Inspection found = new Inspection();
+        Inspection found = new Inspection(present);
         Readings readings = new Readings(sql);
         readings.forEach(present, found::read);
-        if (quotingVaries || found.changesQuoting) {
-            otherSyntaxes(sql, present).forEach(other -> readings.forEach(other, found::read));
-        }
+        Quoting.otherSyntaxes(sql, present, variedQuoting | found.changedQuoting)
+                .forEach(other -> readings.forEach(other, found::read));
         found.broken.retainAll(active);
         Set<GuardRule> blocked = EnumSet.copyOf(found.broken);
         blocked.retainAll(blocking);
@@ -85,9 +93,8 @@ final class Guard implements StatementInterceptor {
             report(blocked.isEmpty() ? "let through" : "blocked", describe(found.broken), Shape.of(sql, present));
         }
         String verdict = describe(blocked);
-        if (blocked.isEmpty() && found.changesQuoting && !quotingVaries) {
-            quotingVaries = true;
-            verdicts = new TextCache<>();
+        if (blocked.isEmpty() && found.changedQuoting != Quoting.NOTHING) {
+            vary(found.changedQuoting);
         }
         // The parser may only have run out of time.
         if (!blocked.contains(GuardRule.UNPARSABLE)) {
@@ -96,17 +103,12 @@ final class Guard implements StatementInterceptor {
         return verdict;
     }
 
-    /** Once a borrower has changed its session's quoting, any session may be in any mode. */
-    private static Set<Syntax> otherSyntaxes(String sql, Syntax present) {
-        Set<Syntax> all = new HashSet<>();
-        if (sql.indexOf('\\') >= 0 || sql.indexOf('"') >= 0) {
-            for (boolean backslashes : new boolean[] {true, false}) {
-                all.add(new Syntax(present.mysql(), backslashes, true));
-                all.add(new Syntax(present.mysql(), backslashes, !present.mysql()));
-            }
+    private synchronized void vary(int quoting) {
+        int all = variedQuoting | quoting;
+        if (all != variedQuoting) {
+            variedQuoting = all;
+            verdicts = new TextCache<>();
         }
-        all.remove(present);
-        return all;
     }
 
     private static String describe(Set<GuardRule> rules) {
@@ -137,26 +139,50 @@ final class Guard implements StatementInterceptor {
     /** What the readings of one text break between them. */
     private final class Inspection {
         final EnumSet<GuardRule> broken = EnumSet.noneOf(GuardRule.class);
-        boolean changesQuoting;
+        int changedQuoting;
+        private final Syntax start;
         private boolean parsed;
 
+        Inspection(Syntax start) {
+            this.start = start;
+        }
+
         void read(Tokens tokens) {
-            changesQuoting |= new StatementRules(tokens, broken).changesQuoting();
-            if (active.contains(GuardRule.ALWAYS_TRUE) && Tautologies.occurIn(tokens)) {
+            List<Span> statements = Statements.in(tokens);
+            Clauses clauses = new Clauses(tokens, statements);
+            rules.check(tokens, statements, clauses, broken);
+            statements.forEach(each -> changedQuoting |= Quoting.changedBy(tokens, each, start));
+            if (active.contains(GuardRule.ALWAYS_TRUE)
+                    && Tautologies.occurIn(tokens, injectedOnly.contains(GuardRule.ALWAYS_TRUE) ? clauses : null)) {
                 broken.add(GuardRule.ALWAYS_TRUE);
             }
             if (active.contains(GuardRule.DENIED)
-                    && denied.occurIn(tokens, () -> parser.verdictOn(tokens).deniedColumns())) {
+                    && (appended.occurIn(tokens, statements, clauses)
+                            || denied.occurIn(
+                                    tokens, () -> parser.verdictOn(tokens).deniedColumns()))) {
                 broken.add(GuardRule.DENIED);
             }
             // Only the first reading has to parse, and SQL that is blocked anyway is not worth the time.
             if (!parsed
                     && active.contains(GuardRule.UNPARSABLE)
                     && Collections.disjoint(broken, blocking)
-                    && !parser.verdictOn(tokens).parses()) {
+                    && !parses(tokens, statements)) {
                 broken.add(GuardRule.UNPARSABLE);
             }
             parsed = true;
+        }
+
+        /** One parse from the first query to the last, so that the limits hold for the whole text. */
+        private boolean parses(Tokens tokens, List<Span> statements) {
+            List<Span> queries = statements.stream()
+                    .filter(each -> !StatementKinds.isCommand(tokens, each))
+                    .toList();
+            return queries.isEmpty()
+                    || parser.verdictOn(
+                                    tokens,
+                                    queries.get(0).from(),
+                                    queries.get(queries.size() - 1).to())
+                            .parses();
         }
     }
 }

@@ -12,7 +12,7 @@ enum GuardRule {
     ALWAYS_TRUE("an OR has a condition that is always true", PoolSettings::sqlGuardAlwaysTrue),
     FILE_ACCESS("it reads or writes a file", PoolSettings::sqlGuardFileAccess),
     SLEEP("it calls a sleep function", PoolSettings::sqlGuardSleep),
-    DENIED("it names a denied table or schema", PoolSettings::sqlGuardDenied),
+    DENIED("it is a denied kind of statement, or names a denied table or schema", PoolSettings::sqlGuardDenied),
     NO_WHERE("an UPDATE or DELETE has no WHERE", PoolSettings::sqlGuardNoWhere),
     DDL("it is DDL", PoolSettings::sqlGuardDdl),
     UNPARSABLE("it cannot be parsed within the guard's limits", PoolSettings::sqlGuardUnparsable);

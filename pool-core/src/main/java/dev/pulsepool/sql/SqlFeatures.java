@@ -1,6 +1,5 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.StatementInterceptor;
 import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.dialect.scan.Syntax;
@@ -18,7 +17,6 @@ public final class SqlFeatures {
 
     public SqlFeatures(String pool, PoolSettings settings, Supplier<Syntax> syntax) {
         if (settings.sqlGuardEnabled()) {
-            requireParser();
             interceptors.add(new Guard(pool, settings, syntax));
         }
         statistics = settings.sqlStatisticsEnabled()
@@ -29,17 +27,6 @@ public final class SqlFeatures {
         }
         if (!settings.sqlSlowThreshold().isZero() || !settings.sqlLog().equals("off")) {
             interceptors.add(new StatementLog(settings, syntax));
-        }
-    }
-
-    private static void requireParser() {
-        try {
-            Class.forName("net.sf.jsqlparser.parser.CCJSqlParser", false, SqlFeatures.class.getClassLoader());
-        } catch (ClassNotFoundException | LinkageError e) {
-            throw new PoolConfigurationException(
-                    "sql.guard.enabled is true, but JSqlParser is missing. Add the dependency"
-                            + " com.github.jsqlparser:jsqlparser, or switch the guard off.",
-                    e);
         }
     }
 

@@ -37,17 +37,24 @@ final class Tautologies {
     }
 
     private final Tokens tokens;
+    private final boolean plainOnly;
+    private @Nullable EmptyConditions empty;
 
-    private Tautologies(Tokens tokens) {
+    private Tautologies(Tokens tokens, boolean plainOnly) {
         this.tokens = tokens;
+        this.plainOnly = plainOnly;
     }
 
-    static boolean occurIn(Tokens tokens) {
-        Tautologies search = new Tautologies(tokens);
+    /** With clauses, only an OR counts that makes a whole WHERE or HAVING true, beside a plain comparison. */
+    static boolean occurIn(Tokens tokens, @Nullable Clauses clauses) {
+        Tautologies search = new Tautologies(tokens, clauses != null);
+        int depth = 0;
         for (int i = 0; i < tokens.size(); i++) {
-            if (tokens.is(i, "or")
-                    ? search.around(i, i + 1, false)
-                    : search.isPipes(i) && search.around(i, i + 2, true)) {
+            depth += Integer.signum(tokens.partner(i) - i);
+            boolean pipes = search.isPipes(i);
+            if ((pipes || tokens.is(i, "or"))
+                    && (clauses == null || clauses.decidesFilter(i))
+                    && search.around(i, pipes, depth)) {
                 return true;
             }
         }
@@ -58,16 +65,70 @@ final class Tautologies {
         return tokens.mysql && tokens.is(i, '|') && tokens.is(i + 1, '|');
     }
 
-    private boolean around(int operator, int right, boolean mayJoinText) {
-        int from = operator;
-        while (from > 0 && !tokens.is(from - 1, '(') && !isBound(from - 1)) {
-            from = tokens.partner(from - 1);
-        }
+    private boolean around(int operator, boolean mayJoinText, int depth) {
+        int right = operator + (mayJoinText ? 2 : 1);
+        int from = startOfOperand(operator);
         int to = right;
         while (to < tokens.size() && !tokens.is(to, ')') && !isBound(to)) {
             to = tokens.skip(to);
         }
-        return isTrue(from, operator, mayJoinText) || isTrue(right, to, mayJoinText);
+        if (plainOnly && !isPlain(from, operator) && !isPlain(right, to)) {
+            return false;
+        }
+        boolean leftTrue = isTrue(from, operator, mayJoinText);
+        boolean rightTrue = isTrue(right, to, mayJoinText);
+        if (!leftTrue && !rightTrue) {
+            return false;
+        }
+        return mayJoinText
+                || (leftTrue && !empty().isOne(from, operator))
+                || (rightTrue && !empty().isOne(right, to))
+                || !isBuilt(operator, depth);
+    }
+
+    private int startOfOperand(int operator) {
+        int from = operator;
+        while (from > 0 && !tokens.is(from - 1, '(') && !isBound(from - 1)) {
+            from = tokens.partner(from - 1);
+        }
+        return from;
+    }
+
+    /** Looks back past other empty conditions, so that 7 OR 1=0 OR 1=1 is judged by the 7. */
+    private boolean isBuilt(int operator, int depthThere) {
+        int or = operator;
+        int depth = depthThere;
+        for (int step = 0; step < DEEPEST && !empty().byHibernate(); step++) {
+            int from = startOfOperand(or);
+            if (!empty().isOne(from, or)) {
+                return empty().isBuilt(or, depth > 0);
+            }
+            for (or = from - 1; tokens.is(or, '('); or--) {
+                depth--;
+            }
+            if (!tokens.is(or, "or")) {
+                return !tokens.is(or, '|');
+            }
+        }
+        return empty().byHibernate();
+    }
+
+    private EmptyConditions empty() {
+        if (empty == null) {
+            empty = new EmptyConditions(tokens);
+        }
+        return empty;
+    }
+
+    /** A literal, or a comparison by =, != or &gt;. */
+    private boolean isPlain(int start, int end) {
+        int layers = layers(start, end);
+        for (int i = start + layers; i < end - layers; i = tokens.skip(i)) {
+            if (isComparison(i)) {
+                return !tokens.is(i, '<') && !(tokens.is(i, '>') && isComparison(i + 1));
+            }
+        }
+        return constant(start, end) != null;
     }
 
     private boolean isTrue(int from, int to, boolean mayJoinText) {

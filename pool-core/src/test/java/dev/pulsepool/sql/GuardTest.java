@@ -74,6 +74,21 @@ class GuardTest {
             always-true => SELECT * FROM t WHERE a OR 2 IN (1, 2)
             always-true => SELECT * FROM t WHERE a OR 'a' LIKE 'a'
             always-true => SELECT * FROM t WHERE a OR 0 IS NOT NULL
+            always-true => SELECT * FROM t WHERE a = 7 OR 1=1
+            always-true => SELECT * FROM t WHERE a = 7 OR 1=0 OR 1=1
+            always-true => SELECT * FROM t WHERE a = 7 OR (1=1 OR b)
+            always-true => SELECT * FROM t WHERE a = 7 AND 1=1 OR 1=1
+            always-true => SELECT * FROM t WHERE b = ? AND (a = 7 OR true)
+            always-true => SELECT * FROM t WHERE (a IN ('') OR 1 = 1) -- '))
+            always-true => SELECT * FROM t WHERE (a = 7 OR 1=1 OR b = ?)
+            always-true => select n1_0.id from note n1_0 where n1_0.text='' or '1'='1'
+            multiple-statements => set @@group_concat_max_len = 1; SELECT 1; SELECT 2
+            multiple-statements => SELECT 1; set @@group_concat_max_len = f()
+            multiple-statements => SELECT 1; set @@autocommit = @group_concat_max_len
+            multiple-statements => BEGIN; SELECT 1; END
+            multiple-statements => BEGIN NOT ATOMIC SELECT 1; END; SELECT 2
+            no-where => BEGIN NOT ATOMIC IF a THEN DELETE FROM t; END IF; SELECT 1 FROM u WHERE b; END
+            ddl => BEGIN NOT ATOMIC SELECT 1; DROP TABLE t; END
             passes => SELECT * FROM t WHERE a = '' OR 1=2
             passes => SELECT * FROM t WHERE 1=1 AND a = 1 OR b BETWEEN 1 AND 2 AND 1=1
             passes => SELECT * FROM t WHERE ? = ? OR a = b OR 1 = a OR a = 'x OR 1=1'
@@ -130,6 +145,89 @@ class GuardTest {
             })
     void frameworksPassByDefault(String sql) {
         assertVerdict(DEFAULTS, "passes", sql);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "select n1_0.id from note n1_0 where 1=1 or n1_0.text=?",
+                "select n1_0.id from note n1_0 where n1_0.text='a' or 1=1",
+                "select n1_0.id from note n1_0 where ? is null or not(1=0)",
+                "select `a` from `t` where (true or `a` = ?)",
+                "select `a` from `t` where (`a` like concat(?, '%') escape '!' or true)",
+                "SELECT t.a FROM t WHERE (1 = 0 OR 1 = 1)",
+                "SELECT t.a FROM t WHERE (t.a = ? OR (1 = 1))",
+                "set @t = @@group_concat_max_len; set @@group_concat_max_len = 4294967295; select group_concat(a) from t;"
+                        + " set @@group_concat_max_len = @t;",
+                "begin not atomic declare a int; set a = 1; end;",
+                "IF a THEN SELECT 1; SELECT 2; END IF",
+                "INSERT INTO app.sleep (a) VALUES (?)",
+                "CREATE TABLE t (a INT, KEY benchmark (a))",
+                "WITH benchmark (a) AS (SELECT 1) SELECT a FROM benchmark",
+                "{call p(?)}",
+                "{? = call f(?)}",
+                "LOCK TABLES t WRITE",
+                "UNLOCK TABLES",
+                "SET search_path TO t",
+                "DO 1",
+                "LISTEN news",
+                "XA START 'a'",
+                "RELEASE SAVEPOINT a",
+                "SELECT a FROM t WHERE b = ? LOCK IN SHARE MODE",
+                "SELECT a FROM t WHERE b = ? FOR UPDATE SKIP LOCKED",
+                "INSERT INTO t (a) VALUES (?) AS n ON DUPLICATE KEY UPDATE a = n.a",
+                "SELECT @@session.transaction_isolation",
+                "select next value for s",
+                "insert into t () values ()",
+                "SELECT a, b INTO @a, @b FROM t",
+                "SELECT {fn now()}, a FROM t WHERE b = {d '2020-01-01'}"
+            })
+    void whatLibrariesWriteIsNeitherBlockedNorUnparsable(String sql) {
+        assertVerdict(guard(Syntax.MYSQL, "unparsable"), "passes", sql);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiterString = " => ", quoteCharacter = '~', textBlock = """
+            passes => /*!40101 SET @OLD_SQL_MODE=@@SQL_MODE, SQL_MODE='NO_AUTO_VALUE_ON_ZERO' */
+            passes => SET SQL_MODE = "NO_AUTO_VALUE_ON_ZERO"
+            passes => /*!40101 SET SQL_MODE=IFNULL(@OLD_SQL_MODE, '') */
+            passes => SET @OLD_SQL_MODE=NULL
+            passes => SET sql_mode = @saved_sql_mode
+            passes => SET SESSION sql_mode = (SELECT REPLACE(@@session.sql_mode, 'ONLY_FULL_GROUP_BY', ''))
+            passes => SET sql_mode = 'ANSI_QUOTES'
+            multiple-statements => SET sql_mode = CONCAT(@@sql_mode, ',NO_BACKSLASH', '_ESCAPES')
+            multiple-statements => SET @old_sql_mode := 'no_backslash_escapes'
+            multiple-statements => SET sql_mode = @other
+            multiple-statements => SET sql_mode = ?
+            multiple-statements => SET sql_mode = 1048576
+            """)
+    void onlyAModeThatMayChangeBackslashesCastsDoubtOnThem(String rule, String setting) throws SQLException {
+        Guard guard = guard(Syntax.MYSQL);
+        guard.beforeSend(setting);
+
+        assertVerdict(guard, rule, "INSERT INTO t VALUES ('It\\'s here; really')");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiterString = " => ", quoteCharacter = '~', textBlock = """
+            passes => SET standard_conforming_strings = on
+            passes => SELECT set_config('standard_conforming_strings', 'on', false)
+            multiple-statements => SET standard_conforming_strings TO off
+            multiple-statements => SELECT set_config('standard_conforming_strings', ?, false)
+            """)
+    void postgresDumpsChangeNoQuoting(String rule, String setting) throws SQLException {
+        Guard guard = guard(Syntax.STANDARD);
+        guard.beforeSend(setting);
+
+        assertVerdict(guard, rule, "INSERT INTO t VALUES ('C:\\', 'a; b')");
+    }
+
+    @Test
+    void aMisspelledKindOfStatementIsRefused() {
+        SettingValues values =
+                new SettingValues().put("url", "jdbc:h2:mem:").put("sql.guard.denied-statements", "dorp");
+
+        assertThatThrownBy(values::resolve).hasMessageContaining("sql.guard.denied-statements");
     }
 
     @Test
