@@ -59,7 +59,8 @@ class FormerPoolTest extends StarterTest {
                             .satisfiesExactlyInAnyOrder(
                                     line -> assertThat(line)
                                             .contains("spring.datasource.druid.type", "not a Druid setting"),
-                                    line -> assertThat(line).contains("useGlobalDataSourceStat", "no equivalent"));
+                                    line -> assertThat(line).contains("useGlobalDataSourceStat", "no equivalent"),
+                                    line -> assertThat(line).contains("filters switches on the guard"));
                 });
     }
 

@@ -69,7 +69,8 @@ class ForeignPoolTest {
         assertThat(settings.warnings())
                 .satisfiesExactly(
                         line -> assertThat(line).startsWith("type is not a Druid setting"),
-                        line -> assertThat(line).contains("useGlobalDataSourceStat", "no equivalent"));
+                        line -> assertThat(line).contains("useGlobalDataSourceStat", "no equivalent"),
+                        line -> assertThat(line).startsWith("filters switches on the guard"));
     }
 
     @ParameterizedTest
