@@ -51,7 +51,10 @@ final class Comparison {
         List<Seen> differences = List.of();
         for (long window : WINDOWS_MILLIS) {
             differences = once(configuration, probe, window);
-            if (differences.stream().allMatch(seen -> isAllowed(seen) || (seen.aspect().equals(NEVER_WORKED) && !seen.former().toString().contains("waits")))) {
+            if (differences.stream()
+                    .allMatch(seen -> isAllowed(seen)
+                            || (seen.aspect().equals(NEVER_WORKED)
+                                    && !seen.former().toString().contains("waits")))) {
                 break;
             }
         }

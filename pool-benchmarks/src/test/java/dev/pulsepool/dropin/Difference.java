@@ -16,19 +16,23 @@ enum Difference {
             seen -> seen.aspect().equals("outage") && seen.former().equals("lends dead connections")),
     DRUID_BLOCKS(
             "With Druid's keys, no `maxWait` and no `initialSize`, a first connect that fails ends the borrow. Druid blocks for ever.",
-            seen -> seen.pool() == ForeignPool.DRUID && seen.is("wrong password", "the borrow waits", "the borrow throws")),
+            seen -> seen.pool() == ForeignPool.DRUID
+                    && seen.is("wrong password", "the borrow waits", "the borrow throws")),
     LATER_START(
             "From a file, the pool starts without the database and the borrow fails, where HikariCP and DBCP2 with an `initialSize` failed at once.",
-            seen -> !seen.configuration().underBoot() && seen.is("wrong password", "the start throws", "the borrow throws")),
+            seen -> !seen.configuration().underBoot()
+                    && seen.is("wrong password", "the start throws", "the borrow throws")),
     BONECP_ISOLATION(
             "BoneCP's `defaultTransactionIsolation` is applied. BoneCP 0.8.0 reads it and then does not use it.",
             seen -> seen.pool() == ForeignPool.BONECP && seen.aspect().equals("isolation")),
     MIN_IDLE_IS_KEPT_READY(
             "`minIdle` connections are kept ready. For Tomcat JDBC, Druid and DBCP2 that can be a mere floor for eviction.",
-            seen -> seen.aspect().equals("open at rest") && seen.ours().toString().equals(seen.configuration().keys().get("minIdle"))),
+            seen -> seen.aspect().equals("open at rest")
+                    && seen.ours().toString().equals(seen.configuration().keys().get("minIdle"))),
     MAX_IDLE_AT_EVICTION_RUNS(
             "`maxIdle` is enforced at eviction runs. DBCP2 enforces it at a return, and Tomcat JDBC only without eviction runs.",
-            seen -> seen.aspect().equals("open at rest") && seen.configuration().keys().containsKey("maxIdle"));
+            seen -> seen.aspect().equals("open at rest")
+                    && seen.configuration().keys().containsKey("maxIdle"));
 
     /** One effect that the two pools do not share. */
     record Seen(Configuration configuration, String aspect, Object former, Object ours) {

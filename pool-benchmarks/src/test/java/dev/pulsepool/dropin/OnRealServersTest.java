@@ -34,7 +34,9 @@ class OnRealServersTest {
                         .at(database.url(flavor), flavor.driverClassName(), database.user(), database.password());
                 DataSource pool = former ? configuration.openFormer() : configuration.openOurs();
                 try {
-                    assertThat(use.on(pool, database)).as("%s on %s", keys, pool.getClass()).isEqualTo(expected);
+                    assertThat(use.on(pool, database))
+                            .as("%s on %s", keys, pool.getClass())
+                            .isEqualTo(expected);
                 } finally {
                     Configuration.close(pool);
                 }
@@ -85,7 +87,11 @@ class OnRealServersTest {
     @Test
     void transactionThatPausesInANearlyEmptyPoolIsLeftAlone() throws Exception {
         JdbcFlavor flavor = JdbcFlavor.MYSQL;
-        assertBothGive("1", flavor, "DBCP2 maxTotal=20 removeAbandonedOnBorrow=true removeAbandonedTimeout=1", storedAfterClose(flavor, 1500, true));
+        assertBothGive(
+                "1",
+                flavor,
+                "DBCP2 maxTotal=20 removeAbandonedOnBorrow=true removeAbandonedTimeout=1",
+                storedAfterClose(flavor, 1500, true));
     }
 
     @ParameterizedTest
@@ -103,9 +109,12 @@ class OnRealServersTest {
     @ParameterizedTest
     @EachFlavor
     void wrongPasswordEndsTheBorrow(JdbcFlavor flavor) throws Exception {
-        for (String keys : List.of("HIKARI connectionTimeout=0", "DBCP2", "TOMCAT maxWait=-1", "BONECP", "C3P0 acquireRetryAttempts=0")) {
+        for (String keys : List.of(
+                "HIKARI connectionTimeout=0", "DBCP2", "TOMCAT maxWait=-1", "BONECP", "C3P0 acquireRetryAttempts=0")) {
             assertBothGive("throws", flavor, keys + " password=wrong", (pool, database) -> {
-                assertTimeoutPreemptively(Duration.ofSeconds(60), () -> assertThatThrownBy(pool::getConnection).isInstanceOf(SQLException.class));
+                assertTimeoutPreemptively(
+                        Duration.ofSeconds(60),
+                        () -> assertThatThrownBy(pool::getConnection).isInstanceOf(SQLException.class));
                 return "throws";
             });
         }
@@ -121,7 +130,9 @@ class OnRealServersTest {
             file.put("username", database.user());
             file.put("password", database.password());
             try (PulseDataSource pool = new PulseDataSource(file)) {
-                assertTimeoutPreemptively(Duration.ofSeconds(20), () -> assertThatThrownBy(pool::getConnection).hasMessageContaining("absent"));
+                assertTimeoutPreemptively(
+                        Duration.ofSeconds(20),
+                        () -> assertThatThrownBy(pool::getConnection).hasMessageContaining("absent"));
             }
         }
     }
@@ -146,8 +157,11 @@ class OnRealServersTest {
         try (TestDatabase database = flavor.server().createDatabase()) {
             for (boolean stockKey : List.of(true, false)) {
                 String stored = ConfigTools.encrypt(stockKey ? null : pair[0], database.password());
-                String keys = "DRUID filters=config connectionProperties=config.decrypt=true" + (stockKey ? "" : ";config.decrypt.key=" + pair[1]);
-                try (PulseDataSource pool = Configuration.of(keys).at(database.url(flavor), flavor.driverClassName(), database.user(), stored).openOurs();
+                String keys = "DRUID filters=config connectionProperties=config.decrypt=true"
+                        + (stockKey ? "" : ";config.decrypt.key=" + pair[1]);
+                try (PulseDataSource pool = Configuration.of(keys)
+                                .at(database.url(flavor), flavor.driverClassName(), database.user(), stored)
+                                .openOurs();
                         Connection connection = pool.getConnection()) {
                     assertThat(first(connection, "SELECT 1")).isEqualTo("1");
                 }

@@ -23,8 +23,15 @@ enum Probe {
             effects.put("isolation", session.isolation());
             effects.put("place", session.catalog() + "." + session.schema());
             effects.put("login", session.user() + "/" + session.password());
-            effects.put("properties", Stream.of("a", "b", "c").map(session::property).toList());
-            effects.put("init SQL", session.sql().stream().filter(sql -> sql.contains("@")).map(String::strip).toList());
+            effects.put(
+                    "properties",
+                    Stream.of("a", "b", "c").map(session::property).toList());
+            effects.put(
+                    "init SQL",
+                    session.sql().stream()
+                            .filter(sql -> sql.contains("@"))
+                            .map(String::strip)
+                            .toList());
             try (Statement statement = connection.createStatement()) {
                 effects.put("query timeout", Math.max(0, statement.getQueryTimeout()));
             }
@@ -36,7 +43,9 @@ enum Probe {
             effects.put("unwrap", unwraps(subject.borrow()));
             subject.returnAll();
             subject.database.killAll();
-            effects.put("after a kill", subject.tryBorrow() == null && subject.canRun(subject.held().get(0)) ? "works" : "fails");
+            effects.put(
+                    "after a kill",
+                    subject.tryBorrow() == null && subject.canRun(subject.held().get(0)) ? "works" : "fails");
         }
     },
     EXHAUSTION {
@@ -143,7 +152,8 @@ enum Probe {
     private static long checks(Subject subject) {
         List<FakeConnection> sessions = subject.database.connections();
         return sessions.stream()
-                .mapToLong(session -> session.count("isValid") + session.sql().stream().filter("SELECT 1"::equals).count())
+                .mapToLong(session -> session.count("isValid")
+                        + session.sql().stream().filter("SELECT 1"::equals).count())
                 .sum();
     }
 

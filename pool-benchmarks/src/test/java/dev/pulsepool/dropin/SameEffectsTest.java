@@ -85,7 +85,8 @@ class SameEffectsTest {
             "serviceOrder", "LIFO");
 
     /** Where the pools hang on an odd value, take too long to close, or would take the driver from all others. */
-    private static final String NOT_SWEPT = "acquireRetryDelay|deregisterDriverOnClose|numHelperThreads|enable|loginTimeout";
+    private static final String NOT_SWEPT =
+            "acquireRetryDelay|deregisterDriverOnClose|numHelperThreads|enable|loginTimeout";
 
     private static List<Configuration> cases() {
         return CASES.lines().map(Configuration::of).toList();
@@ -114,7 +115,8 @@ class SameEffectsTest {
             return List.of("true", "false");
         }
         if (Set.of(int.class, Integer.class, long.class, Duration.class).contains(type)) {
-            boolean time = key.matches("(?i).*(time|wait|interval|age|millis|period|delay|duration|threshold|evictable|maxConn$).*");
+            boolean time = key.matches(
+                    "(?i).*(time|wait|interval|age|millis|period|delay|duration|threshold|evictable|maxConn$).*");
             return key.endsWith("Isolation") ? List.of("2", "4096") : List.of("-1", "0", time ? "40000" : "12");
         }
         return TEXTS.keySet().stream()
@@ -125,22 +127,32 @@ class SameEffectsTest {
 
     private static List<Configuration> oneKeyEach(ForeignPool pool) {
         List<Configuration> all = new ArrayList<>();
-        keysOf(pool).forEach((key, type) -> samplesFor(key, type)
-                .forEach(value -> all.add(new Configuration(pool, Configuration.of(pool.name()).underBoot(), Map.of(key, value)))));
+        keysOf(pool)
+                .forEach((key, type) -> samplesFor(key, type)
+                        .forEach(value -> all.add(new Configuration(
+                                pool, Configuration.of(pool.name()).underBoot(), Map.of(key, value)))));
         return all;
     }
 
     private static void assertOnlyAllowed(List<Seen> differences) {
-        assertThat(differences.stream().filter(seen -> !Comparison.isAllowed(seen)).map(Seen::toString).collect(Collectors.joining("\n")))
+        assertThat(differences.stream()
+                        .filter(seen -> !Comparison.isAllowed(seen))
+                        .map(Seen::toString)
+                        .collect(Collectors.joining("\n")))
                 .isEmpty();
     }
 
     /** Generated keys can be nonsense to the former pool, and nobody comes from those. Most must work, though. */
     private static void assertOnlyAllowedWhereTheyWorked(List<Configuration> all, List<Seen> differences) {
-        Map<Boolean, List<Seen>> byWorking = differences.stream().collect(Collectors.partitioningBy(seen -> !seen.aspect().equals(Comparison.NEVER_WORKED)));
+        Map<Boolean, List<Seen>> byWorking = differences.stream()
+                .collect(Collectors.partitioningBy(seen -> !seen.aspect().equals(Comparison.NEVER_WORKED)));
         assertOnlyAllowed(byWorking.get(true));
         for (ForeignPool pool : ForeignPool.values()) {
-            assertThat(byWorking.get(false).stream().filter(seen -> seen.pool() == pool).map(Seen::configuration).distinct().count())
+            assertThat(byWorking.get(false).stream()
+                            .filter(seen -> seen.pool() == pool)
+                            .map(Seen::configuration)
+                            .distinct()
+                            .count())
                     .as("configurations that %s refuses", pool)
                     .isLessThan(all.stream().filter(each -> each.pool() == pool).count() * 3 / 4);
         }
@@ -169,16 +181,21 @@ class SameEffectsTest {
     @Test
     void manualListsExactlyTheAllowedDifferences() throws Exception {
         String page = Files.readString(Path.of("..", "docs", "migration.md"));
-        String section = page.substring(page.indexOf("## What differs on the same keys")).split("\n## ")[0];
+        String section =
+                page.substring(page.indexOf("## What differs on the same keys")).split("\n## ")[0];
 
         assertThat(section.lines().filter(line -> line.startsWith("- ")))
-                .containsExactlyElementsOf(Stream.of(Difference.values()).map(each -> "- " + each.text).toList());
+                .containsExactlyElementsOf(Stream.of(Difference.values())
+                        .map(each -> "- " + each.text)
+                        .toList());
     }
 
     @Test
     @Tag("long")
     void eachKeyAloneDiffersOnlyAsTheManualSays() throws Exception {
-        List<Configuration> all = Stream.of(ForeignPool.values()).flatMap(pool -> oneKeyEach(pool).stream()).toList();
+        List<Configuration> all = Stream.of(ForeignPool.values())
+                .flatMap(pool -> oneKeyEach(pool).stream())
+                .toList();
 
         assertThat(all).hasSizeGreaterThan(500);
         assertOnlyAllowedWhereTheyWorked(all, Comparison.of(all, SameEffectsTest::probesForOneKey));
@@ -193,7 +210,8 @@ class SameEffectsTest {
     private static Set<Probe> probesForOneKey(Configuration configuration) {
         String key = configuration.keys().keySet().iterator().next();
         Set<Probe> probes = EnumSet.of(Probe.USE);
-        if (key.matches("(?i)(max|min)(imum)?(active|total|idle|PoolSize|Connections.*|Wait|WaitMillis)|partitionCount|(checkout|connection)Timeout.*")) {
+        if (key.matches(
+                "(?i)(max|min)(imum)?(active|total|idle|PoolSize|Connections.*|Wait|WaitMillis)|partitionCount|(checkout|connection)Timeout.*")) {
             probes.add(Probe.EXHAUSTION);
         }
         if (key.matches("(?i).*(init[^S]|initialS|fail|PreLoad|Retry).*")) {
@@ -211,7 +229,8 @@ class SameEffectsTest {
             List<Configuration> singles = oneKeyEach(pool);
             for (int i = 0; i < 30; i++) {
                 Map<String, String> keys = new LinkedHashMap<>();
-                random.ints(6, 0, singles.size()).forEach(index -> keys.putAll(singles.get(index).keys()));
+                random.ints(6, 0, singles.size())
+                        .forEach(index -> keys.putAll(singles.get(index).keys()));
                 all.add(new Configuration(pool, singles.get(0).underBoot(), keys));
             }
         }

@@ -1,12 +1,12 @@
 package dev.pulsepool.dropin;
 
+import com.alibaba.druid.mock.MockDriver;
 import dev.pulsepool.testkit.FakeConnection;
 import dev.pulsepool.testkit.FakeDatabase;
 import dev.pulsepool.testkit.FakeDriver;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
-import com.alibaba.druid.mock.MockDriver;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Map;

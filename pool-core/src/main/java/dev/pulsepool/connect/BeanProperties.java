@@ -78,7 +78,8 @@ final class BeanProperties {
     }
 
     void setObject(String name, Object value) {
-        String stated = "driver-properties." + Echo.key(name) + " is a " + value.getClass().getName();
+        String stated = "driver-properties." + Echo.key(name) + " is a "
+                + value.getClass().getName();
         Method setter = Arrays.stream(bean.getClass().getMethods())
                 .filter(method -> Key.bare(method.getName()).equals("set" + Key.bare(name))
                         && method.getParameterCount() == 1

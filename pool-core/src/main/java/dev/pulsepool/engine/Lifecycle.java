@@ -90,7 +90,11 @@ final class Lifecycle {
                 () -> connected.getAsBoolean() || !main.isRunning() || (hasFailed() && main.now() >= deadline),
                 Long.MAX_VALUE);
         Outage outage = main.outage();
-        if (ended && settings.needsDatabaseToStart() && !connected.getAsBoolean() && outage != null && outage.failure() != null) {
+        if (ended
+                && settings.needsDatabaseToStart()
+                && !connected.getAsBoolean()
+                && outage != null
+                && outage.failure() != null) {
             close();
             throw startFailure(outage, outage.failure());
         }

@@ -7,13 +7,20 @@ import org.jspecify.annotations.Nullable;
 /** Transaction isolation levels as text: JDBC's, and those of Informix and SQL Server. */
 final class Isolations {
     private static final Map<Integer, String> NAMES = Map.of(
-            Connection.TRANSACTION_READ_UNCOMMITTED, "READ_UNCOMMITTED",
-            Connection.TRANSACTION_READ_COMMITTED, "READ_COMMITTED",
-            Connection.TRANSACTION_REPEATABLE_READ, "REPEATABLE_READ",
-            Connection.TRANSACTION_SERIALIZABLE, "SERIALIZABLE",
-            3, "CURSOR_STABILITY",
-            5, "LAST_COMMITTED",
-            4096, "SQL_SERVER_SNAPSHOT_ISOLATION_LEVEL");
+            Connection.TRANSACTION_READ_UNCOMMITTED,
+            "READ_UNCOMMITTED",
+            Connection.TRANSACTION_READ_COMMITTED,
+            "READ_COMMITTED",
+            Connection.TRANSACTION_REPEATABLE_READ,
+            "REPEATABLE_READ",
+            Connection.TRANSACTION_SERIALIZABLE,
+            "SERIALIZABLE",
+            3,
+            "CURSOR_STABILITY",
+            5,
+            "LAST_COMMITTED",
+            4096,
+            "SQL_SERVER_SNAPSHOT_ISOLATION_LEVEL");
 
     private Isolations() {}
 

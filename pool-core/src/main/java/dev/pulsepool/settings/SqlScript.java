@@ -44,7 +44,8 @@ public final class SqlScript {
 
     /** Whether each text begins like a statement that can hold no other. */
     public static boolean arePlain(List<String> texts) {
-        return texts.stream().allMatch(text -> PLAIN_STATEMENT.matcher(text.strip()).matches());
+        return texts.stream()
+                .allMatch(text -> PLAIN_STATEMENT.matcher(text.strip()).matches());
     }
 
     private @Nullable List<String> statements() {

@@ -6,8 +6,8 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.pulsepool.testkit.FaultRelay;
-import dev.pulsepool.testkit.PacketLoss;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.PacketLoss;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
@@ -25,7 +25,11 @@ final class DeadFirstHost implements Supplier<Cases> {
         return new Cases()
                 .add("dead at the start", Cases.DRIVERS, Contender.OURS, DeadFirstHost::atTheStart)
                 // Under HikariCP, PostgreSQL's driver leaves the second host a millisecond, which only sometimes does.
-                .add("dead at the start", List.of(JdbcFlavor.MYSQL, JdbcFlavor.MARIADB), List.of(Contender.HIKARI), DeadFirstHost::atTheStart)
+                .add(
+                        "dead at the start",
+                        List.of(JdbcFlavor.MYSQL, JdbcFlavor.MARIADB),
+                        List.of(Contender.HIKARI),
+                        DeadFirstHost::atTheStart)
                 .add("dead later", Cases.DRIVERS, Contender.ALL, DeadFirstHost::later);
     }
 

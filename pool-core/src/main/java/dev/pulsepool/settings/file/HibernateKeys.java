@@ -25,7 +25,13 @@ final class HibernateKeys {
             "pool_size", Setting.MAX_SIZE);
 
     private static final List<String> FOR_HIBERNATE_ITSELF = List.of(
-            "provider_class", "provider_disables_autocommit", "datasource", "release_mode", "handling_mode", "acquisition_mode", "login_timeout");
+            "provider_class",
+            "provider_disables_autocommit",
+            "datasource",
+            "release_mode",
+            "handling_mode",
+            "acquisition_mode",
+            "login_timeout");
 
     private HibernateKeys() {}
 

@@ -111,7 +111,11 @@ public final class PropertiesInput {
             if (startsWith(entry, OWN)) {
                 own.put(key.substring(OWN.length()), use(entry));
             } else if (chosen != null && startsWith(entry, chosen.text())) {
-                foreign.put(bareKeysCount && chosen.pool().knows(key) ? key : key.substring(chosen.text().length()), use(entry));
+                foreign.put(
+                        bareKeysCount && chosen.pool().knows(key)
+                                ? key
+                                : key.substring(chosen.text().length()),
+                        use(entry));
             } else if (chosen != null && foreignPrefix(entry) != null) {
                 findings.add(entry + " has no effect, as only " + chosen.text() + "* is translated; remove it.");
             } else if (springKey != null && SPRING_KEYS.contains(springKey)) {
@@ -120,7 +124,8 @@ public final class PropertiesInput {
                 findings.add(entry + " has no effect outside Spring Boot; use a pool.* key.");
             } else if (HibernateKeys.translate(key) != null) {
                 hibernate.put(Objects.requireNonNull(HibernateKeys.translate(key)), use(entry));
-            } else if (key.equals(HibernateKeys.EXPECTS_MANUAL_COMMIT) && Boolean.parseBoolean(entry.value().toString())) {
+            } else if (key.equals(HibernateKeys.EXPECTS_MANUAL_COMMIT)
+                    && Boolean.parseBoolean(entry.value().toString())) {
                 hibernate.putIfAbsent(Setting.AUTO_COMMIT.key(), false);
             } else if (bareKeysCount && chosen != null && chosen.pool().knows(key)) {
                 foreign.putIfAbsent(key, use(entry));
@@ -155,7 +160,9 @@ public final class PropertiesInput {
     /** A pool's file may give a few keys its prefix, and the rest none. */
     private boolean hasBareUrl(Prefix chosen) {
         return chosen.text().equals(chosen.pool().prefix() + ".")
-                && entries.stream().anyMatch(entry -> entry.key().matches("(?i)(jdbc[-_]?)?url") && chosen.pool().knows(entry.key()))
+                && entries.stream()
+                        .anyMatch(entry -> entry.key().matches("(?i)(jdbc[-_]?)?url")
+                                && chosen.pool().knows(entry.key()))
                 && entries.stream().noneMatch(entry -> entry.key().matches("(?i)(pool|spring\\.datasource)\\.url"));
     }
 

@@ -4,7 +4,9 @@ import static dev.pulsepool.settings.Setting.ACQUIRE_INCREMENT;
 import static dev.pulsepool.settings.Setting.COMMIT_ON_RETURN;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.DRIVER_CLASS_NAME;
+import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
+import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
 import static dev.pulsepool.settings.Setting.LEAK_ABANDON_TIMEOUT;
@@ -13,9 +15,6 @@ import static dev.pulsepool.settings.Setting.MAX_SIZE;
 import static dev.pulsepool.settings.Setting.MIN_IDLE;
 import static dev.pulsepool.settings.Setting.NAME;
 import static dev.pulsepool.settings.Setting.PASSWORD;
-import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
-import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
-import java.util.List;
 import static dev.pulsepool.settings.Setting.TEST_ON_BORROW;
 import static dev.pulsepool.settings.Setting.TEST_ON_RETURN;
 import static dev.pulsepool.settings.Setting.URL;
@@ -26,6 +25,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.time.Duration;
+import java.util.List;
 
 /** c3p0, as of 0.14, with the names that Hibernate gives some of its keys. */
 final class C3p0Table extends Table {
@@ -59,7 +59,8 @@ final class C3p0Table extends Table {
                 "Seconds; the shorter of the two idle times holds",
                 (key, to) -> {
                     long other = to.millis(IDLE_TIMEOUT);
-                    if (!key.time(SECONDS).isZero() && (other == 0 || key.time(SECONDS).toMillis() < other)) {
+                    if (!key.time(SECONDS).isZero()
+                            && (other == 0 || key.time(SECONDS).toMillis() < other)) {
                         to.set(IDLE_TIMEOUT, key.time(SECONDS));
                     }
                 });
@@ -70,12 +71,20 @@ final class C3p0Table extends Table {
         same("testConnectionOnCheckout", TEST_ON_BORROW);
         same("testConnectionOnCheckin", TEST_ON_RETURN);
         time("unreturnedConnectionTimeout", LEAK_ABANDON_TIMEOUT, SECONDS);
-        flag("autoCommitOnClose", COMMIT_ON_RETURN, "Not with forceIgnoreUnresolvedTransactions", (key, to) -> to.set(COMMIT_ON_RETURN, key.flag() && !to.isOn("forceIgnoreUnresolvedTransactions")));
+        flag(
+                "autoCommitOnClose",
+                COMMIT_ON_RETURN,
+                "Not with forceIgnoreUnresolvedTransactions",
+                (key, to) -> to.set(COMMIT_ON_RETURN, key.flag() && !to.isOn("forceIgnoreUnresolvedTransactions")));
         statementCache("maxStatementsPerConnection");
         fixed("debugUnreturnedConnectionStackTraces", true, LEAK_STACKS);
         fixed("forceIgnoreUnresolvedTransactions", false, ROLLS_BACK);
         none("maxStatements", "drivers cache statements for each connection, by statement-cache-size");
-        row("acquireRetryAttempts", FAIL_FAST_AFTER, "Times acquireRetryDelay; a negative value is never", (key, to) -> key.number());
+        row(
+                "acquireRetryAttempts",
+                FAIL_FAST_AFTER,
+                "Times acquireRetryDelay; a negative value is never",
+                (key, to) -> key.number());
         row("acquireRetryDelay", FAIL_FAST_AFTER, "Milliseconds", (key, to) -> key.number());
         fixed("breakAfterAcquireFailure", false, RETRIES);
         none("automaticTestTable connectionTesterClassName", OWN_VALIDATOR);
@@ -95,7 +104,7 @@ final class C3p0Table extends Table {
                 "attemptResurrectOnCheckin factoryClassLocation forceSynchronousCheckins markSessionBoundaries"
                         + " maxAdministrativeTaskTime numHelperThreads privilegeSpawnedThreads propertyCycle"
                         + " statementCacheNumDeferredCloseThreads cancelAutomaticallyClosedStatements connectionPoolDataSource"
- + " description extensions.* identityToken taskRunnerFactoryClassName usesTraditionalReflectiveProxies",
+                        + " description extensions.* identityToken taskRunnerFactoryClassName usesTraditionalReflectiveProxies",
                 INTERNAL);
     }
 
@@ -106,7 +115,9 @@ final class C3p0Table extends Table {
 
     @Override
     void correct(Translation to) {
-        if (to.given("idleConnectionTestPeriod").filter(key -> !key.time(SECONDS).isZero()).isEmpty()) {
+        if (to.given("idleConnectionTestPeriod")
+                .filter(key -> !key.time(SECONDS).isZero())
+                .isEmpty()) {
             dropUnusedQuery("preferredTestQuery", List.of("testConnectionOnCheckout", "testConnectionOnCheckin"), to);
         }
         int attempts = to.given("acquireRetryAttempts").map(Given::number).orElse(ATTEMPTS);

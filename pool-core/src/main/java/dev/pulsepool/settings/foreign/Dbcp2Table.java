@@ -1,21 +1,15 @@
 package dev.pulsepool.settings.foreign;
 
+import static dev.pulsepool.settings.Setting.COMMIT_ON_RETURN;
 import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.EVICTION_INTERVAL;
+import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
 import static dev.pulsepool.settings.Setting.FATAL_SQL_STATES;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
-import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
-import static dev.pulsepool.settings.Setting.TEST_ON_BORROW;
-import static dev.pulsepool.settings.Setting.TEST_WHILE_IDLE;
-import static dev.pulsepool.settings.Setting.COMMIT_ON_RETURN;
-import static dev.pulsepool.settings.Setting.LEAK_ABANDON_TIMEOUT;
-import static dev.pulsepool.settings.Setting.LEAK_ABANDON_ON_DEMAND;
-import dev.pulsepool.settings.Setting;
-import java.util.stream.Stream;
-import java.util.Comparator;
-import dev.pulsepool.settings.Echo;
 import static dev.pulsepool.settings.Setting.JMX_ENABLED;
+import static dev.pulsepool.settings.Setting.LEAK_ABANDON_ON_DEMAND;
+import static dev.pulsepool.settings.Setting.LEAK_ABANDON_TIMEOUT;
 import static dev.pulsepool.settings.Setting.LIFO;
 import static dev.pulsepool.settings.Setting.MAX_IDLE;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
@@ -26,18 +20,25 @@ import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
 import static dev.pulsepool.settings.Setting.SCHEMA;
 import static dev.pulsepool.settings.Setting.STATEMENT_CACHE_SIZE;
 import static dev.pulsepool.settings.Setting.TESTS_PER_EVICTION_RUN;
+import static dev.pulsepool.settings.Setting.TEST_ON_BORROW;
 import static dev.pulsepool.settings.Setting.TEST_ON_CREATE;
+import static dev.pulsepool.settings.Setting.TEST_WHILE_IDLE;
 import static dev.pulsepool.settings.Setting.URL;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.pulsepool.settings.Echo;
+import dev.pulsepool.settings.Setting;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Commons DBCP, as of 2.14. */
 final class Dbcp2Table extends Table {
     private static final int FOR_UNLIMITED = 1000;
-    private static final String NEEDS_RUNS = "has no effect without timeBetweenEvictionRunsMillis; set that or remove it";
+    private static final String NEEDS_RUNS =
+            "has no effect without timeBetweenEvictionRunsMillis; set that or remove it";
 
     Dbcp2Table() {
         byDefault(MAX_SIZE, 8);
@@ -71,7 +72,11 @@ final class Dbcp2Table extends Table {
                 MAX_IDLE,
                 "A negative value is max-size",
                 (key, to) -> to.set(MAX_IDLE, key.number() < 0 ? to.size(MAX_SIZE) : key.number()));
-        row("maxWaitMillis", CONNECTION_TIMEOUT, "Milliseconds; a negative value is no limit, and 0 is 1s", Dbcp2Table::maxWait);
+        row(
+                "maxWaitMillis",
+                CONNECTION_TIMEOUT,
+                "Milliseconds; a negative value is no limit, and 0 is 1s",
+                Dbcp2Table::maxWait);
         row("maxWait", CONNECTION_TIMEOUT, "The same, under Boot only", (key, to) -> {
             if (to.binding() == Binding.FILE) {
                 to.noEffect(key, "DBCP2 reads only maxWaitMillis from a file");
@@ -102,7 +107,11 @@ final class Dbcp2Table extends Table {
         same("lifo", LIFO);
         time("defaultQueryTimeout", QUERY_TIMEOUT, SECONDS);
         abandonment(List.of("removeAbandonedOnBorrow", "removeAbandonedOnMaintenance"), "removeAbandonedTimeout", 300);
-        flag("poolPreparedStatements", STATEMENT_CACHE_SIZE, "True is 250 unless a size is given", (key, to) -> setStatementCache(key.flag() ? 250 : 0, to));
+        flag(
+                "poolPreparedStatements",
+                STATEMENT_CACHE_SIZE,
+                "True is 250 unless a size is given",
+                (key, to) -> setStatementCache(key.flag() ? 250 : 0, to));
         row("maxOpenPreparedStatements", STATEMENT_CACHE_SIZE, "Only with poolPreparedStatements", (key, to) -> {
             if (!to.isOn("poolPreparedStatements")) {
                 to.note(key, "has no effect while poolPreparedStatements is off; switch that on or remove it");
@@ -117,14 +126,22 @@ final class Dbcp2Table extends Table {
                 JMX_ENABLED,
                 "Switches it on; the pool chooses the name",
                 (key, to) -> to.set(JMX_ENABLED, true));
-        flag("autoCommitOnReturn enableAutoCommitOnReturn", COMMIT_ON_RETURN, "Counts only with rollbackOnReturn false");
-        flag("rollbackOnReturn", COMMIT_ON_RETURN, "False commits, unless autoCommitOnReturn is false too", (key, to) -> {
-            if (!key.flag() && to.given("autoCommitOnReturn").map(Given::flag).orElse(true)) {
-                to.set(COMMIT_ON_RETURN, true);
-            } else if (!key.flag()) {
-                to.noEffect(key, ROLLS_BACK);
-            }
-        });
+        flag(
+                "autoCommitOnReturn enableAutoCommitOnReturn",
+                COMMIT_ON_RETURN,
+                "Counts only with rollbackOnReturn false");
+        flag(
+                "rollbackOnReturn",
+                COMMIT_ON_RETURN,
+                "False commits, unless autoCommitOnReturn is false too",
+                (key, to) -> {
+                    if (!key.flag()
+                            && to.given("autoCommitOnReturn").map(Given::flag).orElse(true)) {
+                        to.set(COMMIT_ON_RETURN, true);
+                    } else if (!key.flag()) {
+                        to.noEffect(key, ROLLS_BACK);
+                    }
+                });
         fixed("cacheState fastFailValidation abandonedUsageTracking", true, BUILT_IN);
         none("driver driverClassLoader connectionFactoryClassName", OWN_DRIVER);
         none(
@@ -142,24 +159,32 @@ final class Dbcp2Table extends Table {
     }
 
     private void idleTime(String names) {
-        row(names, IDLE_TIMEOUT, "Milliseconds; only with eviction runs; the shorter of the two idle times holds", (key, to) -> {
-            if (!key.time(MILLISECONDS).isZero() && !to.has(EVICTION_INTERVAL)) {
-                to.note(key, NEEDS_RUNS);
-            }
-        });
+        row(
+                names,
+                IDLE_TIMEOUT,
+                "Milliseconds; only with eviction runs; the shorter of the two idle times holds",
+                (key, to) -> {
+                    if (!key.time(MILLISECONDS).isZero() && !to.has(EVICTION_INTERVAL)) {
+                        to.note(key, NEEDS_RUNS);
+                    }
+                });
     }
 
     /** DBCP2 compares whole states, so what is none never matched. */
     private void sqlStates(String names, Setting target) {
-        row(names, target, "", (key, to) -> key.elements().stream()
-                .flatMap(text -> Stream.of(text.split("\\s*,\\s*", -1)))
-                .forEach(state -> {
-                    if (state.matches("[0-9A-Z]{5}")) {
-                        to.append(target, List.of(state));
-                    } else if (!state.isEmpty()) {
-                        to.note(key, "names " + Echo.text(state) + ", which is no SQL state; remove it");
-                    }
-                }));
+        row(
+                names,
+                target,
+                "",
+                (key, to) -> key.elements().stream()
+                        .flatMap(text -> Stream.of(text.split("\\s*,\\s*", -1)))
+                        .forEach(state -> {
+                            if (state.matches("[0-9A-Z]{5}")) {
+                                to.append(target, List.of(state));
+                            } else if (!state.isEmpty()) {
+                                to.note(key, "names " + Echo.text(state) + ", which is no SQL state; remove it");
+                            }
+                        }));
     }
 
     @Override
@@ -174,9 +199,17 @@ final class Dbcp2Table extends Table {
             to.correct(TEST_WHILE_IDLE, to.isOn("testWhileIdle"), "unused without eviction runs", false);
             return;
         }
-        Duration hard = to.given("minEvictableIdle").map(key -> key.time(MILLISECONDS)).orElse(Duration.ofMinutes(30));
-        Duration soft = to.given("softMinEvictableIdle").map(key -> key.time(MILLISECONDS)).orElse(Duration.ZERO);
-        to.set(IDLE_TIMEOUT, Stream.of(hard, soft).filter(time -> !time.isZero()).min(Comparator.naturalOrder()).orElse(Duration.ZERO));
+        Duration hard =
+                to.given("minEvictableIdle").map(key -> key.time(MILLISECONDS)).orElse(Duration.ofMinutes(30));
+        Duration soft = to.given("softMinEvictableIdle")
+                .map(key -> key.time(MILLISECONDS))
+                .orElse(Duration.ZERO);
+        to.set(
+                IDLE_TIMEOUT,
+                Stream.of(hard, soft)
+                        .filter(time -> !time.isZero())
+                        .min(Comparator.naturalOrder())
+                        .orElse(Duration.ZERO));
     }
 
     private static void settleAbandonment(Translation to) {

@@ -9,9 +9,6 @@ import static dev.pulsepool.settings.Setting.FAIR_QUEUE;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIALIZATION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
-import static dev.pulsepool.settings.Setting.PASSWORD;
-import java.util.Map;
-import java.util.LinkedHashMap;
 import static dev.pulsepool.settings.Setting.KEEPALIVE_TIME;
 import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
@@ -19,6 +16,7 @@ import static dev.pulsepool.settings.Setting.MAX_WAITERS;
 import static dev.pulsepool.settings.Setting.MIN_IDLE;
 import static dev.pulsepool.settings.Setting.NAME;
 import static dev.pulsepool.settings.Setting.NETWORK_TIMEOUT;
+import static dev.pulsepool.settings.Setting.PASSWORD;
 import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
 import static dev.pulsepool.settings.Setting.SQL_GUARD_ENABLED;
 import static dev.pulsepool.settings.Setting.SQL_LOG;
@@ -32,8 +30,10 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.pulsepool.settings.Echo;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 
 /** Druid and its Spring Boot starter, as of 1.2. */
 final class DruidTable extends Table {
@@ -80,12 +80,19 @@ final class DruidTable extends Table {
         time("socketTimeout", NETWORK_TIMEOUT, MILLISECONDS);
         time("queryTimeout", QUERY_TIMEOUT, SECONDS);
         flag("failFast", FAIL_FAST_AFTER, "True is 1ms. Otherwise it is 30s where maxWait sets no limit");
-        flag("initExceptionThrow", INITIALIZATION_TIMEOUT, "With a positive initialSize, true stops the start of a Boot application");
+        flag(
+                "initExceptionThrow",
+                INITIALIZATION_TIMEOUT,
+                "With a positive initialSize, true stops the start of a Boot application");
         flag("asyncInit", INITIALIZATION_TIMEOUT, "True starts without the database");
         flag("init", INITIALIZATION_TIMEOUT, "True makes a file start as under Boot");
         flag("useUnfairLock", FAIR_QUEUE, "The opposite", (key, to) -> to.set(FAIR_QUEUE, !key.flag()));
         abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout removeAbandonedTimeoutMillis", 300);
-        flag("poolPreparedStatements", STATEMENT_CACHE_SIZE, "True is 10 unless a size is given", (key, to) -> setStatementCache(key.flag() ? 10 : 0, to));
+        flag(
+                "poolPreparedStatements",
+                STATEMENT_CACHE_SIZE,
+                "True is 10 unless a size is given",
+                (key, to) -> setStatementCache(key.flag() ? 10 : 0, to));
         for (String size : List.of("maxOpenPreparedStatements", CACHE_SIZE)) {
             row(size, STATEMENT_CACHE_SIZE, "0 or less leaves the driver's", (key, to) -> {
                 if (to.given("poolPreparedStatements").map(Given::flag).orElse(true)) {
@@ -95,7 +102,10 @@ final class DruidTable extends Table {
                 }
             });
         }
-        flag("filter.config.enabled", PASSWORD, "With this or the filter config, config.decrypt in connectionProperties decrypts it");
+        flag(
+                "filter.config.enabled",
+                PASSWORD,
+                "With this or the filter config, config.decrypt in connectionProperties decrypts it");
         monitoring();
         none("maxIdle numTestsPerEvictionRun", "Druid does not use it either");
         none("maxEvictableIdleTimeMillis", "connections within min-idle are kept alive, and replaced at max-lifetime");
@@ -110,7 +120,9 @@ final class DruidTable extends Table {
                 "fatal-sql-states, fatal-error-codes and their non-fatal twins say which errors retire a connection");
         none("passwordCallback passwordCallbackClassName userCallback", OWN_CREDENTIALS);
         none("driver driverClassLoader", OWN_DRIVER);
-        none("transactionQueryTimeout", "statements in a transaction are no longer limited by it, only by query-timeout");
+        none(
+                "transactionQueryTimeout",
+                "statements in a transaction are no longer limited by it, only by query-timeout");
         none(
                 "enable oracle objectName useGloalDataSourceStat load.spifilter.skip asyncCloseConnectionEnable checkExecuteTime clearFiltersEnable createScheduler destroyScheduler"
                         + " dupCloseLogEnable initVariants initGlobalVariants keepConnectionUnderlyingTransactionIsolation"
@@ -130,7 +142,11 @@ final class DruidTable extends Table {
                 List.of(DRIVER_PROPERTIES, SQL_SLOW_THRESHOLD),
                 "druid.stat.slowSqlMillis is the threshold; no druid.* entry reaches the driver",
                 DruidTable::properties);
-        flag("filter.stat.enabled", SQL_STATISTICS_ENABLED, "False does not undo filters", (key, to) -> to.set(SQL_STATISTICS_ENABLED, key.flag() || to.has(SQL_STATISTICS_ENABLED)));
+        flag(
+                "filter.stat.enabled",
+                SQL_STATISTICS_ENABLED,
+                "False does not undo filters",
+                (key, to) -> to.set(SQL_STATISTICS_ENABLED, key.flag() || to.has(SQL_STATISTICS_ENABLED)));
         time("filter.stat.slowSqlMillis stat.slowSqlMillis", SQL_SLOW_THRESHOLD, MILLISECONDS);
         fixed(
                 "filter.stat.mergeSql stat.mergeSql",
@@ -203,11 +219,12 @@ final class DruidTable extends Table {
             (key.startsWith(LEVEL) ? last : ordered).put(key, value);
             Match match = find(key);
             if (value != null && match != null && match.row().targets().contains(DRIVER_PROPERTIES)) {
-                PropertyLists.split(new Given(key, match.name(), match.part(), value)).forEach((name, entry) -> {
-                    if (isPoolKey(name)) {
-                        last.put(name, entry);
-                    }
-                });
+                PropertyLists.split(new Given(key, match.name(), match.part(), value))
+                        .forEach((name, entry) -> {
+                            if (isPoolKey(name)) {
+                                last.put(name, entry);
+                            }
+                        });
             }
         });
         ordered.putAll(last);
@@ -240,7 +257,9 @@ final class DruidTable extends Table {
         Map<String, Object> properties = new LinkedHashMap<>();
         to.allGiven("connectionProperties").forEach(key -> properties.putAll(PropertyLists.split(key)));
         boolean filtered = to.isOn("filter.config.enabled")
-                || to.given("filters").filter(key -> key.text().matches("(?s).*\\b(config|ConfigFilter)\\b.*")).isPresent();
+                || to.given("filters")
+                        .filter(key -> key.text().matches("(?s).*\\b(config|ConfigFilter)\\b.*"))
+                        .isPresent();
         if (filtered && String.valueOf(properties.get("config.decrypt")).equalsIgnoreCase("true")) {
             String key = properties.getOrDefault("config.decrypt.key", "").toString();
             DruidPassword decoder = new DruidPassword(key.isEmpty() ? DruidPassword.STOCK_KEY : key);

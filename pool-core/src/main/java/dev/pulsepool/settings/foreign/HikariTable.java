@@ -51,10 +51,26 @@ final class HikariTable extends Table {
         same("minimumIdle", MIN_IDLE);
         time("connectionTimeout", CONNECTION_TIMEOUT, MILLISECONDS);
         positiveTime("validationTimeout", VALIDATION_TIMEOUT, MILLISECONDS);
-        row("idleTimeout", IDLE_TIMEOUT, "Milliseconds; 0 is no limit", (key, to) -> to.set(IDLE_TIMEOUT, key.time(MILLISECONDS)));
-        row("maxLifetime", MAX_LIFETIME, "Milliseconds; 0 is no limit", (key, to) -> to.set(MAX_LIFETIME, key.signedTime(MILLISECONDS)));
-        row("keepaliveTime", KEEPALIVE_TIME, "Milliseconds; 0 or less is never", (key, to) -> to.set(KEEPALIVE_TIME, key.time(MILLISECONDS)));
-        row("leakDetectionThreshold", LEAK_SUSPECT_TIMEOUT, "Milliseconds; 0 or less is never", (key, to) -> to.set(LEAK_SUSPECT_TIMEOUT, key.time(MILLISECONDS)));
+        row(
+                "idleTimeout",
+                IDLE_TIMEOUT,
+                "Milliseconds; 0 is no limit",
+                (key, to) -> to.set(IDLE_TIMEOUT, key.time(MILLISECONDS)));
+        row(
+                "maxLifetime",
+                MAX_LIFETIME,
+                "Milliseconds; 0 is no limit",
+                (key, to) -> to.set(MAX_LIFETIME, key.signedTime(MILLISECONDS)));
+        row(
+                "keepaliveTime",
+                KEEPALIVE_TIME,
+                "Milliseconds; 0 or less is never",
+                (key, to) -> to.set(KEEPALIVE_TIME, key.time(MILLISECONDS)));
+        row(
+                "leakDetectionThreshold",
+                LEAK_SUSPECT_TIMEOUT,
+                "Milliseconds; 0 or less is never",
+                (key, to) -> to.set(LEAK_SUSPECT_TIMEOUT, key.time(MILLISECONDS)));
         row(
                 "initializationFailTimeout",
                 INITIALIZATION_TIMEOUT,

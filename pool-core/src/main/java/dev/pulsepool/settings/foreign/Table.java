@@ -3,19 +3,19 @@ package dev.pulsepool.settings.foreign;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.pulsepool.settings.Key;
+import dev.pulsepool.settings.OpaqueValue;
 import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.SqlScript;
+import dev.pulsepool.settings.UnitSlips;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Collection;
-import java.util.Set;
-import dev.pulsepool.settings.OpaqueValue;
-import dev.pulsepool.settings.SqlScript;
-import dev.pulsepool.settings.UnitSlips;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -167,13 +167,19 @@ abstract class Table {
     static void setTime(Setting target, Given key, TimeUnit unit, Translation to) {
         to.set(target, key.time(unit));
         if (unit == MILLISECONDS && UnitSlips.isSlip(target, key.text())) {
-            to.note(key, "is " + key.text() + ", which counts in milliseconds; multiply it by 1000 if you meant seconds");
+            to.note(
+                    key,
+                    "is " + key.text() + ", which counts in milliseconds; multiply it by 1000 if you meant seconds");
         }
     }
 
     /** SQL that the pool sends as one string. */
     final void statement(String names) {
-        row(names, Setting.INIT_SQL, "One statement", (key, to) -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(key.text())));
+        row(
+                names,
+                Setting.INIT_SQL,
+                "One statement",
+                (key, to) -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(key.text())));
     }
 
     final void statements(String names) {
@@ -184,9 +190,10 @@ abstract class Table {
                 return;
             }
             List<String> cut = List.of(key.text().split("\\s*,\\s*", -1));
-            (oneString && SqlScript.arePlain(cut) ? cut : key.elements()).stream()
-                    .filter(sql -> !sql.isEmpty())
-                    .forEach(sql -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(sql)));
+            (oneString && SqlScript.arePlain(cut) ? cut : key.elements())
+                    .stream()
+                            .filter(sql -> !sql.isEmpty())
+                            .forEach(sql -> to.append(Setting.INIT_SQL, SqlScript.sentAsOne(sql)));
         });
     }
 
@@ -215,8 +222,12 @@ abstract class Table {
 
     /** Driver properties as {@code a=1;b=2}, as a map, or as keys below the name. */
     final void driverProperties(String names) {
-        row(names, Setting.DRIVER_PROPERTIES, "", (key, to) -> (loadsAsProperties(to) ? PropertyLists.load(key) : PropertyLists.split(key))
-                .forEach((name, value) -> setDriverProperty(name, value, to)));
+        row(
+                names,
+                Setting.DRIVER_PROPERTIES,
+                "",
+                (key, to) -> (loadsAsProperties(to) ? PropertyLists.load(key) : PropertyLists.split(key))
+                        .forEach((name, value) -> setDriverProperty(name, value, to)));
     }
 
     /** Whether the pool reads {@code a=1;b=2} by the rules of a .properties file, escapes included. */
@@ -277,14 +288,21 @@ abstract class Table {
     }
 
     final void statementCache(String names) {
-        row(names, Setting.STATEMENT_CACHE_SIZE, "0 or less leaves the driver's", (key, to) -> setStatementCache(key.number(), to));
+        row(
+                names,
+                Setting.STATEMENT_CACHE_SIZE,
+                "0 or less leaves the driver's",
+                (key, to) -> setStatementCache(key.number(), to));
     }
 
     /** A query that the former pool never ran may well be wrong, and would fail every check here. */
     static void dropUnusedQuery(String name, List<String> tests, Translation to) {
         if (tests.stream().noneMatch(to::isOn)) {
             to.unset(Setting.VALIDATION_QUERY);
-            to.given(name).ifPresent(key -> to.noEffect(key, "none of " + String.join(", ", tests) + " is on, so the driver's ping checks connections"));
+            to.given(name)
+                    .ifPresent(key -> to.noEffect(
+                            key,
+                            "none of " + String.join(", ", tests) + " is on, so the driver's ping checks connections"));
         }
     }
 

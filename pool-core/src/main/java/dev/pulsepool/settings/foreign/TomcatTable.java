@@ -6,15 +6,10 @@ import static dev.pulsepool.settings.Setting.CONNECTION_TIMEOUT;
 import static dev.pulsepool.settings.Setting.DATA_SOURCE_JNDI_NAME;
 import static dev.pulsepool.settings.Setting.DRIVER_CLASS_NAME;
 import static dev.pulsepool.settings.Setting.EVICTION_INTERVAL;
+import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
 import static dev.pulsepool.settings.Setting.FAIR_QUEUE;
 import static dev.pulsepool.settings.Setting.IDLE_TIMEOUT;
 import static dev.pulsepool.settings.Setting.INITIAL_SIZE;
-import static dev.pulsepool.settings.Setting.FAIL_FAST_AFTER;
-import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
-import static dev.pulsepool.settings.Setting.SQL_SLOW_THRESHOLD;
-import static dev.pulsepool.settings.Setting.TEST_ON_BORROW;
-import static dev.pulsepool.settings.Setting.TEST_ON_RETURN;
-import static dev.pulsepool.settings.Setting.TEST_WHILE_IDLE;
 import static dev.pulsepool.settings.Setting.JMX_ENABLED;
 import static dev.pulsepool.settings.Setting.LEAK_ABANDON_TIMEOUT;
 import static dev.pulsepool.settings.Setting.LEAK_ABANDON_WHEN_PERCENT_FULL;
@@ -24,18 +19,23 @@ import static dev.pulsepool.settings.Setting.MAX_LIFETIME;
 import static dev.pulsepool.settings.Setting.MAX_SIZE;
 import static dev.pulsepool.settings.Setting.MIN_IDLE;
 import static dev.pulsepool.settings.Setting.NAME;
+import static dev.pulsepool.settings.Setting.QUERY_TIMEOUT;
+import static dev.pulsepool.settings.Setting.SQL_SLOW_THRESHOLD;
+import static dev.pulsepool.settings.Setting.TEST_ON_BORROW;
 import static dev.pulsepool.settings.Setting.TEST_ON_CREATE;
+import static dev.pulsepool.settings.Setting.TEST_ON_RETURN;
+import static dev.pulsepool.settings.Setting.TEST_WHILE_IDLE;
 import static dev.pulsepool.settings.Setting.URL;
 import static dev.pulsepool.settings.Setting.VALIDATION_INTERVAL;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Setting;
 import java.time.Duration;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import dev.pulsepool.settings.Echo;
 
 /** Tomcat JDBC, as of 11.0.29. */
 final class TomcatTable extends Table {
@@ -72,23 +72,38 @@ final class TomcatTable extends Table {
                         to.set(EVICTION_INTERVAL, key.time(MILLISECONDS));
                     }
                 });
-        row("validationInterval", VALIDATION_INTERVAL, "Milliseconds; if positive, as by default, testOnBorrow and testOnReturn check only after that long", (key, to) -> {
-            if (!key.time(MILLISECONDS).isZero()) {
-                to.set(VALIDATION_INTERVAL, key.time(MILLISECONDS));
-            }
-        });
+        row(
+                "validationInterval",
+                VALIDATION_INTERVAL,
+                "Milliseconds; if positive, as by default, testOnBorrow and testOnReturn check only after that long",
+                (key, to) -> {
+                    if (!key.time(MILLISECONDS).isZero()) {
+                        to.set(VALIDATION_INTERVAL, key.time(MILLISECONDS));
+                    }
+                });
         same("testOnConnect", TEST_ON_CREATE);
         same("fairQueue", FAIR_QUEUE);
         abandonment(List.of("removeAbandoned"), "removeAbandonedTimeout", 60);
         same("abandonWhenPercentageFull", LEAK_ABANDON_WHEN_PERCENT_FULL);
         time("suspectTimeout", LEAK_SUSPECT_TIMEOUT, SECONDS);
         flag("commitOnReturn", COMMIT_ON_RETURN, "Not with rollbackOnReturn", TomcatTable::commitOnReturn);
-        flag("rollbackOnReturn", COMMIT_ON_RETURN, "True wins over commitOnReturn; with neither, a return rolls back too");
+        flag(
+                "rollbackOnReturn",
+                COMMIT_ON_RETURN,
+                "True wins over commitOnReturn; with neither, a return rolls back too");
         same("alternateUsernameAllowed", ALTERNATE_USERS_ENABLED);
         same("jmxEnabled", JMX_ENABLED);
-        flag("ignoreExceptionOnPreLoad", List.of(), "Either way a failed connect reaches the borrower, not the start", (key, to) -> key.flag());
+        flag(
+                "ignoreExceptionOnPreLoad",
+                List.of(),
+                "Either way a failed connect reaches the borrower, not the start",
+                (key, to) -> key.flag());
         fixed("useDisposableConnectionFacade useStatementFacade propagateInterruptState", true, BUILT_IN);
-        row("jdbcInterceptors", List.of(QUERY_TIMEOUT, SQL_SLOW_THRESHOLD), "QueryTimeoutInterceptor and SlowQueryReport; ConnectionState, StatementFinalizer and ResetAbandonedTimer are built in", TomcatTable::interceptors);
+        row(
+                "jdbcInterceptors",
+                List.of(QUERY_TIMEOUT, SQL_SLOW_THRESHOLD),
+                "QueryTimeoutInterceptor and SlowQueryReport; ConnectionState, StatementFinalizer and ResetAbandonedTimer are built in",
+                TomcatTable::interceptors);
         none("dataSource", "hand the DataSource to the builder");
         none("validator validatorClassName", OWN_VALIDATOR);
         none("numTestsPerEvictionRun", "Tomcat JDBC does not use it either");
@@ -110,17 +125,31 @@ final class TomcatTable extends Table {
         for (String entry : key.text().split(";", -1)) {
             String name = entry.split("\\(", 2)[0].strip().replace("org.apache.tomcat.jdbc.pool.interceptor.", "");
             switch (name) {
-                case "", "ConnectionState", "StatementFinalizer", "StatementDecoratorInterceptor", "ResetAbandonedTimer" -> {}
-                case "QueryTimeoutInterceptor" -> to.set(QUERY_TIMEOUT, Duration.ofSeconds(option(entry, "queryTimeout", 1)));
-                case "SlowQueryReport", "SlowQueryReportJmx" -> to.set(SQL_SLOW_THRESHOLD, Duration.ofMillis(option(entry, "threshold", 1000)));
-                case "StatementCache" -> to.note(key, "names StatementCache, which is not used; statement-cache-size sizes the driver's cache");
-                default -> to.note(key, "names " + Echo.text(name) + ", which no longer runs, so what it checked or changed is gone; write it as a StatementInterceptor");
+                case "",
+                        "ConnectionState",
+                        "StatementFinalizer",
+                        "StatementDecoratorInterceptor",
+                        "ResetAbandonedTimer" -> {}
+                case "QueryTimeoutInterceptor" ->
+                    to.set(QUERY_TIMEOUT, Duration.ofSeconds(option(entry, "queryTimeout", 1)));
+                case "SlowQueryReport", "SlowQueryReportJmx" ->
+                    to.set(SQL_SLOW_THRESHOLD, Duration.ofMillis(option(entry, "threshold", 1000)));
+                case "StatementCache" ->
+                    to.note(
+                            key,
+                            "names StatementCache, which is not used; statement-cache-size sizes the driver's cache");
+                default ->
+                    to.note(
+                            key,
+                            "names " + Echo.text(name)
+                                    + ", which no longer runs, so what it checked or changed is gone; write it as a StatementInterceptor");
             }
         }
     }
 
     private static long option(String entry, String name, long fallback) {
-        Matcher option = Pattern.compile("[(,]\\s*" + name + "\\s*=\\s*(-?\\d{1,9})\\s*[,)]").matcher(entry);
+        Matcher option = Pattern.compile("[(,]\\s*" + name + "\\s*=\\s*(-?\\d{1,9})\\s*[,)]")
+                .matcher(entry);
         return option.find() ? Math.max(0, Long.parseLong(option.group(1))) : fallback;
     }
 
@@ -174,8 +203,11 @@ final class TomcatTable extends Table {
     }
 
     private static void settleChecks(Translation to) {
-        dropUnusedQuery("validationQuery", List.of("testOnBorrow", "testOnReturn", "testWhileIdle", "testOnConnect"), to);
-        Duration interval = to.given("validationInterval").map(key -> key.time(MILLISECONDS)).orElse(Duration.ofSeconds(3));
+        dropUnusedQuery(
+                "validationQuery", List.of("testOnBorrow", "testOnReturn", "testWhileIdle", "testOnConnect"), to);
+        Duration interval = to.given("validationInterval")
+                .map(key -> key.time(MILLISECONDS))
+                .orElse(Duration.ofSeconds(3));
         if (!interval.isZero() && (to.isOn("testOnBorrow") || to.isOn("testOnReturn"))) {
             to.unset(TEST_ON_BORROW);
             to.unset(TEST_ON_RETURN);

@@ -54,7 +54,9 @@ final class Translation {
             return;
         }
         Given next = new Given(spelling, match.name(), match.part(), value);
-        if (binding == Binding.FILE && pool.table().isSwitch(match.row()) && !next.text().matches("(?i)true|false")) {
+        if (binding == Binding.FILE
+                && pool.table().isSwitch(match.row())
+                && !next.text().matches("(?i)true|false")) {
             note(next, "is " + next.shown() + ", which " + pool.label() + " reads as false; write true or false");
             next = new Given(spelling, match.name(), match.part(), false);
         }
@@ -76,7 +78,8 @@ final class Translation {
         }
         earlier.add(next);
         // An index of 10 follows one of 9.
-        earlier.sort(Comparator.comparing(each -> each.part() != null && each.part().matches("\\d{1,6}") ? Integer.parseInt(each.part()) : 0));
+        earlier.sort(Comparator.comparing(
+                each -> each.part() != null && each.part().matches("\\d{1,6}") ? Integer.parseInt(each.part()) : 0));
     }
 
     private String unknown(String key) {
@@ -103,7 +106,8 @@ final class Translation {
     }
 
     Inherited run() {
-        given.forEach((row, keys) -> keys.removeAll(keys.stream().filter(key -> !apply(row, key)).toList()));
+        given.forEach((row, keys) ->
+                keys.removeAll(keys.stream().filter(key -> !apply(row, key)).toList()));
         if (!problems.isEmpty()) {
             throw new PoolConfigurationException(List.copyOf(problems));
         }
@@ -139,7 +143,12 @@ final class Translation {
                 replace(setting, !nearest.equals(get(setting)), "outside " + setting.allowed(), nearest, "");
             }
         }
-        for (Setting size : List.of(Setting.MAX_IDLE, Setting.MIN_IDLE, Setting.INITIAL_SIZE, Setting.ACQUIRE_INCREMENT, Setting.GROW_AHEAD_THRESHOLD)) {
+        for (Setting size : List.of(
+                Setting.MAX_IDLE,
+                Setting.MIN_IDLE,
+                Setting.INITIAL_SIZE,
+                Setting.ACQUIRE_INCREMENT,
+                Setting.GROW_AHEAD_THRESHOLD)) {
             cap(size, Setting.MAX_SIZE);
         }
         if (has(Setting.MAX_IDLE)) {
@@ -243,7 +252,8 @@ final class Translation {
             if (row.targets().contains(setting) && !keys.isEmpty()) {
                 note(
                         keys.get(0),
-                        "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement) + precedent + "; correct the value or remove it");
+                        "is " + fault + ", so " + setting.key() + " is " + setting.format(replacement) + precedent
+                                + "; correct the value or remove it");
             }
         });
     }

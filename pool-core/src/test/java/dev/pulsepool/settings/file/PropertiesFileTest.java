@@ -134,7 +134,8 @@ class PropertiesFileTest {
     void typeNamesThePoolWhoseDefaultsHold() throws IOException {
         String file = "spring.datasource.url=u\nspring.datasource.type=com.alibaba.druid.pool.DruidDataSource\n";
         assertThat(load(file).maxSize()).isEqualTo(8);
-        assertThat(load(file + "spring.datasource.hikari.maximum-pool-size=5").maxSize()).isEqualTo(8);
+        assertThat(load(file + "spring.datasource.hikari.maximum-pool-size=5").maxSize())
+                .isEqualTo(8);
     }
 
     @Test

@@ -3,13 +3,10 @@ package dev.pulsepool.settings.foreign;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.SettingValues;
-import java.util.Arrays;
-import java.util.Collections;
-import java.util.Map;
-import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.PrefixDriver;
 import java.security.KeyPairGenerator;
 import java.security.PrivateKey;
@@ -17,7 +14,10 @@ import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
@@ -76,7 +76,9 @@ class ForeignPoolTest {
                         pairs(
                                 "max-size=30 min-idle=6 initial-size=6 connection-timeout=2500ms eviction-interval=45s idle-timeout=3m"
                                         + " test-while-idle=true keepalive-time=2m sql.statistics.enabled=true sql.slow-threshold=800ms sql.guard.enabled=true sql.log=debug"));
-        assertThat(settings.statementCacheSize()).as("the driver's own cache is left alone").isNull();
+        assertThat(settings.statementCacheSize())
+                .as("the driver's own cache is left alone")
+                .isNull();
         assertThat(settings.driverProperties()).isEqualTo(Map.of("useSSL", "false"));
         assertThat(settings.warnings())
                 .satisfiesExactly(
@@ -152,17 +154,14 @@ class ForeignPoolTest {
 
     @Test
     void unreadableValuesAreReportedTogetherUnderTheirOwnKeys() {
-        assertThatThrownBy(
-                        () -> ForeignPool.DRUID.translate(
-                                "x.",
-                                pairs(
-                                        "maxActive=many maxWait=soon url=a URL=b")))
+        assertThatThrownBy(() -> ForeignPool.DRUID.translate("x.", pairs("maxActive=many maxWait=soon url=a URL=b")))
                 .hasMessageContainingAll("x.maxActive", "x.maxWait", "two values");
     }
 
     @Test
     void passwordThatCannotBeDecryptedIsNamedButNotShown() {
-        Inherited druid = ForeignPool.DRUID.translate("", pairs("filters=config connectionProperties=config.decrypt=true"));
+        Inherited druid =
+                ForeignPool.DRUID.translate("", pairs("filters=config connectionProperties=config.decrypt=true"));
         assertThatThrownBy(() -> druid.orElse(Map.of("password", "hush")))
                 .hasMessageContaining("config.decrypt.key")
                 .hasMessageNotContaining("hush");
@@ -170,7 +169,10 @@ class ForeignPoolTest {
 
     @Test
     void urlFromBootWinsOverHikarisJndiName() {
-        assertThat(ForeignPool.HIKARI.translate("", pairs("dataSourceJNDI=other")).orElse(Map.of("url", "u")).values())
+        assertThat(ForeignPool.HIKARI
+                        .translate("", pairs("dataSourceJNDI=other"))
+                        .orElse(Map.of("url", "u"))
+                        .values())
                 .containsOnlyKeys("url");
     }
 
@@ -194,7 +196,9 @@ class ForeignPoolTest {
         try (PulseDataSource pool = new PulseDataSource(keys)) {
             pool.getConnection().close();
 
-            assertThat(received).isNotEmpty().allSatisfy(each -> assertThat(each).isSameAs(key));
+            assertThat(received)
+                    .isNotEmpty()
+                    .allSatisfy(each -> assertThat(each).isSameAs(key));
             assertThat(pool.settings().toString()).doesNotContain(key.toString());
         } finally {
             DriverManager.deregisterDriver(driver);
