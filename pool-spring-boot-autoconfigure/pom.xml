@@ -13,6 +13,12 @@
   <name>Pulse Pool Spring Boot Auto-configuration</name>
   <description>Properties, DataSource, health and metrics for Spring Boot.</description>
 
+  <properties>
+    <dynamic-datasource.version>4.5.0</dynamic-datasource.version>
+    <spring-cloud.version>5.1.0</spring-cloud.version>
+    <spring-cloud-4.version>4.3.0</spring-cloud-4.version>
+  </properties>
+
   <!-- One jar serves Boot 3.5 and 4: it compiles against 3.5, plus the two jars of Boot 4 that hold moved types. -->
   <dependencyManagement>
     <dependencies>
@@ -68,6 +74,42 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
       <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>com.baomidou</groupId>
+      <artifactId>dynamic-datasource-creator</artifactId>
+      <version>${dynamic-datasource.version}</version>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>com.baomidou</groupId>
+      <artifactId>dynamic-datasource-spring</artifactId>
+      <version>${dynamic-datasource.version}</version>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>com.baomidou</groupId>
+      <artifactId>dynamic-datasource-spring-boot-common</artifactId>
+      <version>${dynamic-datasource.version}</version>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <!-- These two come after Boot 3.5, which has some of the same classes. -->
     <dependency>
@@ -135,6 +177,18 @@
       <artifactId>jsqlparser</artifactId>
       <version>${jsqlparser.version}</version>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.cloud</groupId>
+      <artifactId>spring-cloud-context</artifactId>
+      <version>${spring-cloud-4.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.crac</groupId>
@@ -232,6 +286,7 @@
               <classpathDependencyExcludes>
                 <exclude>org.springframework:*</exclude>
                 <exclude>org.springframework.boot:*</exclude>
+                <exclude>org.springframework.cloud:*</exclude>
                 <exclude>io.micrometer:*</exclude>
                 <exclude>io.prometheus:*</exclude>
                 <exclude>ch.qos.logback:*</exclude>
@@ -274,6 +329,17 @@
                   <groupId>io.micrometer</groupId>
                   <artifactId>micrometer-registry-prometheus</artifactId>
                   <version>${micrometer.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.cloud</groupId>
+                  <artifactId>spring-cloud-context</artifactId>
+                  <version>${spring-cloud.version}</version>
+                  <exclusions>
+                    <exclusion>
+                      <groupId>*</groupId>
+                      <artifactId>*</artifactId>
+                    </exclusion>
+                  </exclusions>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>

@@ -28,6 +28,9 @@ final class IdeMetadata {
                 "instances",
                 "java.util.Map<java.lang.String,dev.pulsepool.PulseDataSource>",
                 "Further pools by bean name. Each inherits the top level's settings, except its url and name.");
+        metadata.property("prefix", "java.lang.String", "The word that the pool's keys stand under, in place of pool.")
+                .put("name", "pulse.prefix")
+                .put("defaultValue", "pool");
         Arrays.stream(Setting.values()).forEach(metadata::describe);
         metadata.suggestClasses(Setting.DRIVER_CLASS_NAME, "java.sql.Driver");
         metadata.suggestClasses(Setting.DATA_SOURCE_CLASS_NAME, "javax.sql.DataSource");

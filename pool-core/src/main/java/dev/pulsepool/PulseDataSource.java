@@ -8,6 +8,7 @@ import dev.pulsepool.section.Borrowing;
 import dev.pulsepool.section.Extensions;
 import dev.pulsepool.section.ServerHealth;
 import dev.pulsepool.server.Servers;
+import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
@@ -21,6 +22,7 @@ import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLNonTransientConnectionException;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,6 +32,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A pool of JDBC connections.
@@ -196,7 +199,9 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     public void reconfigure(Map<String, ?> changes) {
         lock.lock();
         try {
-            if (pool != null) {
+            if (changes.get(Inherited.KEY) instanceof Inherited beneath) {
+                bind(changes, beneath);
+            } else if (pool != null) {
                 pool.reconfigure(changes);
             } else {
                 // Tried first, so that a bad value changes nothing.
@@ -210,6 +215,24 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             }
         } finally {
             lock.unlock();
+        }
+    }
+
+    /** Takes what the starter has bound. As with the setters, it is judged at the start, since more may follow. */
+    private void bind(Map<String, ?> changes, Inherited beneath) {
+        Pool running = pool;
+        if (running == null) {
+            changes.forEach(values::put);
+            return;
+        }
+        Map<String, @Nullable Object> live = new LinkedHashMap<>(changes);
+        live.remove(Inherited.KEY);
+        beneath.values().forEach(live::putIfAbsent);
+        if (!live.isEmpty()) {
+            running.reconfigure(live);
+        }
+        for (String finding : beneath.findings()) {
+            LoggerFactory.getLogger(PulseDataSource.class).warn("Pool \"{}\": {}", running.name(), finding);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.pulsepool.spring;
 
+import dev.pulsepool.spring.settings.Prefix;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -11,9 +12,9 @@ final class PoolEnabledCondition extends SpringBootCondition {
 
     @Override
     public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-        boolean enabled = Binder.get(context.getEnvironment())
-                .bind("pool.enabled", Boolean.class)
-                .orElse(true);
-        return new ConditionOutcome(enabled, "pool.enabled is " + enabled);
+        String key = Prefix.of(context.getEnvironment()).key("enabled");
+        boolean enabled =
+                Binder.get(context.getEnvironment()).bind(key, Boolean.class).orElse(true);
+        return new ConditionOutcome(enabled, key + " is " + enabled);
     }
 }

@@ -8,6 +8,9 @@ import dev.pulsepool.spring.registration.CheckpointLifecycle;
 import dev.pulsepool.spring.registration.PoolFactory;
 import dev.pulsepool.spring.registration.PoolNamer;
 import dev.pulsepool.spring.registration.PoolRegistrar;
+import dev.pulsepool.spring.registration.RouteCreator;
+import dev.pulsepool.spring.settings.BoundPools;
+import dev.pulsepool.spring.settings.Prefix;
 import dev.pulsepool.spring.settings.SecretMasker;
 import java.util.List;
 import org.springframework.beans.factory.BeanFactory;
@@ -22,6 +25,7 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
+import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 
 /** Registers the pools of {@code pool.*}, ahead of Boot's own DataSource, unless the application has one. */
@@ -60,6 +64,11 @@ public final class PulsePoolAutoConfiguration {
         return new PoolNamer();
     }
 
+    @Bean
+    static BoundPools pulsePoolBinding(Environment environment) {
+        return new BoundPools(environment);
+    }
+
     /** Feeds Boot's {@code jdbc.connections.*} gauges, and tells Hibernate the auto-commit default. */
     @Bean
     @SuppressWarnings("NullAway") // Boot allows null here, but only Boot 4 declares it.
@@ -86,12 +95,24 @@ public final class PulsePoolAutoConfiguration {
     }
 
     @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "com.baomidou.dynamic.datasource.spring.boot.autoconfigure.DynamicDataSourceProperties")
+    static class DynamicRoutes {
+
+        /** After the creator for JNDI, and before the catch-all that sets only URL and login. */
+        @Bean
+        @Order(1500)
+        RouteCreator pulsePoolRouteCreator(BeanFactory beans) {
+            return new RouteCreator(beans);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.actuate.endpoint.SanitizingFunction")
     static class Masking {
 
         @Bean
-        SecretMasker pulsePoolSecretMasker(ListableBeanFactory beans) {
-            return new SecretMasker(beans);
+        SecretMasker pulsePoolSecretMasker(ListableBeanFactory beans, Environment environment) {
+            return new SecretMasker(beans, Prefix.of(environment));
         }
     }
 }

@@ -1,15 +1,25 @@
 package dev.pulsepool.spring.diagnostics;
 
 import dev.pulsepool.PoolStartException;
+import dev.pulsepool.spring.settings.Prefix;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
+import org.springframework.core.env.Environment;
 
 /** Says what to do when the pool cannot make its first connection. */
 final class StartFailureAnalyzer extends AbstractFailureAnalyzer<PoolStartException> {
 
+    private final Prefix prefix;
+
+    StartFailureAnalyzer(@Nullable Environment environment) {
+        this.prefix = environment == null ? Prefix.DEFAULT : Prefix.ofOrDefault(environment);
+    }
+
     @Override
     protected FailureAnalysis analyze(Throwable rootFailure, PoolStartException failure) {
-        return new FailureAnalysis(String.valueOf(failure.getMessage()), actionFor(failure.reason()), failure);
+        return new FailureAnalysis(
+                String.valueOf(failure.getMessage()), prefix.reword(actionFor(failure.reason())), failure);
     }
 
     private static String actionFor(PoolStartException.Reason reason) {

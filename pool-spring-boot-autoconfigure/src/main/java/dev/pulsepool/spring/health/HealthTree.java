@@ -29,7 +29,7 @@ abstract class HealthTree<C> {
     abstract C composite(Map<String, C> parts);
 
     final C build(ListableBeanFactory beans, Environment environment) {
-        Map<String, DataSource> dataSources = new LinkedHashMap<>(beans.getBeansOfType(DataSource.class));
+        Map<String, DataSource> dataSources = DataSources.beansIn(beans);
         boolean ignoreRouters = Binder.get(environment)
                 .bind("management.health.db.ignore-routing-data-sources", Boolean.class)
                 .orElse(false);

@@ -10,16 +10,25 @@ import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
+import org.springframework.util.ClassUtils;
 
 /** Sees through the wrappers that applications put around a DataSource, without borrowing from it. */
 public final class DataSources {
 
+    private static final boolean DYNAMIC_ROUTES = ClassUtils.isPresent(
+            "com.baomidou.dynamic.datasource.DynamicRoutingDataSource", DataSources.class.getClassLoader());
+
     private DataSources() {}
+
+    /** The DataSource beans by name. As in Boot, prototypes are left out: asking for one would make another. */
+    public static Map<String, DataSource> beansIn(ListableBeanFactory beans) {
+        return new LinkedHashMap<>(beans.getBeansOfType(DataSource.class, false, true));
+    }
 
     /** Every pool among the DataSource beans and their routes, by a name that no other has. */
     public static Map<String, PulsePool> poolsIn(ListableBeanFactory beans) {
         Map<String, PulsePool> pools = new LinkedHashMap<>();
-        collect(beans.getBeansOfType(DataSource.class), pools);
+        collect(beansIn(beans), pools);
         return pools;
     }
 
@@ -43,7 +52,7 @@ public final class DataSources {
         if (target instanceof PulsePool pool) {
             return pool;
         }
-        if (target instanceof AbstractRoutingDataSource) {
+        if (target instanceof AbstractRoutingDataSource || routesOf(target) != null) {
             // Its unwrap would answer for whichever route this thread happens to have.
             return null;
         }
@@ -58,7 +67,7 @@ public final class DataSources {
     /** The targets of a routing DataSource by lookup key, or null if it is not one. */
     public static @Nullable Map<String, DataSource> routesOf(DataSource dataSource) {
         if (!(innermost(dataSource) instanceof AbstractRoutingDataSource router)) {
-            return null;
+            return DYNAMIC_ROUTES ? DynamicRoutes.of(innermost(dataSource)) : null;
         }
         Map<String, DataSource> routes = new LinkedHashMap<>();
         router.getResolvedDataSources()

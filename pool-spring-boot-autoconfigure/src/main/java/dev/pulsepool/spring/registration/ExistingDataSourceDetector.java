@@ -2,6 +2,7 @@ package dev.pulsepool.spring.registration;
 
 import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.spring.settings.Prefix;
 import java.util.List;
 import javax.sql.DataSource;
 import javax.sql.XADataSource;
@@ -12,6 +13,7 @@ import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionEvaluationReport;
 import org.springframework.boot.context.annotation.ImportCandidates;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
@@ -52,19 +54,40 @@ final class ExistingDataSourceDetector {
                 .bind("spring.datasource.type", String.class)
                 .orElse("")
                 .strip();
-        if (type.isEmpty() || type.equals(PulseDataSource.class.getName())) {
+        if (type.isEmpty() || type.equals(PulseDataSource.class.getName()) || !bootsIsImported()) {
             return false;
         }
         if (instancesFollow) {
             // Boot would see the instances and build nothing, and its writes would go to one of them.
-            throw new PoolConfigurationException("spring.datasource.type is " + type
-                    + ", but Boot builds no DataSource beside pool.instances; remove spring.datasource.type");
+            throw new PoolConfigurationException(
+                    "spring.datasource.type is " + type + ", but Boot builds no DataSource beside "
+                            + Prefix.of(environment).key("instances") + "; remove spring.datasource.type");
         }
         log.warn(
                 "Pulse Pool is not in use, because spring.datasource.type is {}. To switch, remove that property."
-                        + " To keep that pool without this warning, set pool.enabled=false.",
-                type);
+                        + " To keep that pool without this warning, set {}=false.",
+                type,
+                Prefix.of(environment).key("enabled"));
         return true;
+    }
+
+    /** Whether the application has left out Boot's DataSource, by an exclusion, a filter or a choice of imports. */
+    boolean bootsIsSwitchedOff() {
+        if (bootsIsImported()) {
+            return false;
+        }
+        log.info(
+                "Pulse Pool registers no pool for spring.datasource, because DataSourceAutoConfiguration is left out."
+                        + " To have one all the same, set {}.",
+                Prefix.of(environment).key("url"));
+        return true;
+    }
+
+    /** Every imported configuration has had its class conditions read before any bean is defined. */
+    private boolean bootsIsImported() {
+        return ConditionEvaluationReport.get(beans).getConditionAndOutcomesBySource().keySet().stream()
+                .anyMatch(source -> source.startsWith("org.springframework.boot.")
+                        && source.endsWith(".DataSourceAutoConfiguration"));
     }
 
     /** Boot overlooks a bean that is injected only by name, and would build its own pool if this backed off for it. */

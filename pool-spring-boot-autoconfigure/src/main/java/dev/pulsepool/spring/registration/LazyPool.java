@@ -5,7 +5,8 @@ import java.sql.SQLException;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 
 /** A pool under {@code spring.datasource.connection-fetch=lazy}: it borrows when the first statement is made. */
-final class LazyPool extends LazyConnectionDataSourceProxy implements AutoCloseable {
+// Not final, since a refresh scope puts a subclass in front of it.
+class LazyPool extends LazyConnectionDataSourceProxy implements AutoCloseable {
 
     private final PulseDataSource pool;
 

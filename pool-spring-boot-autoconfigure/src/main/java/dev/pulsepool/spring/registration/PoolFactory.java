@@ -6,12 +6,15 @@ import dev.pulsepool.CredentialsProvider;
 import dev.pulsepool.PoolListener;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.spring.settings.BootJdbc;
 import dev.pulsepool.spring.settings.ConnectionSettings;
 import dev.pulsepool.spring.settings.Instances;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.core.env.Environment;
 
@@ -37,19 +40,9 @@ public final class PoolFactory {
     }
 
     PulseDataSource pool(String beanName, boolean primary) {
-        BootJdbc boot = BootJdbc.of(beans);
-        BootJdbc.Login details = primary ? boot.connectionDetails() : null;
-        ConnectionSettings connection = new ConnectionSettings(environment);
+        BootJdbc.Login details = primary ? BootJdbc.of(beans).connectionDetails() : null;
         PulseDataSource.Builder builder = PulseDataSource.builder();
-        Map<String, Object> settings;
-        if (Instances.namesIn(environment).contains(beanName)) {
-            settings = Instances.settingsOf(environment, beanName);
-            connection.completeInstance(beanName, builder, settings, details);
-        } else {
-            settings = Instances.topLevelSettings(environment);
-            connection.complete(builder, settings, details, boot);
-        }
-        settings.forEach(builder::set);
+        configure(beanName, details, builder::set);
         if (primary && details == null) {
             // A login is for one server, so no other pool is handed it.
             beans.getBeanProvider(CredentialsProvider.class).ifAvailable(builder::credentialsProvider);
@@ -62,6 +55,33 @@ public final class PoolFactory {
         PulseDataSource pool = builder.build();
         borrowListeners.forEach(pool::addBorrowListener);
         return pool;
+    }
+
+    /** Where the properties send a pool. The pool is not built for this, so a bean that it needs may ask. */
+    BootJdbc.Login loginOf(String beanName) {
+        SettingValues values = new SettingValues();
+        configure(beanName, null, values::put);
+        String url = (String) values.peek(Setting.URL);
+        if (url == null) {
+            throw new IllegalStateException(
+                    "The pool \"" + beanName + "\" connects through a DataSource, and has no JDBC URL");
+        }
+        return new BootJdbc.Login(
+                url, (String) values.peek(Setting.USERNAME), (String) values.peek(Setting.PASSWORD), (String)
+                        values.peek(Setting.DRIVER_CLASS_NAME));
+    }
+
+    private void configure(String beanName, BootJdbc.@Nullable Login details, BiConsumer<String, Object> target) {
+        ConnectionSettings connection = new ConnectionSettings(environment);
+        Map<String, Object> settings;
+        if (Instances.namesIn(environment).contains(beanName)) {
+            settings = Instances.settingsOf(environment, beanName);
+            connection.completeInstance(beanName, target, settings, details);
+        } else {
+            settings = Instances.topLevelSettings(environment);
+            connection.complete(target, settings, details, BootJdbc.of(beans));
+        }
+        settings.forEach(target);
     }
 
     private <T> List<T> all(Class<T> type) {

@@ -1,6 +1,7 @@
 package dev.pulsepool.spring.registration;
 
 import dev.pulsepool.spring.settings.BootJdbc;
+import dev.pulsepool.spring.settings.Prefix;
 import java.util.Arrays;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -41,9 +42,10 @@ final class TestDatabaseReplacement {
     }
 
     private boolean hasTestUrl() {
+        Prefix prefix = Prefix.of(environment);
         // With another pool as the primary, these keys say nothing about the DataSource that is to be replaced.
-        return !environment.containsProperty("pool.primary")
-                && Stream.of("pool.url", "spring.datasource.url")
+        return !environment.containsProperty(prefix.key("primary"))
+                && Stream.of(prefix.key("url"), "spring.datasource.url")
                         .anyMatch(key -> isDynamic(key)
                                 || environment.getProperty(key, "").startsWith("jdbc:tc:"));
     }

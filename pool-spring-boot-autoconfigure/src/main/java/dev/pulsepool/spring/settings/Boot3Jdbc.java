@@ -18,7 +18,7 @@ record Boot3Jdbc(BeanFactory beans) implements BootJdbc {
     public @Nullable Login connectionDetails() {
         JdbcConnectionDetails details =
                 beans.getBeanProvider(JdbcConnectionDetails.class).getIfAvailable();
-        return details == null
+        return details == null || details instanceof Derived
                 ? null
                 : new Login(
                         details.getJdbcUrl(),

@@ -23,6 +23,9 @@ public interface BootJdbc {
         return boot4 ? new Boot4Jdbc(beans) : new Boot3Jdbc(beans);
     }
 
+    /** Marks connection details that only repeat the pool's settings, and so are no source of them. */
+    interface Derived {}
+
     /** Where to connect, and as whom. */
     record Login(
             String url,

@@ -1,16 +1,17 @@
 package dev.pulsepool.spring.settings;
 
 import dev.pulsepool.PoolConfigurationException;
-import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.settings.Findings;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Secrets;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.spring.settings.BootJdbc.Login;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,43 +35,48 @@ public final class ConnectionSettings {
     private static final List<Setting> ALSO_UNDER_SPRING_DATASOURCE =
             List.of(Setting.NAME, Setting.URL, Setting.USERNAME, Setting.PASSWORD, Setting.DRIVER_CLASS_NAME);
 
+    private final Prefix prefix;
     private final Binder binder;
     private final FormerPool former;
 
     public ConnectionSettings(Environment environment) {
+        this.prefix = Prefix.of(environment);
         this.binder = Binder.get(environment);
         this.former = new FormerPool(environment);
     }
 
     /** Whether the top level says where to connect. */
     public boolean namesDatabase() {
-        return former.namesDatabase()
-                || !valueOf("spring.datasource.url").isEmpty()
-                || SOURCES.stream()
-                        .anyMatch(source -> !valueOf("pool." + source.key()).isEmpty());
+        return former.namesDatabase() || !valueOf("spring.datasource.url").isEmpty() || namesDatabaseInOwnKeys();
+    }
+
+    public boolean namesDatabaseInOwnKeys() {
+        return SOURCES.stream()
+                .anyMatch(source -> !valueOf(prefix.key(source.key())).isEmpty());
     }
 
     /** An instance has a URL of its own or the connection details, and nothing to fall back on. */
     public void completeInstance(
-            String name, PulseDataSource.Builder builder, Map<String, Object> settings, @Nullable Login details) {
+            String name, BiConsumer<String, Object> builder, Map<String, Object> settings, @Nullable Login details) {
         settings.putIfAbsent(Setting.NAME.key(), name);
         if (details != null) {
             apply(details, settings);
         } else if (!hasSource(settings)) {
-            throw new PoolConfigurationException(
-                    "pool.instances." + name + ".url is not set; an instance never inherits the URL of the top level");
+            throw new PoolConfigurationException(prefix.key("instances.") + name
+                    + ".url is not set; an instance never inherits the URL of the top level");
         }
         if (!namesDatabase()) {
-            builder.set(Findings.KEY, new Findings(former.allKeysIgnored()));
+            builder.accept(Findings.KEY, new Findings(former.allKeysIgnored()));
         }
     }
 
     /** Completes what was read from {@code pool.*}, and gives the builder what lies beneath it. */
     public void complete(
-            PulseDataSource.Builder builder, Map<String, Object> settings, @Nullable Login details, BootJdbc boot) {
+            BiConsumer<String, Object> builder, Map<String, Object> settings, @Nullable Login details, BootJdbc boot) {
         boolean moved = hasSource(settings);
         Map<String, Object> springs = springsSettings();
         Inherited inherited = former.translate();
+        List<String> overrides = overridesOf(inherited, settings);
         if (moved) {
             inherited = inherited.values().isEmpty() && inherited.findings().isEmpty()
                     ? Inherited.NONE
@@ -98,9 +104,29 @@ public final class ConnectionSettings {
         if (!beneath.containsKey(Setting.NAME.key())) {
             settings.putIfAbsent(Setting.NAME.key(), Instances.TOP_LEVEL);
         }
-        builder.set(
+        builder.accept(
                 Inherited.KEY, new Inherited(inherited.origin(), beneath, inherited.defaults(), inherited.findings()));
-        builder.set(Findings.KEY, new Findings(former.ignoredKeys()));
+        builder.accept(Findings.KEY, new Findings(former.ignoredKeys()));
+        builder.accept(Findings.KEY, new Findings(overrides));
+    }
+
+    /** The application may have meant such a key for something else, such as an executor. */
+    private List<String> overridesOf(Inherited inherited, Map<String, Object> settings) {
+        List<String> lines = new ArrayList<>();
+        inherited.values().forEach((key, theirs) -> {
+            Object ours = settings.get(key);
+            Setting setting = Setting.find(key);
+            if (ours != null && !comparable(setting, ours).equals(comparable(setting, theirs))) {
+                lines.add(prefix.key(key) + " overrides the value that " + inherited.origin() + "'s keys give. If it is"
+                        + " the application's own key, move the pool's keys with pulse.prefix; otherwise remove one.");
+            }
+        });
+        return lines;
+    }
+
+    private static Object comparable(@Nullable Setting setting, Object value) {
+        Object typed = setting == null ? null : setting.convert(value);
+        return typed == null ? value : typed;
     }
 
     private Map<String, Object> springsSettings() {
@@ -123,7 +149,7 @@ public final class ConnectionSettings {
 
     private void requireOneUrl() {
         Map<String, String> urls = new LinkedHashMap<>();
-        Stream.of("pool.url", "spring.datasource.url").forEach(key -> urls.put(key, valueOf(key)));
+        Stream.of(prefix.key("url"), "spring.datasource.url").forEach(key -> urls.put(key, valueOf(key)));
         urls.putAll(former.urls());
         urls.values().removeIf(String::isEmpty);
         if (Set.copyOf(urls.values()).size() > 1) {
@@ -135,11 +161,21 @@ public final class ConnectionSettings {
     }
 
     private Login embeddedDatabase(BootJdbc boot) {
+        Map<String, String> routes = former.druidRoutes();
+        if (!routes.isEmpty()) {
+            throw new PoolConfigurationException("The URLs stand under spring.datasource.druid.NAME, a layout that the"
+                    + " application's own code reads, as RuoYi's does. Give each database an instance: "
+                    + routes.entrySet().stream()
+                            .map(route -> prefix.key("instances.") + route.getKey() + ".url for " + route.getValue())
+                            .collect(Collectors.joining(", "))
+                    + "; move username and password likewise, and name the main one in " + prefix.key("primary"));
+        }
         // A URL under a prefix that is not translated still shows that memory is the wrong place.
         Login embedded = former.namesDatabase() ? null : boot.embeddedDatabase();
         if (embedded == null) {
-            throw new PoolConfigurationException("pool.url is not set; give it (or spring.datasource.url) a JDBC URL"
-                    + " such as jdbc:mysql://localhost:3306/shop, or activate the profile that does");
+            throw new PoolConfigurationException(
+                    prefix.key("url") + " is not set; give it (or spring.datasource.url) a JDBC URL"
+                            + " such as jdbc:mysql://localhost:3306/shop, or activate the profile that does");
         }
         return embedded;
     }

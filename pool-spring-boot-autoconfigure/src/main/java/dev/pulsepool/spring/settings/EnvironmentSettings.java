@@ -1,20 +1,25 @@
 package dev.pulsepool.spring.settings;
 
 import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Findings;
+import dev.pulsepool.settings.Key;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingType;
 import dev.pulsepool.settings.UnknownKeys;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -22,10 +27,11 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyName.Form;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.boot.convert.ApplicationConversionService;
+import org.springframework.core.convert.ConversionException;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
@@ -41,13 +47,15 @@ final class EnvironmentSettings {
     private static final String INSTANCES = "instances";
 
     private final Environment environment;
+    private final boolean topLevel;
     private final ConfigurationPropertyName prefix;
     private final PlaceholdersResolver placeholders;
     private final Map<String, Object> values = new LinkedHashMap<>();
-    private final List<String> strayVariables = new ArrayList<>();
+    private final List<String> findings = new ArrayList<>();
     private final Map<Setting, Map<String, String>> maps = new EnumMap<>(Setting.class);
 
     EnvironmentSettings(Environment environment, String prefix) {
+        this.topLevel = prefix.equals(Prefix.of(environment).name());
         this.environment = environment;
         this.prefix = ConfigurationPropertyName.of(prefix);
         this.placeholders = new PropertySourcesPlaceholdersResolver(environment);
@@ -60,8 +68,8 @@ final class EnvironmentSettings {
         weakestFirst.forEach(this::readSource);
         maps.forEach(
                 (setting, entries) -> entries.forEach((name, value) -> values.put(setting.key() + "." + name, value)));
-        if (!strayVariables.isEmpty()) {
-            values.put(Findings.KEY, new Findings(strayVariables));
+        if (!findings.isEmpty()) {
+            values.put(Findings.KEY, new Findings(findings));
         }
         return values;
     }
@@ -69,40 +77,73 @@ final class EnvironmentSettings {
     private void readSource(ConfigurationPropertySource source) {
         Binder binder = new Binder(List.of(source), placeholders);
         for (Setting setting : Setting.values()) {
-            Object value = bind(binder, setting);
+            Object value = bind(source, binder, setting);
             if (value != null) {
                 values.put(setting.key(), value);
             }
         }
+        if (!(source instanceof IterableConfigurationPropertySource names)) {
+            return;
+        }
         if (source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource variables) {
-            variables.getSource().forEach(this::readVariable);
-        } else if (source instanceof IterableConfigurationPropertySource names) {
+            names.forEach(name -> readVariable(variableBehind(name, variables), binder, name));
+        } else {
             names.stream().filter(prefix::isAncestorOf).forEach(name -> readKey(binder, name));
         }
     }
 
-    private @Nullable Object bind(Binder binder, Setting setting) {
+    private @Nullable Object bind(ConfigurationPropertySource source, Binder binder, Setting setting) {
         ConfigurationPropertyName name = prefix.append(setting.key());
+        List<String> elements = setting.type().isList() ? ForeignKeys.elementsOf(source, binder, name) : null;
+        if (elements != null) {
+            return elements;
+        }
         // Text comes first even for a list, since Boot would cut "SET a=1, b=2" at the comma.
         String text = textOf(binder, name);
         if (text != null || !setting.type().isList()) {
-            return text;
+            return text == null ? null : converted(setting, text);
         }
         return binder.bind(name, Bindable.listOf(String.class)).orElse(null);
     }
 
+    /** Boot reads more forms than the pool does, such as "yes" and "0x10". The pool reports what neither reads. */
+    private static Object converted(Setting setting, String text) {
+        Class<?> type = switch (setting.type()) {
+            case BOOLEAN -> Boolean.class;
+            case INTEGER -> Integer.class;
+            case DURATION -> Duration.class;
+            default -> null;
+        };
+        if (type == null || setting.convert(text) != null) {
+            return text;
+        }
+        try {
+            Object value = ApplicationConversionService.getSharedInstance().convert(text, type);
+            return value == null ? text : value;
+        } catch (ConversionException unreadable) {
+            return text;
+        }
+    }
+
     /** Picks up what binding by name cannot: map entries, unusual spellings and mistakes. */
     private void readKey(Binder binder, ConfigurationPropertyName name) {
-        StringJoiner spelling = new StringJoiner(".");
-        for (int i = prefix.getNumberOfElements(); i < name.getNumberOfElements(); i++) {
-            spelling.add(name.getElement(i, Form.ORIGINAL));
+        String key = ForeignKeys.keyOf(name, prefix);
+        Key parsed = Key.parse(key);
+        Setting meant = parsed != null ? parsed.setting() : UnknownKeys.nearest(key);
+        if (meant != null && hasStrayDot(key, meant)) {
+            findings.add(
+                    prefix + "." + Echo.key(key) + " is not a setting and has no effect on the pool; if it is meant"
+                            + " for the pool, write " + prefix + "." + meant.key() + ".");
+            return;
         }
-        String key = spelling.toString();
+        if (parsed != null && name.equals(prefix.append(parsed.setting().key()))) {
+            return;
+        }
         String value = textOf(binder, name);
         if (value == null || accept(key, value, '.')) {
             return;
         }
-        if (isTopLevel()) {
+        if (topLevel) {
             STARTER_KEYS.forEach(starterKey -> rejectIfClose(key, starterKey));
             if (key.indexOf('.') != key.lastIndexOf('.')) {
                 rejectIfClose(key.substring(0, key.indexOf('.')), INSTANCES);
@@ -118,30 +159,56 @@ final class EnvironmentSettings {
         }
     }
 
-    private boolean isTopLevel() {
-        return prefix.getNumberOfElements() == 1;
+    /** Whether the key has a dot where the setting has none, which Boot takes for a different key. */
+    private static boolean hasStrayDot(String key, Setting setting) {
+        String own = Instances.bare(setting.key());
+        String spelled = Instances.bare(key);
+        int letters = own.replace(".", "").length();
+        for (int dot = spelled.indexOf('.'); dot >= 0; dot = spelled.indexOf('.', dot + 1)) {
+            String before = Key.bare(spelled.substring(0, dot));
+            boolean shared = IntStream.range(0, own.length())
+                    .anyMatch(i -> own.charAt(i) == '.' && UnknownKeys.resembles(before, own.substring(0, i)));
+            // After the whole name, give or take a slip, a dot starts a map's entry or an index.
+            if (!shared && before.length() < letters - 2) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The variable behind a name, from the first letter of that name on, in the case in which it was written. */
+    private static String variableBehind(ConfigurationPropertyName name, SystemEnvironmentPropertySource variables) {
+        String plain = ForeignKeys.keyOf(name, ConfigurationPropertyName.EMPTY).replace('.', '_');
+        return Arrays.stream(variables.getPropertyNames())
+                .filter(variable -> variable.replace('.', '_')
+                        .regionMatches(true, variable.length() - plain.length(), plain, 0, plain.length()))
+                .min(Comparator.comparingInt(String::length))
+                .map(variable -> variable.substring(variable.length() - plain.length()))
+                .orElse(plain);
     }
 
     /** Reads the variable's own name, since Boot would lower-case a map key and drivers mind the case. */
-    private void readVariable(String variable, Object value) {
+    private void readVariable(String variable, Binder binder, ConfigurationPropertyName name) {
         // Boot takes a dash in an instance's name as nothing or as an underscore.
         String start = Stream.of("", ".", "-")
                 .map(dash -> (prefix + ".").replace("-", dash))
                 .filter(form -> variable.replace('_', '.').regionMatches(true, 0, form, 0, form.length()))
                 .findFirst()
                 .orElse(null);
-        if (start == null) {
+        // The value comes from Boot, which minds an environment prefix and has none for a variable without it.
+        String value = start == null ? null : textOf(binder, name);
+        if (start == null || value == null) {
             return;
         }
         String key = variable.substring(start.length());
         char separator = variable.charAt(start.length() - 1);
-        if (!accept(key, String.valueOf(placeholders.resolvePlaceholders(value)), separator)) {
+        if (!accept(key, value, separator)) {
             // Never an error: Kubernetes, for one, sets POOL_PORT for a service named "pool".
             Setting nearest = UnknownKeys.nearest(key);
             String hint = nearest == null
                     ? "; remove it unless something else reads it."
                     : "; did you mean " + variableFor(nearest) + "?";
-            strayVariables.add(
+            findings.add(
                     "The environment variable " + variable + " is not a setting and has no effect on the pool" + hint);
         }
     }
@@ -150,7 +217,7 @@ final class EnvironmentSettings {
     private boolean accept(String key, String value, char separator) {
         Setting whole = Setting.find(key);
         if (whole != null) {
-            values.put(whole.key(), value);
+            values.put(whole.key(), converted(whole, value));
             return true;
         }
         for (int end = key.indexOf(separator); end >= 0; end = key.indexOf(separator, end + 1)) {
@@ -167,7 +234,7 @@ final class EnvironmentSettings {
             }
         }
         String lowerCase = key.toLowerCase(Locale.ROOT);
-        return isTopLevel() && (STARTER_KEYS.contains(lowerCase) || lowerCase.startsWith(INSTANCES + separator));
+        return topLevel && (STARTER_KEYS.contains(lowerCase) || lowerCase.startsWith(INSTANCES + separator));
     }
 
     private String variableFor(Setting setting) {

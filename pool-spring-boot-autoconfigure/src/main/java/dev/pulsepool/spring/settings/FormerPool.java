@@ -5,19 +5,13 @@ import dev.pulsepool.settings.foreign.ForeignPool;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.StringJoiner;
-import org.springframework.boot.context.properties.bind.Bindable;
-import org.springframework.boot.context.properties.bind.Binder;
-import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
+import java.util.TreeMap;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyName.Form;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
-import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
@@ -48,7 +42,7 @@ final class FormerPool {
     FormerPool(Environment environment) {
         this.environment = environment;
         for (ForeignPool pool : TRANSLATED) {
-            Map<String, String> keys = valuesUnder(ROOT.append(pool.prefix()));
+            Map<String, String> keys = ForeignKeys.under(environment, ROOT.append(pool.prefix()), pool);
             if (!keys.isEmpty()) {
                 keysByPool.put(pool, keys);
             }
@@ -70,6 +64,17 @@ final class FormerPool {
         return !urls().isEmpty() || !valuesOf(VENDOR_KEYS).isEmpty();
     }
 
+    /** The keys of URLs by NAME in {@code spring.datasource.druid.NAME.url}, a layout that applications wire up. */
+    Map<String, String> druidRoutes() {
+        Map<String, String> routes = new TreeMap<>();
+        keysByPool.getOrDefault(ForeignPool.DRUID, Map.of()).forEach((key, value) -> {
+            if (key.matches("[\\w-]+\\.url") && !value.isBlank() && !ForeignPool.DRUID.knows(key)) {
+                routes.put(key.substring(0, key.indexOf('.')), prefixOf(ForeignPool.DRUID) + key);
+            }
+        });
+        return routes;
+    }
+
     private Map<String, String> valuesOf(Set<String> bareKeys) {
         Map<String, String> values = new LinkedHashMap<>();
         keysByPool.forEach((pool, keys) -> keys.forEach((key, value) -> {
@@ -89,9 +94,9 @@ final class FormerPool {
                 .forEach(pool -> lines.add(prefixOf(pool) + "* has no effect, because only " + prefixOf(inEffect)
                         + "* is translated; remove the keys of the pool that was not in use."));
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
-            namesIn(source, ROOT).stream()
+            ForeignKeys.namesIn(source, ROOT, inEffect).stream()
                     .filter(ROOT::isParentOf)
-                    .map(name -> keyOf(name, ROOT))
+                    .map(name -> ForeignKeys.keyOf(name, ROOT))
                     .filter(key -> !BOOTS_KEYS.contains(bare(key)) && inEffect.knows(key))
                     .forEach(key -> lines.add(ROOT + "." + key + " has no effect, because Boot passes no such key to a"
                             + " pool; move it under " + prefixOf(inEffect) + " or remove it."));
@@ -102,8 +107,8 @@ final class FormerPool {
     /** A line for each prefix with keys, for an application whose pools are all instances. */
     List<String> allKeysIgnored() {
         return keysByPool.keySet().stream()
-                .map(pool -> prefixOf(pool)
-                        + "* has no effect, because instances inherit only pool.*; move its settings there.")
+                .map(pool -> prefixOf(pool) + "* has no effect, because instances inherit only "
+                        + Prefix.of(environment).key("*") + "; move its settings there.")
                 .toList();
     }
 
@@ -120,41 +125,6 @@ final class FormerPool {
                 .findFirst()
                 .orElse(candidates.get(0))
                 .getKey();
-    }
-
-    /** As in Boot, a stronger source replaces a value in any spelling, and a list as a whole. */
-    private Map<String, String> valuesUnder(ConfigurationPropertyName prefix) {
-        Map<String, String> values = new LinkedHashMap<>();
-        Set<String> settled = new LinkedHashSet<>();
-        for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
-            Binder binder = new Binder(List.of(source), new PropertySourcesPlaceholdersResolver(environment));
-            List<String> found = new ArrayList<>();
-            for (ConfigurationPropertyName name : namesIn(source, prefix)) {
-                String key = keyOf(name, prefix);
-                String setting = bare(key.replaceFirst("\\.\\d+$", ""));
-                if (!settled.contains(setting)) {
-                    found.add(setting);
-                    binder.bind(name, Bindable.of(String.class)).ifBound(value -> values.put(key, value));
-                }
-            }
-            settled.addAll(found);
-        }
-        return values;
-    }
-
-    private static List<ConfigurationPropertyName> namesIn(
-            ConfigurationPropertySource source, ConfigurationPropertyName prefix) {
-        return source instanceof IterableConfigurationPropertySource names
-                ? names.stream().filter(prefix::isAncestorOf).toList()
-                : List.of();
-    }
-
-    private static String keyOf(ConfigurationPropertyName name, ConfigurationPropertyName prefix) {
-        StringJoiner key = new StringJoiner(".");
-        for (int i = prefix.getNumberOfElements(); i < name.getNumberOfElements(); i++) {
-            key.add(name.getElement(i, Form.ORIGINAL));
-        }
-        return key.toString();
     }
 
     private static String prefixOf(ForeignPool pool) {

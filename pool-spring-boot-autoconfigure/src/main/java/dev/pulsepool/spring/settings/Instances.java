@@ -22,9 +22,6 @@ public final class Instances {
     /** The bean of the pool that the top level of {@code pool.*} describes. */
     public static final String TOP_LEVEL = "dataSource";
 
-    private static final ConfigurationPropertyName PREFIX = ConfigurationPropertyName.of("pool.instances");
-    private static final int NAME_INDEX = 2;
-
     /** What says where a pool connects, and what it is called. */
     private static final List<Setting> NEVER_INHERITED =
             List.of(Setting.NAME, Setting.URL, Setting.DATA_SOURCE_CLASS_NAME, Setting.DATA_SOURCE_JNDI_NAME);
@@ -33,34 +30,47 @@ public final class Instances {
 
     /** The names, as files spell them. */
     public static List<String> namesIn(Environment environment) {
+        ConfigurationPropertyName prefix =
+                ConfigurationPropertyName.of(Prefix.of(environment).key("instances"));
+        int nameIndex = prefix.getNumberOfElements();
+        // In a variable's name, an underscore may stand for a dash of the prefix.
+        ConfigurationPropertyName spelledOut =
+                ConfigurationPropertyName.of(prefix.toString().replace('-', '.'));
         Map<String, String> names = new TreeMap<>();
         List<ConfigurationPropertyName> fromVariables = new ArrayList<>();
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
             if (source instanceof IterableConfigurationPropertySource keys) {
-                Stream<ConfigurationPropertyName> below = keys.stream().filter(PREFIX::isAncestorOf);
+                Stream<ConfigurationPropertyName> below = keys.stream()
+                        .filter(key -> prefix.isAncestorOf(key) || spelledOut.isAncestorOf(key))
+                        .filter(key -> source.getConfigurationProperty(key) != null);
                 if (source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource) {
-                    below.filter(key -> key.getNumberOfElements() > NAME_INDEX + 1)
+                    below.map(key -> key.subName(
+                                    prefix.isAncestorOf(key) ? nameIndex : spelledOut.getNumberOfElements()))
+                            .filter(key -> key.getNumberOfElements() > 1)
                             .forEach(fromVariables::add);
                 } else {
-                    below.map(Instances::nameIn).forEach(name -> names.putIfAbsent(bare(name), name));
+                    below.filter(prefix::isAncestorOf)
+                            .map(key -> nameIn(key, prefix))
+                            .forEach(name -> names.putIfAbsent(bare(name), name));
                 }
             }
         }
         for (ConfigurationPropertyName key : fromVariables) {
             // POOL_INSTANCES_READ_ONLY_URL belongs to a file's "read-only", and makes no pool "read".
-            String rest = key.subName(NAME_INDEX).toString();
+            String rest = key.toString();
             if (names.values().stream().noneMatch(name -> rest.startsWith(name.replace('-', '.') + "."))) {
-                String name = key.getElement(NAME_INDEX, Form.UNIFORM);
+                String name = key.getElement(0, Form.UNIFORM);
                 names.putIfAbsent(name, name);
             }
         }
         return List.copyOf(names.values());
     }
 
-    private static String nameIn(ConfigurationPropertyName key) {
-        String name = key.getElement(NAME_INDEX, Form.ORIGINAL);
-        if (key.getNumberOfElements() == NAME_INDEX + 1 || !name.matches("[A-Za-z][\\w-]*")) {
-            throw new PoolConfigurationException(key + " is not of the form pool.instances.NAME.KEY, where NAME is a"
+    private static String nameIn(ConfigurationPropertyName key, ConfigurationPropertyName prefix) {
+        int nameIndex = prefix.getNumberOfElements();
+        String name = key.getElement(nameIndex, Form.ORIGINAL);
+        if (key.getNumberOfElements() == nameIndex + 1 || !name.matches("[A-Za-z][\\w-]*")) {
+            throw new PoolConfigurationException(key + " is not of the form " + prefix + ".NAME.KEY, where NAME is a"
                     + " letter followed by letters, digits, dashes and underscores");
         }
         return name;
@@ -73,7 +83,7 @@ public final class Instances {
 
     /** The settings directly under {@code pool}. */
     public static Map<String, Object> topLevelSettings(Environment environment) {
-        return new EnvironmentSettings(environment, "pool").read();
+        return new EnvironmentSettings(environment, Prefix.of(environment).name()).read();
     }
 
     /** The instance's own settings over those of the top level. */
@@ -84,7 +94,8 @@ public final class Instances {
             settings.keySet().removeIf(key -> key.startsWith(Setting.DRIVER_PROPERTIES.key()));
         }
         NEVER_INHERITED.forEach(setting -> settings.remove(setting.key()));
-        String prefix = PREFIX + "." + name.replace("_", "").toLowerCase(Locale.ROOT);
+        String prefix =
+                Prefix.of(environment).key("instances." + name.replace("_", "").toLowerCase(Locale.ROOT));
         settings.putAll(new EnvironmentSettings(environment, prefix).read());
         return settings;
     }

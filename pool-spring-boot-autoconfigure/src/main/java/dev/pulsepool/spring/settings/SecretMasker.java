@@ -9,13 +9,16 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** Keeps the pools' secrets out of the endpoints {@code env} and {@code configprops} when these show values. */
 public final class SecretMasker implements SanitizingFunction {
 
     private final ListableBeanFactory beans;
+    private final Prefix own;
 
-    public SecretMasker(ListableBeanFactory beans) {
+    public SecretMasker(ListableBeanFactory beans, Prefix own) {
+        this.own = own;
         this.beans = beans;
     }
 
@@ -23,7 +26,7 @@ public final class SecretMasker implements SanitizingFunction {
     public SanitizableData apply(SanitizableData data) {
         Object value = data.getValue();
         String key = dotted(data.getKey());
-        if (value == null || prefixes().noneMatch(prefix -> key.startsWith(dotted(prefix) + "."))) {
+        if (value == null || prefixes().noneMatch(prefix -> isUnder(key, dotted(prefix), data))) {
             return data;
         }
         String text = value.toString();
@@ -35,12 +38,19 @@ public final class SecretMasker implements SanitizingFunction {
         return masked.equals(text) ? data : data.withValue(masked);
     }
 
+    /** A variable's name may begin with the application's environment prefix. */
+    private static boolean isUnder(String key, String prefix, SanitizableData data) {
+        return key.startsWith(prefix + ".")
+                || (data.getPropertySource() instanceof SystemEnvironmentPropertySource
+                        && key.contains("." + prefix + "."));
+    }
+
     /** Ours, Boot's, and those that the application binds to DataSource beans of its own. */
     private Stream<String> prefixes() {
         Stream<String> declared = Arrays.stream(beans.getBeanNamesForType(DataSource.class, true, false))
                 .flatMap(name -> Stream.ofNullable(beans.findAnnotationOnBean(name, ConfigurationProperties.class)))
                 .map(ConfigurationProperties::prefix);
-        return Stream.concat(Stream.of("pool", "spring.datasource"), declared);
+        return Stream.concat(Stream.of(own.name(), own.name().replace('-', '.'), "spring.datasource"), declared);
     }
 
     private static String dotted(String key) {

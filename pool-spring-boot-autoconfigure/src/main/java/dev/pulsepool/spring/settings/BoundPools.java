@@ -1,0 +1,95 @@
+package dev.pulsepool.spring.settings;
+
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.settings.Inherited;
+import dev.pulsepool.settings.Key;
+import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.foreign.ForeignPool;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationPropertiesBindHandlerAdvisor;
+import org.springframework.boot.context.properties.bind.AbstractBindHandler;
+import org.springframework.boot.context.properties.bind.BindContext;
+import org.springframework.boot.context.properties.bind.BindHandler;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.core.env.Environment;
+
+/**
+ * Binds a pool under {@code @ConfigurationProperties}. Boot alone would look for setters, and drop HikariCP's keys and
+ * the longer ones of ours without a word.
+ */
+public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvisor {
+
+    private final Environment environment;
+
+    public BoundPools(Environment environment) {
+        this.environment = environment;
+    }
+
+    @Override
+    public BindHandler apply(BindHandler parent) {
+        return new AbstractBindHandler(parent) {
+            private boolean boundHere;
+
+            @Override
+            @SuppressWarnings("NullAway") // Boot allows null here, but only Boot 4 declares it.
+            public <T> @Nullable Bindable<T> onStart(
+                    ConfigurationPropertyName name, Bindable<T> target, BindContext context) {
+                Supplier<T> value = target.getValue();
+                if (context.getDepth() == 0
+                        && !name.isEmpty()
+                        && value != null
+                        && value.get() instanceof PulseDataSource pool) {
+                    pool.reconfigure(settingsUnder(name));
+                    // A subclass may have setters of its own, which are left to Boot.
+                    boundHere = pool.getClass() == PulseDataSource.class;
+                }
+                return boundHere ? null : super.onStart(name, target, context);
+            }
+
+            @Override
+            public void onFinish(
+                    ConfigurationPropertyName name, Bindable<?> target, BindContext context, @Nullable Object result)
+                    throws Exception {
+                // Boot's check for unknown fields has seen no key being bound, and would reject them all.
+                if (!boundHere) {
+                    super.onFinish(name, target, context, result);
+                }
+            }
+        };
+    }
+
+    private Map<String, @Nullable Object> settingsUnder(ConfigurationPropertyName prefix) {
+        Map<String, Object> own = new EnvironmentSettings(environment, prefix.toString()).read();
+        // The rest goes to the translation, which has a finding for each key that it does not honour.
+        own.keySet().removeIf(key -> Key.parse(key) == null);
+        Map<String, String> foreign = ForeignKeys.under(environment, prefix, ForeignPool.HIKARI);
+        foreign.keySet().removeIf(key -> key.equals("type") || isTaken(key, own));
+        Inherited inherited = foreign.isEmpty() ? Inherited.NONE : ForeignPool.HIKARI.translate(prefix + ".", foreign);
+        Object jdbcUrl = inherited.values().get(Setting.URL.key());
+        Object url = own.get(Setting.URL.key());
+        if (jdbcUrl != null
+                && url != null
+                && !jdbcUrl.toString().strip().equals(url.toString().strip())) {
+            throw new PoolConfigurationException(prefix + ".url and " + prefix
+                    + ".jdbc-url differ; keep only one, so that no write can go to the wrong database");
+        }
+        Map<String, @Nullable Object> settings = new LinkedHashMap<>();
+        // A bound key replaces what the bean's method has set, such as the URL from a DataSourceBuilder.
+        inherited.values().keySet().forEach(key -> settings.put(key, null));
+        settings.putAll(own);
+        settings.put(Inherited.KEY, jdbcUrl != null && url == null ? inherited : inherited.withoutDefaults());
+        return settings;
+    }
+
+    private static boolean isTaken(String key, Map<String, Object> own) {
+        Key parsed = Key.parse(key);
+        return parsed != null
+                && own.keySet().stream()
+                        .anyMatch(taken -> taken.startsWith(parsed.setting().key()));
+    }
+}
