@@ -48,6 +48,13 @@ class FailureAnalysisTest extends StarterTest {
         assertThat(analysisIn(output)).contains("Unknown database 'shpo'", "database named in pool.url");
     }
 
+    @Test
+    void theActionNamesTheMovedKeys(CapturedOutput output) {
+        database.refuseConnects();
+        failToStart("pulse.prefix=db", "db.url=" + database.url());
+        assertThat(analysisIn(output)).contains("db.initialization-timeout").doesNotContain("pool.url");
+    }
+
     private static void failToStart(String... properties) {
         SpringApplicationBuilder application = new SpringApplicationBuilder(PulsePoolAutoConfiguration.class)
                 .properties(properties)

@@ -5,6 +5,7 @@ import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Key;
 import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.SettingType;
 import dev.pulsepool.settings.foreign.ForeignPool;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -68,6 +69,18 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
         // The rest goes to the translation, which has a finding for each key that it does not honour.
         own.keySet().removeIf(key -> Key.parse(key) == null);
         Map<String, String> foreign = ForeignKeys.under(environment, prefix, ForeignPool.HIKARI);
+        if (foreign.keySet().stream().anyMatch(key -> Key.parse(key) == null && ForeignPool.HIKARI.knows(key))) {
+            // These keys were written for HikariCP, so a number that both pools know means what it meant there.
+            foreign.forEach((key, value) -> {
+                Setting shared = Setting.find(key);
+                if (shared != null
+                        && shared.type() == SettingType.DURATION
+                        && ForeignPool.HIKARI.knows(key)
+                        && value.matches("-?\\d+")) {
+                    own.remove(shared.key());
+                }
+            });
+        }
         foreign.keySet().removeIf(key -> key.equals("type") || isTaken(key, own));
         Inherited inherited = foreign.isEmpty() ? Inherited.NONE : ForeignPool.HIKARI.translate(prefix + ".", foreign);
         Object jdbcUrl = inherited.values().get(Setting.URL.key());
