@@ -6,6 +6,8 @@ import com.zaxxer.hikari.HikariDataSource;
 import dev.pulsepool.PulseDataSource;
 import java.sql.Connection;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,6 +22,7 @@ import org.springframework.cloud.autoconfigure.ConfigurationPropertiesRebinderAu
 import org.springframework.cloud.autoconfigure.RefreshAutoConfiguration;
 import org.springframework.cloud.context.properties.ConfigurationPropertiesRebinder;
 import org.springframework.cloud.context.scope.refresh.RefreshScope;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Primary;
@@ -81,6 +84,31 @@ class DeclaredPoolTest extends StarterTest {
                             .containsEntry("name", "own");
                     assertThat(pool(context).findings()).anyMatch(line -> line.contains("app.db.colour"));
                 });
+    }
+
+    @Test
+    void aPoolFromDataSourcePropertiesTakesHikarisKeysAndDefaults() {
+        application(JDBC)
+                .withUserConfiguration(FromProperties.class)
+                .withPropertyValues(
+                        "spring.datasource.url=jdbc:h2:mem:initialized", "spring.datasource.hikari.maximum-pool-size=3")
+                .run(context -> assertThat(pool(context).settings())
+                        .containsEntry("url", "jdbc:h2:mem:initialized")
+                        .containsEntry("max-size", "3")
+                        .containsEntry("connection-timeout", "30s"));
+    }
+
+    @Test
+    void aPoolInsideABoundObjectTakesTheSameKeys() {
+        pooled().withUserConfiguration(Nested.class)
+                .withPropertyValues(
+                        "app.shards.eu.username=shop",
+                        "app.shards.eu.jdbc-url=jdbc:h2:mem:eu",
+                        "app.shards.eu.sql.guard.ddl=report")
+                .run(context -> assertThat(
+                                context.getBean(Shards.class).shards().get("eu").settings())
+                        .containsEntry("url", "jdbc:h2:mem:eu")
+                        .containsEntry("sql.guard.ddl", "report"));
     }
 
     @Test
@@ -164,6 +192,26 @@ class DeclaredPoolTest extends StarterTest {
             return pool;
         }
     }
+
+    @Configuration(proxyBeanMethods = false)
+    static class FromProperties {
+        @Bean
+        @ConfigurationProperties("spring.datasource.hikari")
+        PulseDataSource own(ApplicationContext context) {
+            Object properties = context.getBean(Stream.of(context.getBeanDefinitionNames())
+                    .filter(name -> name.endsWith(".DataSourceProperties"))
+                    .findFirst()
+                    .orElseThrow());
+            DataSourceBuilder<?> builder = ReflectionTestUtils.invokeMethod(properties, "initializeDataSourceBuilder");
+            return builder.type(PulseDataSource.class).build();
+        }
+    }
+
+    @ConfigurationProperties("app")
+    record Shards(Map<String, PulseDataSource> shards) {}
+
+    @EnableConfigurationProperties(Shards.class)
+    static class Nested {}
 
     @Configuration(proxyBeanMethods = false)
     static class Tenants {

@@ -192,6 +192,17 @@ class FormerPoolTest extends StarterTest {
     }
 
     @Test
+    void oneStringForAListAndTwoSpellingsAreReadAsBootDoes() {
+        for (String pool : new String[] {"dbcp2", "druid"}) {
+            under(pool, existing, "connection-init-sqls=SET a=1,SET b=2", "minIdle=1", "min-idle=2")
+                    .run(context -> {
+                        assertSettings(context, "min-idle=2");
+                        assertThat(pool(context).getInitSql()).containsExactly("SET a=1", "SET b=2");
+                    });
+        }
+    }
+
+    @Test
     void keysThatNeverHadAnEffectAreFindings() {
         existing.withPropertyValues("spring.datasource.maximum-pool-size=50")
                 .withInitializer(variables(Map.of("POOL_PORT", "80")))

@@ -71,6 +71,13 @@ class SharedPrefixTest extends StarterTest {
     }
 
     @Test
+    void soIsAKeyThatMovesAnotherSetting() {
+        pooled().withPropertyValues("pool.maxIdle=12", "spring.datasource.hikari.maximum-pool-size=5")
+                .run(context -> assertThat(pool(context).findings())
+                        .anyMatch(line -> line.startsWith("pool.max-idle overrides")));
+    }
+
+    @Test
     void anEnvironmentPrefixIsMinded() {
         StandardEnvironment environment = new StandardEnvironment();
         environment

@@ -52,6 +52,16 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
                 return boundHere ? null : super.onStart(name, target, context);
             }
 
+            /** A pool inside another bound object exists only once Boot has bound it. */
+            @Override
+            public Object onSuccess(
+                    ConfigurationPropertyName name, Bindable<?> target, BindContext context, Object result) {
+                if (context.getDepth() > 0 && result instanceof PulseDataSource pool) {
+                    pool.reconfigure(settingsUnder(name));
+                }
+                return super.onSuccess(name, target, context, result);
+            }
+
             @Override
             public void onFinish(
                     ConfigurationPropertyName name, Bindable<?> target, BindContext context, @Nullable Object result)
@@ -69,7 +79,9 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
         // The rest goes to the translation, which has a finding for each key that it does not honour.
         own.keySet().removeIf(key -> Key.parse(key) == null);
         Map<String, String> foreign = ForeignKeys.under(environment, prefix, ForeignPool.HIKARI);
-        if (foreign.keySet().stream().anyMatch(key -> Key.parse(key) == null && ForeignPool.HIKARI.knows(key))) {
+        boolean forHikari =
+                foreign.keySet().stream().anyMatch(key -> Key.parse(key) == null && ForeignPool.HIKARI.knows(key));
+        if (forHikari) {
             // These keys were written for HikariCP, so a number that both pools know means what it meant there.
             foreign.forEach((key, value) -> {
                 Setting shared = Setting.find(key);
@@ -95,7 +107,7 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
         // A bound key replaces what the bean's method has set, such as the URL from a DataSourceBuilder.
         inherited.values().keySet().forEach(key -> settings.put(key, null));
         settings.putAll(own);
-        settings.put(Inherited.KEY, jdbcUrl != null && url == null ? inherited : inherited.withoutDefaults());
+        settings.put(Inherited.KEY, forHikari && url == null ? inherited : inherited.withoutDefaults());
         return settings;
     }
 

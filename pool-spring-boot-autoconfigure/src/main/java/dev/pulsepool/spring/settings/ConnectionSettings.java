@@ -6,7 +6,6 @@ import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Secrets;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.spring.settings.BootJdbc.Login;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -76,7 +75,7 @@ public final class ConnectionSettings {
         boolean moved = hasSource(settings);
         Map<String, Object> springs = springsSettings();
         Inherited inherited = former.translate();
-        List<String> overrides = overridesOf(inherited, settings);
+        List<String> overrides = Overrides.of(prefix, settings, inherited);
         if (moved) {
             inherited = inherited.values().isEmpty() && inherited.findings().isEmpty()
                     ? Inherited.NONE
@@ -108,25 +107,6 @@ public final class ConnectionSettings {
                 Inherited.KEY, new Inherited(inherited.origin(), beneath, inherited.defaults(), inherited.findings()));
         builder.accept(Findings.KEY, new Findings(former.ignoredKeys()));
         builder.accept(Findings.KEY, new Findings(overrides));
-    }
-
-    /** The application may have meant such a key for something else, such as an executor. */
-    private List<String> overridesOf(Inherited inherited, Map<String, Object> settings) {
-        List<String> lines = new ArrayList<>();
-        inherited.values().forEach((key, theirs) -> {
-            Object ours = settings.get(key);
-            Setting setting = Setting.find(key);
-            if (ours != null && !comparable(setting, ours).equals(comparable(setting, theirs))) {
-                lines.add(prefix.key(key) + " overrides the value that " + inherited.origin() + "'s keys give. If it is"
-                        + " the application's own key, move the pool's keys with pulse.prefix; otherwise remove one.");
-            }
-        });
-        return lines;
-    }
-
-    private static Object comparable(@Nullable Setting setting, Object value) {
-        Object typed = setting == null ? null : setting.convert(value);
-        return typed == null ? value : typed;
     }
 
     private Map<String, Object> springsSettings() {

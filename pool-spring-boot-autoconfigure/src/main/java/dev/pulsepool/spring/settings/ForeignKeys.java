@@ -4,6 +4,7 @@ import dev.pulsepool.settings.Key;
 import dev.pulsepool.settings.foreign.ForeignPool;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,11 +49,14 @@ final class ForeignKeys {
             for (ConfigurationPropertyName name : namesIn(source, prefix, pool)) {
                 String key = keyOf(name, prefix);
                 String setting = Key.bare(key.replaceFirst("\\.\\d+$", ""));
-                if (settled.contains(setting)) {
+                if (settled.contains(setting) || (prefix.isParentOf(name) && found.contains(setting))) {
                     continue;
                 }
                 found.add(setting);
-                List<String> elements = elementsOf(source, binder, name);
+                // The pools hold these statements in a collection, for which Boot cuts one string at its commas.
+                List<String> elements = Key.bare(key).equals("connectioninitsqls")
+                        ? binder.bind(name, Bindable.listOf(String.class)).orElse(List.of())
+                        : elementsOf(source, binder, name);
                 if (elements == null) {
                     binder.bind(name, Bindable.of(String.class)).ifBound(value -> values.put(key, value));
                 } else {
@@ -82,6 +86,8 @@ final class ForeignKeys {
                 : ASKED_FOR.stream().filter(pool::knows).map(prefix::append);
         // Under an environment prefix, Boot lists the variables that lack it too, but gives them no value.
         return names.filter(name -> source.getConfigurationProperty(name) != null)
+                // Of two spellings in one source, Boot takes the dashed one.
+                .sorted(Comparator.comparing(name -> !keyOf(name, prefix).contains("-")))
                 .toList();
     }
 
