@@ -8,6 +8,8 @@ import java.util.Map;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
+import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.PropertySource;
@@ -44,6 +46,21 @@ class SharedPrefixTest extends StarterTest {
         application(JDBC)
                 .withPropertyValues("pulse.prefix=My Pool")
                 .run(context -> assertThat(context).getFailure().rootCause().hasMessageContaining("pulse.prefix is"));
+    }
+
+    @Test
+    void secretsUnderTheMovedPrefixAreMasked() {
+        application(JDBC)
+                .withPropertyValues("pulse.prefix=db", "db.url=" + database.url())
+                .run(context -> {
+                    SanitizingFunction masker = context.getBean(SanitizingFunction.class);
+                    var variables = new SystemEnvironmentPropertySource("systemEnvironment", Map.of());
+                    for (String key : List.of("db.password", "DB_PASSWORD", "SHOP_DB_PASSWORD")) {
+                        assertThat(masker.apply(new SanitizableData(variables, key, "hunter2"))
+                                        .getValue())
+                                .isEqualTo(SanitizableData.SANITIZED_VALUE);
+                    }
+                });
     }
 
     @Test

@@ -99,7 +99,12 @@ final class ExistingDataSourceDetector {
 
     private void report(String bean) {
         String starter = starterThatDefines(bean);
-        if (starter != null) {
+        if (starter != null && starter.startsWith("com.baomidou.dynamic.")) {
+            log.info(
+                    "dynamic-datasource defines the bean \"{}\". Each of its routes whose type is {} is a Pulse Pool.",
+                    bean,
+                    PulseDataSource.class.getName());
+        } else if (starter != null) {
             log.warn(
                     "Pulse Pool is not in use, because {} defines the bean \"{}\". To switch, remove the starter that"
                             + " brings that class, or list it in spring.autoconfigure.exclude.",
