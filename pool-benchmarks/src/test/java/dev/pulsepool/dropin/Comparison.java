@@ -1,10 +1,9 @@
 package dev.pulsepool.dropin;
 
 import dev.pulsepool.dropin.Difference.Seen;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -20,6 +19,7 @@ final class Comparison {
     /** Stands for keys with which the former pool itself gave no connection. */
     static final String NEVER_WORKED = "never worked";
 
+    private static final String ERROR = "error";
     private static final int AT_A_TIME = 40;
 
     // A slow machine can make "throws" look like "waits". A true difference is still there with a longer window.
@@ -62,11 +62,14 @@ final class Comparison {
     }
 
     private static List<Seen> once(Configuration configuration, Probe probe, long window) throws Exception {
-        Map<String, Object> former = effects(new Subject(configuration, true, window), probe);
+        Map<String, Object> former = effects(new Subject(configuration, true, window), probe, window);
         if (!former.getOrDefault(Probe.LENDS, "yes").equals("yes")) {
             return List.of(new Seen(configuration, NEVER_WORKED, former.get(Probe.LENDS), ""));
         }
-        Map<String, Object> ours = effects(new Subject(configuration, false, window), probe);
+        if (!former.get(ERROR).equals("none")) {
+            return List.of(new Seen(configuration, NEVER_WORKED, former.get(ERROR), ""));
+        }
+        Map<String, Object> ours = effects(new Subject(configuration, false, window), probe, window);
         return former.keySet().stream()
                 .filter(aspect -> !Objects.equals(former.get(aspect), ours.get(aspect)))
                 .filter(aspect -> ours.containsKey(aspect))
@@ -74,16 +77,23 @@ final class Comparison {
                 .toList();
     }
 
-    private static Map<String, Object> effects(Subject subject, Probe probe) throws Exception {
-        Map<String, Object> effects = new LinkedHashMap<>();
-        try (subject) {
-            try {
+    private static Map<String, Object> effects(Subject subject, Probe probe, long window) throws Exception {
+        Map<String, Object> effects = new ConcurrentHashMap<>();
+        Thread observer = new Thread(() -> {
+            try (subject) {
                 probe.observe(subject, effects);
-                effects.put("error", "none");
-            } catch (SQLException | RuntimeException e) {
-                effects.put("error", e.toString());
+            } catch (Exception e) {
+                effects.put(ERROR, e.toString());
             }
+        });
+        observer.setDaemon(true);
+        observer.start();
+        observer.join(10 * window + 10_000);
+        if (observer.isAlive()) {
+            effects.put(ERROR, "hangs in " + Stream.of(observer.getStackTrace()).limit(12).map(StackTraceElement::getMethodName).toList());
+            observer.interrupt();
         }
-        return effects;
+        effects.putIfAbsent(ERROR, "none");
+        return Map.copyOf(effects);
     }
 }

@@ -146,6 +146,7 @@ class SameEffectsTest {
     private static void assertOnlyAllowedWhereTheyWorked(List<Configuration> all, List<Seen> differences) {
         Map<Boolean, List<Seen>> byWorking = differences.stream()
                 .collect(Collectors.partitioningBy(seen -> !seen.aspect().equals(Comparison.NEVER_WORKED)));
+        byWorking.get(false).forEach(System.out::println); //DEBUG
         assertOnlyAllowed(byWorking.get(true));
         for (ForeignPool pool : ForeignPool.values()) {
             assertThat(byWorking.get(false).stream()

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.SpringBootVersion;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackage;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.util.ClassUtils;
@@ -28,12 +29,19 @@ class InBootsPlaceTest extends StarterTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void withBootsConfigurationExcludedOrLeftOutThereIsNoDataSource(boolean ours) {
-        for (var application : List.of(excluded(), application("PulsePool|JdbcTemplate"))) {
+        for (var application : List.of(excluded(), application("PulsePool|JdbcTemplate").withUserConfiguration(Automatic.class))) {
             application
                     .withPropertyValues("pool.enabled=" + ours, "spring.datasource.url=" + database.url())
                     .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(DataSource.class));
         }
         assertThat(database.dials()).isZero();
+    }
+
+    @Test
+    void importingTheStarterByNameAsksForAPool() {
+        application("PulsePool")
+                .withPropertyValues("spring.datasource.url=" + database.url())
+                .run(context -> assertThat(context).hasSingleBean(PulseDataSource.class));
     }
 
     @Test
@@ -44,6 +52,7 @@ class InBootsPlaceTest extends StarterTest {
         application("PulsePool")
                 .withPropertyValues(
                         "pool.instances.orders.url=" + database.url(), "spring.datasource.url=jdbc:h2:mem:off")
+                .withUserConfiguration(Automatic.class)
                 .run(context -> assertThat(pool(context).name()).isEqualTo("orders"));
     }
 
@@ -72,6 +81,10 @@ class InBootsPlaceTest extends StarterTest {
                                 "RuoYi", "pool.instances.master.url for spring.datasource.druid.master.url")
                         .hasMessageNotContaining("slave"));
     }
+
+    /** What {@code @EnableAutoConfiguration} leaves behind, whatever a filter has taken out. */
+    @AutoConfigurationPackage
+    static class Automatic {}
 
     /** Imports what this class's file under META-INF/spring lists: the starter, and Boot's DataSource. */
     @ImportAutoConfiguration

@@ -13,6 +13,7 @@ import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.boot.autoconfigure.condition.ConditionEvaluationReport;
 import org.springframework.boot.context.annotation.ImportCandidates;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -54,7 +55,7 @@ final class ExistingDataSourceDetector {
                 .bind("spring.datasource.type", String.class)
                 .orElse("")
                 .strip();
-        if (type.isEmpty() || type.equals(PulseDataSource.class.getName()) || !bootsIsImported()) {
+        if (type.isEmpty() || type.equals(PulseDataSource.class.getName()) || bootsIsExcluded()) {
             return false;
         }
         if (instancesFollow) {
@@ -71,9 +72,9 @@ final class ExistingDataSourceDetector {
         return true;
     }
 
-    /** Whether the application has left out Boot's DataSource, by an exclusion, a filter or a choice of imports. */
+    /** Whether the application has left out Boot's DataSource, by an exclusion or a filter. */
     boolean bootsIsSwitchedOff() {
-        if (bootsIsImported()) {
+        if (!bootsIsExcluded()) {
             return false;
         }
         log.info(
@@ -83,11 +84,18 @@ final class ExistingDataSourceDetector {
         return true;
     }
 
-    /** Every imported configuration has had its class conditions read before any bean is defined. */
-    private boolean bootsIsImported() {
-        return ConditionEvaluationReport.get(beans).getConditionAndOutcomesBySource().keySet().stream()
-                .anyMatch(source -> source.startsWith("org.springframework.boot.")
-                        && source.endsWith(".DataSourceAutoConfiguration"));
+    /**
+     * Every imported configuration has had its class conditions read before any bean is defined. A filter leaves no
+     * other trace. Where auto-configuration is off, whoever imports the starter by name has asked for a pool.
+     */
+    private boolean bootsIsExcluded() {
+        ConditionEvaluationReport report = ConditionEvaluationReport.get(beans);
+        return report.getConditionAndOutcomesBySource().keySet().stream().noneMatch(ExistingDataSourceDetector::isBoots)
+                && (AutoConfigurationPackages.has(beans) || report.getExclusions().stream().anyMatch(ExistingDataSourceDetector::isBoots));
+    }
+
+    private static boolean isBoots(String configuration) {
+        return configuration.startsWith("org.springframework.boot.") && configuration.endsWith(".DataSourceAutoConfiguration");
     }
 
     /** Boot overlooks a bean that is injected only by name, and would build its own pool if this backed off for it. */

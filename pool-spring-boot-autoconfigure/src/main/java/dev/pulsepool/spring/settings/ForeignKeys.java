@@ -53,10 +53,7 @@ final class ForeignKeys {
                     continue;
                 }
                 found.add(setting);
-                // The pools hold these statements in a collection, for which Boot cuts one string at its commas.
-                List<String> elements = Key.bare(key).equals("connectioninitsqls")
-                        ? binder.bind(name, Bindable.listOf(String.class)).orElse(List.of())
-                        : elementsOf(source, binder, name);
+                List<String> elements = elementsOf(source, binder, name);
                 if (elements == null) {
                     binder.bind(name, Bindable.of(String.class)).ifBound(value -> values.put(key, value));
                 } else {
