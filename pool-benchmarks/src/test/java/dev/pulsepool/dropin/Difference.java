@@ -22,9 +22,12 @@ enum Difference {
             "From a file, the pool starts without the database and the borrow fails, where HikariCP and DBCP2 with an `initialSize` failed at once.",
             seen -> !seen.configuration().underBoot()
                     && seen.is("wrong password", "the start throws", "the borrow throws")),
-    BONECP_ISOLATION(
-            "BoneCP's `defaultTransactionIsolation` is applied. BoneCP 0.8.0 reads it and then does not use it.",
-            seen -> seen.pool() == ForeignPool.BONECP && seen.aspect().equals("isolation")),
+    PATIENT_START(
+            "Under Boot, an `initializationFailTimeout` above 1 is spent at the start, which then goes on. HikariCP spends it in the first borrow.",
+            seen -> seen.pool() == ForeignPool.HIKARI && seen.is("wrong password", "the borrow waits", "the start waits")),
+    BONECP_MODES(
+            "BoneCP's `defaultTransactionIsolation` and `defaultReadOnly` are applied. BoneCP 0.8.0 ignores both in a file.",
+            seen -> seen.pool() == ForeignPool.BONECP && seen.aspect().matches("isolation|read-only")),
     MIN_IDLE_IS_KEPT_READY(
             "`minIdle` connections are kept ready. For Tomcat JDBC, Druid and DBCP2 that can be a mere floor for eviction.",
             seen -> seen.aspect().equals("open at rest")

@@ -36,6 +36,7 @@ class SameEffectsTest {
             HIKARI.file autoCommit=no readOnly=yes transactionIsolation=4096 connectionTimeout=300ms dataSource.a=1
             HIKARI autoCommit=no connectionInitSql=BEGIN~NOT~ATOMIC~SET~@a=1;~SET~@b=2;~END
             HIKARI initializationFailTimeout=-1 dataSourceProperties.a=x=y
+            HIKARI initializationFailTimeout=8000
             HIKARI.file dataSourceJNDI=unused
             TOMCAT
             TOMCAT defaultAutoCommit=false rollbackOnReturn=true commitOnReturn=true
@@ -45,7 +46,7 @@ class SameEffectsTest {
             TOMCAT removeAbandoned=true removeAbandonedTimeout=1 timeBetweenEvictionRunsMillis=200 minEvictableIdleTimeMillis=300 minIdle=2
             TOMCAT removeAbandoned=true removeAbandonedTimeout=1 timeBetweenEvictionRunsMillis=200 abandonWhenPercentageFull=50
             TOMCAT removeAbandoned=true removeAbandonedTimeout=1 timeBetweenEvictionRunsMillis=-1
-            TOMCAT.file defaultTransactionIsolation=SOMETIMES connectionProperties=a:1;b~2;c=\\u0041
+            TOMCAT.file connectionProperties=a:1;b~2;c=\\u0041
             TOMCAT jdbcInterceptors=ConnectionState;QueryTimeoutInterceptor(queryTimeout=7) initSQL=SET~@a=1
             DRUID
             DRUID initialSize=2 maxWait=300 maxActive=4
@@ -63,7 +64,7 @@ class SameEffectsTest {
             DBCP2 removeAbandonedOnBorrow=true removeAbandonedTimeout=1 maxTotal=1
             DBCP2 removeAbandonedOnMaintenance=true removeAbandonedTimeout=1
             DBCP2 removeAbandonedOnMaintenance=true removeAbandonedTimeout=1 timeBetweenEvictionRunsMillis=200 softMinEvictableIdleTimeMillis=300
-            DBCP2.file maxTotal=2 maxWait=300 initialSize=1 connectionInitSqls=SET~@a=1,@b=2;SET~@c=3 disconnectionSqlCodes=08,42S02
+            DBCP2.file defaultTransactionIsolation=SOMETIMES defaultReadOnly=on maxTotal=2 maxWait=300 initialSize=1 connectionInitSqls=SET~@a=1,@b=2;SET~@c=3 disconnectionSqlCodes=08,42S02
             C3P0
             C3P0 maxPoolSize=2 checkoutTimeout=300 autoCommitOnClose=true
             C3P0 autoCommitOnClose=true forceIgnoreUnresolvedTransactions=true acquireRetryAttempts=2 acquireRetryDelay=50 testConnectionOnCheckout=true
@@ -86,7 +87,7 @@ class SameEffectsTest {
 
     /** Where the pools hang on an odd value, take too long to close, or would take the driver from all others. */
     private static final String NOT_SWEPT =
-            "acquireRetryDelay|deregisterDriverOnClose|numHelperThreads|enable|loginTimeout";
+            "acquireRetryDelay|deregisterDriverOnClose|resetConnectionOnClose|numHelperThreads|enable|loginTimeout";
 
     private static List<Configuration> cases() {
         return CASES.lines().map(Configuration::of).toList();
@@ -146,7 +147,6 @@ class SameEffectsTest {
     private static void assertOnlyAllowedWhereTheyWorked(List<Configuration> all, List<Seen> differences) {
         Map<Boolean, List<Seen>> byWorking = differences.stream()
                 .collect(Collectors.partitioningBy(seen -> !seen.aspect().equals(Comparison.NEVER_WORKED)));
-        byWorking.get(false).forEach(System.out::println); //DEBUG
         assertOnlyAllowed(byWorking.get(true));
         for (ForeignPool pool : ForeignPool.values()) {
             assertThat(byWorking.get(false).stream()

@@ -48,7 +48,6 @@ class FormerPoolTest extends StarterTest {
                             "eviction-interval=45s",
                             "idle-timeout=3m",
                             "test-while-idle=true",
-                            "statement-cache-size=0",
                             "sql.statistics.enabled=true",
                             "sql.slow-threshold=800ms",
                             "sql.guard.enabled=true",

@@ -105,13 +105,19 @@ final class BoneCpTable extends Table {
                 "closeConnectionWatch closeConnectionWatchTimeout closeConnectionWatchTimeoutInMs",
                 "leak.suspect-timeout reports connections that are not closed");
         none("acquireRetryAttempts acquireRetryDelay acquireRetryDelayInMs", RETRIES);
+        flag("externalAuth", List.of(USERNAME, PASSWORD), "True sends neither", (key, to) -> {
+            if (key.flag()) {
+                to.unset(USERNAME);
+                to.unset(PASSWORD);
+            }
+        });
         none("datasourceBean", "hand the DataSource to the builder");
         none("classLoader", OWN_DRIVER);
         none("loginTimeout logWriter", "set connect-timeout; the pool logs through SLF4J");
         none("connectionHook connectionHookClassName clientInfo.*", OWN_LISTENER);
         none(
                 "configFile deregisterDriverOnClose detectUnclosedStatements detectUnresolvedTransactions disableConnectionTracking"
-                        + " externalAuth poolStrategy releaseHelperThreads statementReleaseHelperThreads statementsCachedPerConnection",
+                        + " poolStrategy releaseHelperThreads statementReleaseHelperThreads statementsCachedPerConnection",
                 INTERNAL);
     }
 

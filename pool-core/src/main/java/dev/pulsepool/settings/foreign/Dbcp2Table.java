@@ -80,9 +80,8 @@ final class Dbcp2Table extends Table {
         row("maxWait", CONNECTION_TIMEOUT, "The same, under Boot only", (key, to) -> {
             if (to.binding() == Binding.FILE) {
                 to.noEffect(key, "DBCP2 reads only maxWaitMillis from a file");
-            } else if (to.given("maxWaitMillis").isPresent()) {
-                to.noEffect(key, "maxWaitMillis goes first");
             } else {
+                to.given("maxWaitMillis").ifPresent(millis -> to.noEffect(millis, "maxWait replaces it"));
                 maxWait(key, to);
             }
         });
