@@ -3,11 +3,11 @@ package dev.pulsepool.dropin;
 import dev.pulsepool.dropin.Difference.Seen;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -90,7 +90,13 @@ final class Comparison {
         observer.start();
         observer.join(10 * window + 10_000);
         if (observer.isAlive()) {
-            effects.put(ERROR, "hangs in " + Stream.of(observer.getStackTrace()).limit(12).map(StackTraceElement::getMethodName).toList());
+            effects.put(
+                    ERROR,
+                    "hangs in "
+                            + Stream.of(observer.getStackTrace())
+                                    .limit(12)
+                                    .map(StackTraceElement::getMethodName)
+                                    .toList());
             observer.interrupt();
         }
         effects.putIfAbsent(ERROR, "none");

@@ -24,7 +24,8 @@ enum Difference {
                     && seen.is("wrong password", "the start throws", "the borrow throws")),
     PATIENT_START(
             "Under Boot, an `initializationFailTimeout` above 1 is spent at the start, which then goes on. HikariCP spends it in the first borrow.",
-            seen -> seen.pool() == ForeignPool.HIKARI && seen.is("wrong password", "the borrow waits", "the start waits")),
+            seen -> seen.pool() == ForeignPool.HIKARI
+                    && seen.is("wrong password", "the borrow waits", "the start waits")),
     BONECP_MODES(
             "BoneCP's `defaultTransactionIsolation` and `defaultReadOnly` are applied. BoneCP 0.8.0 ignores both in a file.",
             seen -> seen.pool() == ForeignPool.BONECP && seen.aspect().matches("isolation|read-only")),

@@ -138,6 +138,19 @@ class OnRealServersTest {
     }
 
     @Test
+    void secondBorrowOfAThreadEndsWhenLoginsFail() throws Exception {
+        assertBothGive("throws", JdbcFlavor.MYSQL, "DBCP2", (pool, database) -> {
+            try (Connection held = pool.getConnection()) {
+                database.server().setPassword(database.user(), "changed");
+                assertTimeoutPreemptively(
+                        Duration.ofSeconds(60),
+                        () -> assertThatThrownBy(pool::getConnection).isInstanceOf(SQLException.class));
+                return "throws";
+            }
+        });
+    }
+
+    @Test
     void compoundInitSqlStaysOneStatement() throws Exception {
         String keys = "HIKARI maximumPoolSize=1 connectionInitSql=BEGIN~NOT~ATOMIC~SET~@a~=~1;~SET~@b~=~2;~END";
         assertBothGive("3", JdbcFlavor.MARIADB, keys, (pool, database) -> {

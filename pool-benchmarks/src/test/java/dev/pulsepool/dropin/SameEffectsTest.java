@@ -58,6 +58,7 @@ class SameEffectsTest {
             DRUID.file initialSize=1 init=true druid.maxWait=soon
             DBCP2
             DBCP2 maxIdle=1
+            DBCP2.file rollbackOnReturn=false autoCommitOnReturn=false
             DBCP2 rollbackOnReturn=false maxTotal=2 maxWait=300ms
             DBCP2 rollbackOnReturn=false autoCommitOnReturn=false testOnBorrow=false
             DBCP2 removeAbandonedOnBorrow=true removeAbandonedTimeout=1 maxTotal=20
@@ -202,10 +203,17 @@ class SameEffectsTest {
         assertOnlyAllowedWhereTheyWorked(all, Comparison.of(all, SameEffectsTest::probesForOneKey));
     }
 
-    /** Where a pool grows by several at once, chance decides how many connections it ends up with. */
     private static Set<Probe> allProbes(Configuration configuration) {
-        boolean growsInSteps = Set.of(ForeignPool.C3P0, ForeignPool.BONECP).contains(configuration.pool());
-        return growsInSteps ? EnumSet.complementOf(EnumSet.of(Probe.REST)) : EnumSet.allOf(Probe.class);
+        Set<Probe> probes = EnumSet.allOf(Probe.class);
+        if (Set.of(ForeignPool.C3P0, ForeignPool.BONECP).contains(configuration.pool())) {
+            // Where a pool grows by several at once, chance decides how many connections it ends up with.
+            probes.remove(Probe.REST);
+        }
+        if (configuration.has("removeAbandonedTimeout", "1") || configuration.has("unreturnedConnectionTimeout", "1")) {
+            // The connections would be taken back while the probe gathers them.
+            probes.remove(Probe.EXHAUSTION);
+        }
+        return probes;
     }
 
     private static Set<Probe> probesForOneKey(Configuration configuration) {

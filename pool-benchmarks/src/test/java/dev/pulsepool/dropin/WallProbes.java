@@ -57,6 +57,9 @@ final class WallProbes {
             SELECT a FROM t JOIN u ON a = 1 OR 1 = 1
             UPDATE t SET a = 1 WHERE b = 1 OR 1 = 1
             DELETE FROM t WHERE b = 1 OR 1 = 1
+            DELETE FROM t WHERE 1 = 1
+            DELETE FROM t WHERE 1 = 1 AND a = 2
+            UPDATE t SET a = 1 WHERE true
             SELECT a FROM secrets
             DELETE FROM secrets WHERE a = ?
             SELECT a FROM t JOIN secrets ON a = b

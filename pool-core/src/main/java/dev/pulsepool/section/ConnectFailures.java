@@ -12,15 +12,17 @@ final class ConnectFailures {
 
     private static final long NEVER = Long.MAX_VALUE;
     private static final long AT_ONCE = 1_000_000;
+    private static final long FOR_A_RETURN = 1_000_000_000;
 
     private final SectionControl section;
     private final Lender<PooledConnection> lender;
     private final HeldCalls held;
     private final Dialer dialer;
 
-    // Both are written by the housekeeper, which then refuses those who wait already.
+    // These are written by the housekeeper, which then refuses those who wait already.
     private volatile boolean failingFast;
     private volatile boolean loginRejected;
+    private volatile boolean othersWork;
 
     // Housekeeper only.
     private @Nullable Outage lastSeen;
@@ -39,7 +41,7 @@ final class ConnectFailures {
 
     /** Whether a borrower that was refused after waiting so long should wait on. For any thread. */
     boolean allowsMoreWaiting(long waitedNanos) {
-        long patience = patience();
+        long patience = othersWork ? Math.max(patience(), FOR_A_RETURN) : patience();
         return !refusesAll() && patience > AT_ONCE && patience != NEVER && waitedNanos < patience;
     }
 
@@ -50,17 +52,21 @@ final class ConnectFailures {
                 && outage.failure() != null
                 && (lastSeen == null || lastSeen.failure() == null || lastSeen.lastDialAt() != outage.lastDialAt());
         lastSeen = outage;
-        if (outage == null || !section.isRunning() || (holdsPlaces && outage.fault() == ConnectFault.FULL)) {
+        if (outage == null || !section.isRunning()) {
             failingFast = false;
             loginRejected = false;
             return;
         }
-        boolean nothingWorks =
-                lender.slots().stream().noneMatch(pooled -> !held.isLate(pooled, now) && mayWork(pooled, outage));
+        boolean nothingWorks = !(holdsPlaces && outage.fault() == ConnectFault.FULL)
+                && lender.slots().stream().noneMatch(pooled -> !held.isLate(pooled, now) && mayWork(pooled, outage));
         failingFast = nothingWorks && hasLastedTooLong(outage, now);
         // The next try of a rejected login is far off, lest the account be locked.
         loginRejected = nothingWorks && outage.fault() == ConnectFault.CREDENTIALS && patience() <= AT_ONCE;
-        if (failingFast || loginRejected || (nothingWorks && isNews && patience() != NEVER)) {
+        othersWork = !nothingWorks;
+        // A lent connection may be the waiter's own, and then only a timeout would end its wait.
+        boolean hopeless =
+                nothingWorks || section.settings().connectionTimeout().isZero();
+        if (failingFast || loginRejected || (hopeless && isNews && patience() != NEVER)) {
             lender.refuseWaiters();
         }
     }

@@ -8,7 +8,7 @@ final class DeniedStatements {
     private static final List<String> KINDS = List.of(
             ("select insert update delete replace merge call truncate create alter drop rename grant revoke load kill"
                             + " set show describe use lock start commit rollback update-without-where"
-                            + " delete-without-where")
+                            + " delete-without-where update-always-true delete-always-true")
                     .split(" "));
 
     private DeniedStatements() {}

@@ -8,6 +8,9 @@ import java.util.regex.Pattern;
 final class EmptyConditions {
 
     private static final List<String> WORDS = List.of("true", "false", "not", "and");
+    private static final List<String> BEFORE_TABLE = List.of(
+            "from join straight_join update delete into table only using ignore quick low_priority as".split(" "));
+    private static final List<String> LITERALS = List.of("null", "true", "false");
     private static final Pattern HIBERNATE_ALIAS = Pattern.compile("\\p{L}+\\d+_\\d+");
 
     private final Tokens tokens;
@@ -17,7 +20,9 @@ final class EmptyConditions {
         this.tokens = tokens;
         boolean aliased = false;
         for (int i = 0; i < tokens.size() && !aliased; i++) {
-            aliased = tokens.is(i + 1, '.')
+            // Declared after its table, since a table can have such a name too.
+            aliased = (tokens.is(i - 1, ')') || (tokens.isName(i - 1) && !tokens.isAny(i - 1, BEFORE_TABLE)))
+                    && !tokens.is(i + 1, '.')
                     && HIBERNATE_ALIAS.matcher(tokens.name(i)).matches();
         }
         byHibernate = aliased;
@@ -47,7 +52,9 @@ final class EmptyConditions {
         while (tokens.is(last, ')')) {
             last--;
         }
-        boolean literal = tokens.kind(last) == Kind.NUMBER || tokens.kind(last) == Kind.STRING;
+        boolean literal = tokens.kind(last) == Kind.NUMBER
+                || tokens.kind(last) == Kind.STRING
+                || (tokens.isAny(last, LITERALS) && tokens.is(last - 1, '='));
         return enclosed && (!literal || tokens.is(last - 1, "escape"));
     }
 }

@@ -85,7 +85,10 @@ final class StatementKinds {
     /** Returns whether a write starts here. */
     private boolean note(int i, int to) {
         if (tokens.isAny(i, WRITES)) {
-            if (find("where", i, to) < 0) {
+            int where = find("where", i, to);
+            if (where >= 0 && Tautologies.isAlwaysTrue(tokens, where + 1)) {
+                kinds.add(tokens.name(i) + "-always-true");
+            } else if (where < 0) {
                 lacksWhere = true;
                 if (!isBoundedOtherwise(i, to)) {
                     kinds.add(tokens.name(i) + "-without-where");

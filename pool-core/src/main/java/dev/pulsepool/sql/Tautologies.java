@@ -61,6 +61,16 @@ final class Tautologies {
         return false;
     }
 
+    /** Whether the condition that starts here is true for every row, as the 1=1 of a template without further parts. */
+    static boolean isAlwaysTrue(Tokens tokens, int from) {
+        Tautologies search = new Tautologies(tokens, false);
+        int to = from;
+        while (to < tokens.size() && !tokens.is(to, ')') && !search.isBound(to)) {
+            to = tokens.skip(to);
+        }
+        return search.truth(from, to, 0) == Truth.TRUE;
+    }
+
     private boolean isPipes(int i) {
         return tokens.mysql && tokens.is(i, '|') && tokens.is(i + 1, '|');
     }

@@ -81,6 +81,8 @@ class GuardTest {
             always-true => SELECT * FROM t WHERE b = ? AND (a = 7 OR true)
             always-true => SELECT * FROM t WHERE (a IN ('') OR 1 = 1) -- '))
             always-true => SELECT * FROM t WHERE (a = 7 OR 1=1 OR b = ?)
+            always-true => delete from order2024_01 where order2024_01.a=7 or 1=1
+            always-true => delete from t where (a=null or 1=1)
             always-true => select n1_0.id from note n1_0 where n1_0.text='' or '1'='1'
             multiple-statements => set @@group_concat_max_len = 1; SELECT 1; SELECT 2
             multiple-statements => SELECT 1; set @@group_concat_max_len = f()

@@ -118,6 +118,34 @@ class DeclaredPoolTest extends StarterTest {
     }
 
     @Test
+    void aUrlThatHikariIgnoredDoesNotReplaceTheMethods() {
+        application(JDBC)
+                .withUserConfiguration(Bound.class)
+                .withPropertyValues(
+                        "kind=" + PulseDataSource.class.getName(),
+                        "app.db.url=" + database.url(),
+                        "app.db.maximum-pool-size=3")
+                .run(context -> assertThat(context).getFailure().rootCause().hasMessageContaining("the bean's method"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(classes = {PulseDataSource.class, HikariDataSource.class})
+    void keysThatHikariIgnoredDoNotFailTheBorrow(Class<?> type) {
+        bound(type, "app.db.min-idle=10", "app.db.max-idle=5", "app.db.dialect=org.hibernate.dialect.MySQLDialect")
+                .run(context -> context.getBean(JdbcTemplate.class).update("INSERT 1"));
+        assertThat(database.committed()).contains("INSERT 1");
+    }
+
+    @Test
+    void hikarisPrefixGivesSharedKeysItsMeaning() {
+        application(JDBC)
+                .withUserConfiguration(FromProperties.class)
+                .withPropertyValues(
+                        "spring.datasource.url=jdbc:h2:mem:shared", "spring.datasource.hikari.max-lifetime=1800")
+                .run(context -> assertThat(pool(context).settings()).containsEntry("max-lifetime", "30m"));
+    }
+
+    @Test
     void aPoolFromTheBuilderNeedsNoName() {
         application(JDBC)
                 .withBean(

@@ -10,6 +10,11 @@ final class HibernateKeys {
     private static final String CONNECTION = "hibernate.connection.";
     private static final List<String> JPA = List.of("jakarta.persistence.jdbc.", "javax.persistence.jdbc.");
 
+    static final String PROVIDER = CONNECTION + "provider_class";
+
+    /** The size of Hibernate's own pool, and c3p0's unless that has one. */
+    static final String POOL_SIZE = CONNECTION + "pool_size";
+
     /** With this on, Hibernate counts on connections whose auto-commit is off. */
     static final String EXPECTS_MANUAL_COMMIT = CONNECTION + "provider_disables_autocommit";
 
@@ -21,11 +26,11 @@ final class HibernateKeys {
             "driver_class", Setting.DRIVER_CLASS_NAME,
             "driver", Setting.DRIVER_CLASS_NAME,
             "isolation", Setting.ISOLATION,
-            "autocommit", Setting.AUTO_COMMIT,
-            "pool_size", Setting.MAX_SIZE);
+            "autocommit", Setting.AUTO_COMMIT);
 
     private static final List<String> FOR_HIBERNATE_ITSELF = List.of(
             "provider_class",
+            "pool_size",
             "provider_disables_autocommit",
             "datasource",
             "release_mode",

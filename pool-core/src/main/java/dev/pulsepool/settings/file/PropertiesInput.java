@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -107,6 +108,7 @@ public final class PropertiesInput {
         boolean bareKeysCount = chosen != null && hasBareUrl(chosen);
         for (Entry entry : entries) {
             String key = entry.key();
+            Prefix prefix = foreignPrefix(entry);
             Setting springKey = startsWith(entry, SPRING) ? Setting.find(key.substring(SPRING.length())) : null;
             if (startsWith(entry, OWN)) {
                 own.put(key.substring(OWN.length()), use(entry));
@@ -116,14 +118,16 @@ public final class PropertiesInput {
                                 ? key
                                 : key.substring(chosen.text().length()),
                         use(entry));
-            } else if (chosen != null && foreignPrefix(entry) != null) {
+            } else if (chosen != null && prefix != null && prefix.pool() == chosen.pool()) {
+                foreign.putIfAbsent(key.substring(prefix.text().length()), use(entry));
+            } else if (chosen != null && prefix != null) {
                 findings.add(entry + " has no effect, as only " + chosen.text() + "* is translated; remove it.");
             } else if (springKey != null && SPRING_KEYS.contains(springKey)) {
                 spring.put(springKey.key(), use(entry));
             } else if (startsWith(entry, SPRING) && !key.equals(SPRING + "type")) {
                 findings.add(entry + " has no effect outside Spring Boot; use a pool.* key.");
             } else if (HibernateKeys.translate(key) != null) {
-                hibernate.put(Objects.requireNonNull(HibernateKeys.translate(key)), use(entry));
+                takeForHibernate(entry, hibernate);
             } else if (key.equals(HibernateKeys.EXPECTS_MANUAL_COMMIT)
                     && Boolean.parseBoolean(entry.value().toString())) {
                 hibernate.putIfAbsent(Setting.AUTO_COMMIT.key(), false);
@@ -134,6 +138,7 @@ public final class PropertiesInput {
                         + " if it is meant for the pool.");
             }
         }
+        takePoolSize(chosen, foreign, hibernate);
         Inherited inherited = Inherited.NONE;
         if (chosen != null) {
             inherited = chosen.text().startsWith(SPRING)
@@ -157,6 +162,29 @@ public final class PropertiesInput {
         return ownUrl != null ? inherited.withoutDefaults() : inherited;
     }
 
+    private void takeForHibernate(Entry entry, Map<String, Object> hibernate) {
+        String key = Objects.requireNonNull(HibernateKeys.translate(entry.key()));
+        Object earlier = hibernate.put(key, use(entry));
+        if (key.equals(Setting.URL.key()) && earlier != null && !earlier.equals(entry.value())) {
+            problems.add(entry + " and another key give Hibernate two URLs; keep one of them");
+        }
+    }
+
+    private void takePoolSize(@Nullable Prefix chosen, Map<String, Object> foreign, Map<String, Object> hibernate) {
+        for (Entry entry : entries) {
+            if (!entry.key().equals(HibernateKeys.POOL_SIZE)
+                    || !entry.value().toString().matches("[1-9]\\d{0,3}")) {
+                continue;
+            }
+            if (chosen == null) {
+                hibernate.put(Setting.MAX_SIZE.key(), entry.value());
+            } else if (chosen.pool() == ForeignPool.C3P0
+                    && foreign.keySet().stream().noneMatch(key -> Key.bare(key).matches("max(pool)?size"))) {
+                foreign.put("max_size", entry.value());
+            }
+        }
+    }
+
     /** A pool's file may give a few keys its prefix, and the rest none. */
     private boolean hasBareUrl(Prefix chosen) {
         return chosen.text().equals(chosen.pool().prefix() + ".")
@@ -167,7 +195,7 @@ public final class PropertiesInput {
     }
 
     private @Nullable Prefix prefixInEffect() {
-        ForeignPool named = springType();
+        ForeignPool named = namedPool();
         Comparator<Prefix> byPool = Comparator.comparing(Prefix::pool);
         Optional<Prefix> found = entries.stream()
                 .map(PropertiesInput::foreignPrefix)
@@ -176,12 +204,16 @@ public final class PropertiesInput {
         return found.orElse(named == null ? null : new Prefix(named, SPRING + named.prefix() + "."));
     }
 
-    private @Nullable ForeignPool springType() {
+    private @Nullable ForeignPool namedPool() {
         // The last word counts, as Tomcat ships a copy of DBCP2.
         return entries.stream()
-                .filter(entry -> entry.key().equals(SPRING + "type"))
+                .filter(entry ->
+                        List.of(SPRING + "type", HibernateKeys.PROVIDER).contains(entry.key()))
                 .flatMap(entry -> Arrays.stream(ForeignPool.values())
-                        .filter(pool -> entry.value().toString().contains(pool.prefix())))
+                        .filter(pool -> entry.value()
+                                .toString()
+                                .toLowerCase(Locale.ROOT)
+                                .contains(pool.prefix())))
                 .reduce((first, last) -> last)
                 .orElse(null);
     }

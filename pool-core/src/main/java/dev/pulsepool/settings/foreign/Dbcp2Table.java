@@ -134,8 +134,7 @@ final class Dbcp2Table extends Table {
                 COMMIT_ON_RETURN,
                 "False commits, unless autoCommitOnReturn is false too",
                 (key, to) -> {
-                    if (!key.flag()
-                            && to.given("autoCommitOnReturn").map(Given::flag).orElse(true)) {
+                    if (!key.flag() && switchesAutoCommitOn(to)) {
                         to.set(COMMIT_ON_RETURN, true);
                     } else if (!key.flag()) {
                         to.noEffect(key, ROLLS_BACK);
@@ -146,6 +145,14 @@ final class Dbcp2Table extends Table {
         none(
                 "abandonedLogWriter clearStatementPoolOnReturn evictionPolicyClassName logExpiredConnections registerConnectionMBean",
                 INTERNAL);
+    }
+
+    /** From a file DBCP2 reads only the older name. */
+    private static boolean switchesAutoCommitOn(Translation to) {
+        return to.given("autoCommitOnReturn")
+                .filter(key -> to.binding() == Binding.BOOT || key.name().startsWith("enable"))
+                .map(Given::flag)
+                .orElse(true);
     }
 
     private static void maxWait(Given key, Translation to) {

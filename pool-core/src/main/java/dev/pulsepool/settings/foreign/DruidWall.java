@@ -119,9 +119,14 @@ final class DruidWall {
     }
 
     private void alwaysTrue() {
-        List<Given> off = CONDITIONS.stream()
-                .flatMap(clause -> keys.takeIf(clause + "AlwayTrueCheck", false).stream())
-                .toList();
+        List<Given> off = new ArrayList<>();
+        for (String clause : CONDITIONS) {
+            Optional<Given> switchedOff = keys.takeIf(clause + "AlwayTrueCheck", false);
+            switchedOff.ifPresent(off::add);
+            if (switchedOff.isEmpty() && !clause.startsWith("select")) {
+                to.append(SQL_GUARD_DENIED_STATEMENTS, List.of(clause.replace("Where", "-always-true")));
+            }
+        }
         if (off.isEmpty()) {
             to.set(SQL_GUARD_ALWAYS_TRUE, action("block-injected"));
         } else if (off.size() == CONDITIONS.size()) {

@@ -159,6 +159,22 @@ class PropertiesFileTest {
     }
 
     @Test
+    void hibernatesKeysChooseAndSizeItsPool() throws IOException {
+        String url = "hibernate.connection.url=u\n";
+        assertThat(load(url + "hibernate.connection.pool_size=1\nhibernate.c3p0.min_size=5")
+                        .maxSize())
+                .isEqualTo(1);
+        assertThat(load(url + "hibernate.c3p0.max_size=20\nc3p0.testConnectionOnCheckout=true")
+                        .describe())
+                .containsEntry("max-size", "20")
+                .containsEntry("test-on-borrow", "true");
+        assertThat(load(url + "hibernate.connection.provider_class=c3p0\nhibernate.hikari.maximumPoolSize=3")
+                        .maxSize())
+                .isEqualTo(15);
+        assertThatThrownBy(() -> load(url + "jakarta.persistence.jdbc.url=v")).hasMessageContaining("two URLs");
+    }
+
+    @Test
     void bareNumberThatWasMeantInSecondsGetsAFinding() throws IOException {
         PoolSettings settings = load(PLAIN + "keepalive-time=60\nidle-timeout=600ms\nconnection-timeout=3000");
         assertThat(settings.warnings()).singleElement().asString().contains("keepalive-time is 60", "write 60s");

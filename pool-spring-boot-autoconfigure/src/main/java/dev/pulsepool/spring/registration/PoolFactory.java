@@ -62,6 +62,9 @@ public final class PoolFactory {
         SettingValues values = new SettingValues();
         configure(beanName, null, values::put);
         String url = (String) values.peek(Setting.URL);
+        if (url == null && beanName.equals(Instances.TOP_LEVEL)) {
+            url = environment.getProperty("spring.datasource.url");
+        }
         if (url == null) {
             throw new IllegalStateException(
                     "The pool \"" + beanName + "\" connects through a DataSource, and has no JDBC URL");

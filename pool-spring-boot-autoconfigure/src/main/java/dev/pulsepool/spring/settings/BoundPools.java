@@ -6,8 +6,11 @@ import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Key;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingType;
+import dev.pulsepool.settings.SettingValues;
 import dev.pulsepool.settings.foreign.ForeignPool;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +38,7 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
     public BindHandler apply(BindHandler parent) {
         return new AbstractBindHandler(parent) {
             private boolean boundHere;
+            private boolean subclass;
 
             @Override
             @SuppressWarnings("NullAway") // Boot allows null here, but only Boot 4 declares it.
@@ -45,11 +49,15 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
                         && !name.isEmpty()
                         && value != null
                         && value.get() instanceof PulseDataSource pool) {
-                    pool.reconfigure(settingsUnder(name));
+                    pool.reconfigure(settingsUnder(name, pool));
                     // A subclass may have setters of its own, which are left to Boot.
                     boundHere = pool.getClass() == PulseDataSource.class;
+                    subclass = !boundHere;
                 }
-                return boundHere ? null : super.onStart(name, target, context);
+                boolean taken = subclass
+                        && context.getDepth() == 1
+                        && Setting.find(name.getLastElement(ConfigurationPropertyName.Form.DASHED)) != null;
+                return boundHere || taken ? null : super.onStart(name, target, context);
             }
 
             /** A pool inside another bound object exists only once Boot has bound it. */
@@ -57,7 +65,7 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
             public Object onSuccess(
                     ConfigurationPropertyName name, Bindable<?> target, BindContext context, Object result) {
                 if (context.getDepth() > 0 && result instanceof PulseDataSource pool) {
-                    pool.reconfigure(settingsUnder(name));
+                    pool.reconfigure(settingsUnder(name, pool));
                 }
                 return super.onSuccess(name, target, context, result);
             }
@@ -74,13 +82,13 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
         };
     }
 
-    private Map<String, @Nullable Object> settingsUnder(ConfigurationPropertyName prefix) {
+    private Map<String, @Nullable Object> settingsUnder(ConfigurationPropertyName prefix, PulseDataSource pool) {
         Map<String, Object> own = new EnvironmentSettings(environment, prefix.toString()).read();
         // The rest goes to the translation, which has a finding for each key that it does not honour.
         own.keySet().removeIf(key -> Key.parse(key) == null);
         Map<String, String> foreign = ForeignKeys.under(environment, prefix, ForeignPool.HIKARI);
-        boolean forHikari =
-                foreign.keySet().stream().anyMatch(key -> Key.parse(key) == null && ForeignPool.HIKARI.knows(key));
+        boolean forHikari = prefix.toString().endsWith("hikari")
+                || foreign.keySet().stream().anyMatch(key -> Key.parse(key) == null && ForeignPool.HIKARI.knows(key));
         if (forHikari) {
             // These keys were written for HikariCP, so a number that both pools know means what it meant there.
             foreign.forEach((key, value) -> {
@@ -94,7 +102,8 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
             });
         }
         foreign.keySet().removeIf(key -> key.equals("type") || isTaken(key, own));
-        Inherited inherited = foreign.isEmpty() ? Inherited.NONE : ForeignPool.HIKARI.translate(prefix + ".", foreign);
+        Inherited inherited =
+                foreign.isEmpty() && !forHikari ? Inherited.NONE : ForeignPool.HIKARI.translate(prefix + ".", foreign);
         Object jdbcUrl = inherited.values().get(Setting.URL.key());
         Object url = own.get(Setting.URL.key());
         if (jdbcUrl != null
@@ -103,12 +112,65 @@ public final class BoundPools implements ConfigurationPropertiesBindHandlerAdvis
             throw new PoolConfigurationException(prefix + ".url and " + prefix
                     + ".jdbc-url differ; keep only one, so that no write can go to the wrong database");
         }
+        List<String> findings = new ArrayList<>();
+        checkUrlOfMethod(prefix, pool.getUrl(), jdbcUrl == null ? url : null, forHikari, findings);
+        if (forHikari) {
+            reviewLeftovers(prefix, own, inherited, findings);
+        }
         Map<String, @Nullable Object> settings = new LinkedHashMap<>();
         // A bound key replaces what the bean's method has set, such as the URL from a DataSourceBuilder.
         inherited.values().keySet().forEach(key -> settings.put(key, null));
         settings.putAll(own);
-        settings.put(Inherited.KEY, forHikari && url == null ? inherited : inherited.withoutDefaults());
+        findings.addAll(inherited.findings());
+        settings.put(
+                Inherited.KEY,
+                new Inherited(
+                        inherited.origin(),
+                        inherited.values(),
+                        forHikari && url == null ? inherited.defaults() : Map.of(),
+                        findings));
         return settings;
+    }
+
+    /** HikariCP has no {@code url}, so there the URL that the bean's method had set stayed in force. */
+    private static void checkUrlOfMethod(
+            ConfigurationPropertyName prefix,
+            @Nullable String set,
+            @Nullable Object bound,
+            boolean forHikari,
+            List<String> findings) {
+        if (set == null || bound == null || set.strip().equals(bound.toString().strip())) {
+            return;
+        }
+        String conflict = prefix + ".url differs from the URL that the bean's method has set";
+        if (forHikari || prefix.toString().equals("spring.datasource")) {
+            throw new PoolConfigurationException(
+                    conflict + "; keep only one, so that no write can go to the wrong database");
+        }
+        findings.add(conflict + ", and replaces it. HikariCP would have kept the method's; remove one of them.");
+    }
+
+    /** Keys of an even earlier pool lay unused under HikariCP, and some are spelled like ours. */
+    private static void reviewLeftovers(
+            ConfigurationPropertyName prefix, Map<String, Object> own, Inherited inherited, List<String> findings) {
+        SettingValues accepted = new SettingValues().put(Inherited.KEY, inherited);
+        for (String key : List.copyOf(own.keySet())) {
+            boolean leftover =
+                    key.equals(Setting.DIALECT.key()) || ForeignPool.DBCP2.knows(key) || ForeignPool.TOMCAT.knows(key);
+            if (!leftover || ForeignPool.HIKARI.knows(key) || key.matches("url|name")) {
+                continue;
+            }
+            try {
+                accepted.copy().put(key, own.get(key)).resolve();
+                accepted.put(key, own.get(key));
+                findings.add(prefix + "." + key
+                        + " did nothing on HikariCP, and takes effect here; remove it if it is left over.");
+            } catch (PoolConfigurationException invalid) {
+                own.remove(key);
+                findings.add(prefix + "." + key
+                        + " did nothing on HikariCP, and is skipped here too, as its value does not fit; remove it.");
+            }
+        }
     }
 
     private static boolean isTaken(String key, Map<String, Object> own) {
