@@ -1,5 +1,6 @@
 package dev.pulsepool.threads;
 
+import dev.pulsepool.tracing.Untraced;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
@@ -118,7 +119,7 @@ public final class DriverCalls {
         }
 
         private void run() {
-            try {
+            try (Untraced ignored = Untraced.ownWork()) {
                 // A call that was given up before it began must not touch the driver.
                 result = settled.get() ? null : task.call();
             } catch (Throwable thrown) {
@@ -137,7 +138,9 @@ public final class DriverCalls {
             if (!settled.compareAndSet(false, true)) {
                 abandoned.decrementAndGet();
                 if (outcome != null) {
-                    onUnwanted.accept(outcome);
+                    try (Untraced ignored = Untraced.ownWork()) {
+                        onUnwanted.accept(outcome);
+                    }
                 }
             } else if (forHousekeeper) {
                 returned = true;

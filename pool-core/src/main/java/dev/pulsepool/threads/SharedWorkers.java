@@ -1,5 +1,6 @@
 package dev.pulsepool.threads;
 
+import dev.pulsepool.tracing.Untraced;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -29,7 +30,7 @@ public final class SharedWorkers {
 
     /** Runs a task on a worker of its own. False if this share is closed, or no thread could be had. */
     public boolean tryRun(Runnable task) {
-        try {
+        try (Untraced ignored = Untraced.handOver()) {
             ThreadPoolExecutor workers = join();
             if (workers != null) {
                 workers.execute(() -> runAsApplication(task));
