@@ -1,5 +1,6 @@
 package dev.pulsepool.dialect;
 
+import dev.pulsepool.tracing.Untraced;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -20,14 +21,16 @@ public final class Queries {
     private Queries() {}
 
     public static void execute(Connection connection, String sql) throws SQLException {
-        try (Statement statement = connection.createStatement()) {
+        try (Untraced ignored = Untraced.ownWork();
+                Statement statement = connection.createStatement()) {
             statement.execute(sql);
         }
     }
 
     /** Hands the whole result to the reader, whatever limit the URL gives new statements. */
     public static <T> T rows(Connection connection, String sql, RowReader<T> reader) throws SQLException {
-        try (Statement statement = connection.createStatement()) {
+        try (Untraced ignored = Untraced.ownWork();
+                Statement statement = connection.createStatement()) {
             if (statement.getMaxRows() != 0) {
                 statement.setMaxRows(0);
             }

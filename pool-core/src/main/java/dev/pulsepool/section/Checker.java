@@ -6,6 +6,7 @@ import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.session.CannotRestore;
+import dev.pulsepool.tracing.Untraced;
 import java.sql.SQLException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -138,8 +139,10 @@ final class Checker {
     /** Checks a lent connection on its borrower's thread. Returns false if it is on a server that the pool is leaving. */
     boolean checkLent(PooledConnection pooled) throws SQLException {
         int epoch = lender.epoch();
-        if (runCheck(pooled, role.isSearching()) && role.foundReadOnly()) {
-            return false;
+        try (Untraced ignored = Untraced.ownWork()) {
+            if (runCheck(pooled, role.isSearching()) && role.foundReadOnly()) {
+                return false;
+            }
         }
         pooled.proven(epoch, lender.now());
         return true;

@@ -5,6 +5,7 @@ import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.tracing.Untraced;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
@@ -173,7 +174,7 @@ public final class Session {
 
     /** Sends what differs. */
     public void apply(@Nullable WantedState wanted) throws SQLException {
-        try {
+        try (Untraced ignored = Untraced.ownWork()) {
             applyPlace(orNothing(wanted));
             modes.apply(orNothing(wanted));
         } finally {
@@ -194,7 +195,7 @@ public final class Session {
 
     /** Sends such a request, and leaves the modes for the first statement. */
     public void place(WantedState wanted) throws SQLException {
-        try {
+        try (Untraced ignored = Untraced.ownWork()) {
             applyPlace(wanted);
             placed = true;
         } finally {
@@ -380,7 +381,7 @@ public final class Session {
             adapter.followRoute(false, false);
         }
         trustDriver(false);
-        try {
+        try (Untraced ignored = Untraced.ownWork()) {
             footprint.unwrapping(socket);
         } finally {
             changed();
@@ -390,7 +391,9 @@ public final class Session {
 
     /** Notes that rare state is about to change. */
     public void remember(RareState state) throws SQLException {
-        footprint.remember(state);
+        try (Untraced ignored = Untraced.ownWork()) {
+            footprint.remember(state);
+        }
         changed();
     }
 

@@ -1,5 +1,6 @@
 package dev.pulsepool.dialect.postgres;
 
+import dev.pulsepool.tracing.Untraced;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -56,7 +57,8 @@ final class PostgresSettings {
 
     Reading read(Collection<String> customNames) throws SQLException {
         Reading reading = new Reading(new LinkedHashMap<>(), new HashMap<>());
-        try (PreparedStatement statement = connection.prepareStatement(QUERY)) {
+        try (Untraced ignored = Untraced.ownWork();
+                PreparedStatement statement = connection.prepareStatement(QUERY)) {
             statement.setString(1, ALWAYS_READ);
             statement.setString(
                     2, Stream.concat(customNames.stream(), Stream.of(ROLE)).collect(Collectors.joining(",")));
@@ -95,7 +97,8 @@ final class PostgresSettings {
     }
 
     private void execute(String sql, Map<String, @Nullable String> pairs) throws SQLException {
-        try (PreparedStatement statement = connection.prepareStatement(sql)) {
+        try (Untraced ignored = Untraced.ownWork();
+                PreparedStatement statement = connection.prepareStatement(sql)) {
             int index = 0;
             for (Map.Entry<String, @Nullable String> pair : pairs.entrySet()) {
                 statement.setString(++index, pair.getKey());
