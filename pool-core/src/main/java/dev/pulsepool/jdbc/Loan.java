@@ -9,6 +9,7 @@ import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.Session;
 import dev.pulsepool.session.UnwrapWatch;
 import dev.pulsepool.session.WantedState;
+import dev.pulsepool.tracing.ConnectionFacts;
 import java.lang.invoke.VarHandle;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -244,6 +245,7 @@ abstract class Loan extends ResourceOwner {
             return call.on(connection);
         });
         pinned = true;
+        ConnectionFacts.share(pooled.connection(), this);
         return result;
     }
 
