@@ -15,6 +15,7 @@
 
   <properties>
     <dynamic-datasource.version>4.5.0</dynamic-datasource.version>
+    <opentelemetry.version>1.68.0</opentelemetry.version>
     <spring-cloud.version>5.1.0</spring-cloud.version>
     <spring-cloud-4.version>4.3.0</spring-cloud-4.version>
   </properties>
@@ -191,6 +192,16 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-sdk</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-sdk-testing</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.crac</groupId>
       <artifactId>crac</artifactId>
       <scope>test</scope>
@@ -289,6 +300,7 @@
                 <exclude>org.springframework.cloud:*</exclude>
                 <exclude>io.micrometer:*</exclude>
                 <exclude>io.prometheus:*</exclude>
+                <exclude>io.opentelemetry:*</exclude>
                 <exclude>ch.qos.logback:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>org.apache.logging.log4j:*</exclude>
@@ -329,6 +341,11 @@
                   <groupId>io.micrometer</groupId>
                   <artifactId>micrometer-registry-prometheus</artifactId>
                   <version>${micrometer.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.opentelemetry</groupId>
+                  <artifactId>opentelemetry-sdk-testing</artifactId>
+                  <version>${opentelemetry.version}</version>
                 </dependency>
                 <dependency>
                   <groupId>org.springframework.cloud</groupId>
