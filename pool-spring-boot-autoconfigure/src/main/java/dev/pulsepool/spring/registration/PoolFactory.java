@@ -8,6 +8,7 @@ import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.StatementInterceptor;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingValues;
+import dev.pulsepool.spring.otel.PoolTelemetry;
 import dev.pulsepool.spring.settings.BootJdbc;
 import dev.pulsepool.spring.settings.ConnectionSettings;
 import dev.pulsepool.spring.settings.Instances;
@@ -50,6 +51,7 @@ public final class PoolFactory {
         beans.getBeanProvider(ConnectionValidator.class).ifAvailable(builder::validator);
         all(PoolListener.class).forEach(builder::listener);
         all(StatementInterceptor.class).forEach(builder::interceptor);
+        beans.getBeanProvider(PoolTelemetry.class).ifAvailable(telemetry -> telemetry.prepare(beanName, builder));
         customizer.accept(beanName, builder);
         List<BorrowListener> borrowListeners = all(BorrowListener.class);
         PulseDataSource pool = builder.build();
