@@ -76,6 +76,7 @@
     <logback.version>1.6.8</logback.version>
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <bouncycastle.version>1.87</bouncycastle.version>
+    <opentelemetry-agent.version>2.34.0</opentelemetry-agent.version>
 
     <!-- Checks. Error Prone and Checkstyle are the last releases that run on Java 17. -->
     <error-prone.version>2.42.0</error-prone.version>
