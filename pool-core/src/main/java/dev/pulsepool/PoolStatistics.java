@@ -39,6 +39,11 @@ public interface PoolStatistics {
     /** Borrows reported as possible leaks or taken back. */
     long leaks();
 
+    /** Borrows that left their session in a state that took a reset or a new connection to undo. */
+    default long resets() {
+        return 0;
+    }
+
     /** One-off connections open now. They are outside every other count. */
     int oneOff();
 }

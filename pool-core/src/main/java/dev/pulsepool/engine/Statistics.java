@@ -24,12 +24,13 @@ public record Statistics(
         Map<CloseReason, Long> closed,
         long timeouts,
         long leaks,
+        long resets,
         int oneOff)
         implements PoolStatistics {
 
     /** The counts of a pool that has not started. */
     public static Statistics empty(int maxSize, int minIdle) {
-        return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0);
+        return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0, 0);
     }
 
     static Statistics of(Section main, List<UserSections.UserSection> users) {
@@ -71,6 +72,7 @@ public record Statistics(
                 closed,
                 counters.timeouts.get(),
                 counters.leaks.get(),
+                counters.resets.get(),
                 oneOff);
     }
 

@@ -121,7 +121,10 @@ public final class Section implements SectionControl, Lender.Demand {
         Connector connector = new Connector(
                 sources.source(), dialects, this::settings, extensions.credentials, secondary ? null : doctor);
         cleaning = new CleaningWatch(
-                lender::loansEnded, sql -> SqlFeatures.shapeOf(sql, dialect().syntax()), doctor::report);
+                lender::loansEnded,
+                counters.resets,
+                sql -> SqlFeatures.shapeOf(sql, dialect().syntax()),
+                doctor::report);
         closer = new Closer(this, lender, pool, counters, capacity);
         held = new HeldCalls(pool.calls());
         lostHosts = new LostHostWatch(this, lender, pool, closer);

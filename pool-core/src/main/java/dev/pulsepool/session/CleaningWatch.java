@@ -4,6 +4,7 @@ import dev.pulsepool.dialect.scan.Effects;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.UnaryOperator;
@@ -26,6 +27,7 @@ public final class CleaningWatch {
     private final LongSupplier borrows;
     private final UnaryOperator<String> shapeOf;
     private final Consumer<String> findings;
+    private final AtomicLong resets;
 
     // All guarded by this. A cause is a shape with its advice.
     private final Map<String, Integer> causes = new HashMap<>();
@@ -34,14 +36,20 @@ public final class CleaningWatch {
     private boolean reported;
     private long replacedForDatabase;
 
-    /** @param shapeOf gives SQL without its values */
-    public CleaningWatch(LongSupplier borrows, UnaryOperator<String> shapeOf, Consumer<String> findings) {
+    /**
+     * @param resets the total since the start, which this adds to
+     * @param shapeOf gives SQL without its values
+     */
+    public CleaningWatch(
+            LongSupplier borrows, AtomicLong resets, UnaryOperator<String> shapeOf, Consumer<String> findings) {
+        this.resets = resets;
         this.borrows = borrows;
         this.shapeOf = shapeOf;
         this.findings = findings;
     }
 
     synchronized void noteCostlyCleaning(@Nullable String sql, Effects effects) {
+        resets.incrementAndGet();
         if (reported) {
             return;
         }
