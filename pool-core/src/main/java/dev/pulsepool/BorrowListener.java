@@ -6,6 +6,9 @@ public interface BorrowListener {
     /** A borrower got a connection after this long. */
     void borrowed(long waitedNanos);
 
+    /** A borrower got none after this long: it timed out, or was refused. */
+    default void timedOut(long waitedNanos) {}
+
     /** A borrower closed a connection after holding it this long. */
     void returned(long heldNanos);
 }

@@ -33,6 +33,16 @@ final class BorrowTiming {
         return () -> returned(System.nanoTime() - lentAt);
     }
 
+    void timedOut(long waitedNanos) {
+        for (BorrowListener listener : listeners) {
+            try {
+                listener.timedOut(waitedNanos);
+            } catch (Throwable thrown) {
+                ignore(thrown);
+            }
+        }
+    }
+
     private void returned(long heldNanos) {
         for (BorrowListener listener : listeners) {
             try {

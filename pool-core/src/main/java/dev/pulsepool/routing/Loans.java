@@ -7,6 +7,7 @@ import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +43,7 @@ public final class Loans {
             throws SQLException {
         // One reading serves a borrow that did not wait: reading the clock takes longer than that borrow.
         long start = System.nanoTime();
-        PooledConnection pooled = ready != null ? ready : section.await(timeoutNanos);
+        PooledConnection pooled = ready != null ? ready : awaitTimed(section, timeoutNanos, start);
         long lentAt = ready != null ? start : System.nanoTime();
         BorrowTiming times = timing;
         WatchedHandle.Watcher watcher = times == null ? null : times.borrowed(lentAt - start, lentAt);
@@ -51,6 +52,18 @@ public final class Loans {
             watcher = watcher == null ? leak : new BothWatchers(watcher, leak);
         }
         return watcher == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, watcher);
+    }
+
+    private PooledConnection awaitTimed(Section section, long timeoutNanos, long start) throws SQLException {
+        try {
+            return section.await(timeoutNanos);
+        } catch (SQLTransientConnectionException none) {
+            BorrowTiming times = timing;
+            if (times != null) {
+                times.timedOut(System.nanoTime() - start);
+            }
+            throw none;
+        }
     }
 
     /** Where this connection was borrowed, if leaks are looked for. */
