@@ -9,7 +9,10 @@ import org.jspecify.annotations.Nullable;
  */
 public interface HeartbeatStatus {
 
-    /** The result of the last beat. */
+    /**
+     * The result of the last beat. It is {@link HeartbeatState#ERROR} whatever the beats say if the pool is closed, or
+     * has no connection left and can open none.
+     */
     HeartbeatState state();
 
     /** Time since that result; zero while the state is {@link HeartbeatState#UNKNOWN}. */

@@ -57,8 +57,10 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     private final ReentrantLock lock = new ReentrantLock();
     private final SettingValues values;
     private @Nullable String madeUpName;
-    private boolean closed;
     private Runnable unregister = () -> {};
+
+    // Written under the lock.
+    private volatile boolean closed;
 
     // Written under the lock. It counts only until the pool has started.
     private volatile boolean startsSuspended;
@@ -337,8 +339,26 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
 
     @Override
     public HeartbeatStatus heartbeat() {
+        if (closed) {
+            return ServerHealth.CLOSED;
+        }
         Pool running = pool;
         return running != null ? running.heartbeat() : ServerHealth.NOT_STARTED;
+    }
+
+    @Override
+    public HeartbeatStatus checkHealth() {
+        try {
+            Pool running = pool != null ? pool : start();
+            return running == null || closed ? ServerHealth.CLOSED : running.checkHealth();
+        } catch (PoolConfigurationException | PoolStartException e) {
+            return ServerHealth.unusable(String.valueOf(e.getMessage()));
+        }
+    }
+
+    @Override
+    public boolean closed() {
+        return closed;
     }
 
     @Override

@@ -66,6 +66,11 @@ public interface PulsePool {
     /** Whether the pool is suspended. */
     boolean suspended();
 
+    /** Whether the pool is closed or closing. */
+    default boolean closed() {
+        return false;
+    }
+
     /** Replaces every connection: idle ones now, and lent ones when they come back. */
     void retireAll();
 
@@ -83,6 +88,15 @@ public interface PulsePool {
 
     /** What the pool last learned about the server. */
     HeartbeatStatus heartbeat();
+
+    /**
+     * As {@link #heartbeat()}, for a health check. It starts a pool that has not started, and waits for the first
+     * connect until {@code heartbeat.timeout} after the first call. From then on it answers at once; if no pooled
+     * connection has answered lately, it has one checked in the background. It never borrows.
+     */
+    default HeartbeatStatus checkHealth() {
+        return heartbeat();
+    }
 
     /** The settings in effect, by key, with secrets masked. */
     Map<String, String> settings();

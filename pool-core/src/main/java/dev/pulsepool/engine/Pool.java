@@ -249,6 +249,10 @@ public final class Pool {
         return heartbeat.health().status();
     }
 
+    public HeartbeatStatus checkHealth() {
+        return heartbeat.check();
+    }
+
     public void close() {
         lifecycle.close();
     }

@@ -1,6 +1,7 @@
 package dev.pulsepool.section;
 
 import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.connect.PhysicalConnection;
 import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.ErrorRules;
@@ -13,6 +14,7 @@ import java.sql.SQLException;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -70,6 +72,8 @@ public final class Heartbeat implements Server.Watcher {
     private volatile @Nullable PhysicalConnection own;
     // Equal for heartbeats that can stand in for one another.
     private volatile Object subject = new Object();
+    // Set by whoever asks for the health, and taken down by the housekeeper.
+    private final AtomicBoolean asked = new AtomicBoolean();
     private boolean listed;
     private long ownSince;
     private Activity activity = Activity.RESTING;
@@ -111,6 +115,30 @@ public final class Heartbeat implements Server.Watcher {
         return own != null;
     }
 
+    /** The status, for someone who acts on it. Only a pool that knows nothing yet lets them wait. For any thread. */
+    public HeartbeatStatus check() {
+        if (section.isRunning()) {
+            asked.set(true);
+            section.wake();
+            health.awaitFirstReading();
+        }
+        return health.status();
+    }
+
+    private void seekEvidence(long now) {
+        if (!section.connections().isEmpty()) {
+            evidence.checkIfQuiet(now);
+            return;
+        }
+        // An empty pool lets its database sleep, unless the former pool's health check would have woken it.
+        boolean wake =
+                health.state() == HeartbeatState.UNKNOWN || section.settings().isTakenOver(Setting.MIN_IDLE);
+        if (wake && !grower.owesSize()) {
+            grower.growTo(1);
+            section.wake();
+        }
+    }
+
     /** Does what is due. */
     public void review(long now) {
         boolean wanted = isWanted();
@@ -121,6 +149,12 @@ public final class Heartbeat implements Server.Watcher {
         // A closing pool gives its connections up, which says nothing of the server.
         if (section.phase() != Phase.CLOSED && (!wanted || health.state() == HeartbeatState.UNKNOWN)) {
             evidence.reportLastContact();
+        }
+        if (section.isRunning()) {
+            health.setLockout(evidence.lockout(now));
+            if (asked.getAndSet(false)) {
+                seekEvidence(now);
+            }
         }
         health.setBeating(wanted);
         health.reviewLogins(now);
@@ -203,14 +237,14 @@ public final class Heartbeat implements Server.Watcher {
 
     private boolean beatsOnOwnConnection() {
         PoolSettings settings = section.settings();
-        boolean asked = settings.heartbeatConnection().equals("own");
+        boolean chosen = settings.heartbeatConnection().equals("own");
         if (settings.isExplicit(Setting.HEARTBEAT_CONNECTION)) {
-            return asked;
+            return chosen;
         }
         // That rule needs beats while every connection is lent.
         boolean aborts = settings.isExplicit(Setting.HEARTBEAT_ABORT_AFTER)
                 && !settings.heartbeatAbortAfter().isZero();
-        return (asked || aborts) && !section.traits().shared();
+        return (chosen || aborts) && !section.traits().shared();
     }
 
     private boolean mayHaveConnection(long now) {

@@ -56,6 +56,30 @@ final class PooledEvidence {
         return last;
     }
 
+    /** Why connects fail, if no pooled connection is left to serve a borrower either; else null. */
+    @Nullable
+    Throwable lockout(long now) {
+        Outage outage = section.outage();
+        return outage != null && lender.slots().stream().allMatch(pooled -> held.isLate(pooled, now))
+                ? outage.failure()
+                : null;
+    }
+
+    /** Checks one idle connection if none has answered lately: they can all be dead while the heartbeat's lives. */
+    void checkIfQuiet(long now) {
+        if (held.size() > 0
+                || now - lastAnswerAt() <= section.settings().heartbeatPeriod().toNanos()) {
+            return;
+        }
+        List<PooledConnection> all = lender.slots();
+        for (int i = all.size() - 1; i >= 0; i--) {
+            if (all.get(i).tryHold()) {
+                checker.check(all.get(i));
+                return;
+            }
+        }
+    }
+
     /** Reports the last connect or statement, and sends nothing. For while the heartbeat is off. */
     void reportLastContact() {
         Outage outage = section.outage();

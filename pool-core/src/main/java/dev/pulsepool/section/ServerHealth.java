@@ -5,6 +5,10 @@ import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.events.EventBus;
 import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -15,6 +19,9 @@ public final class ServerHealth {
     /** The status of a pool that has not started. */
     public static final HeartbeatStatus NOT_STARTED =
             new Status(HeartbeatState.UNKNOWN, Duration.ZERO, false, null, null, null);
+
+    /** The status of a pool that is closed, whatever its server does. */
+    public static final HeartbeatStatus CLOSED = unusable("The pool is closed");
 
     private static final Logger LOG = LoggerFactory.getLogger(ServerHealth.class);
 
@@ -30,7 +37,14 @@ public final class ServerHealth {
     // Whether beats are expected, so that an old reading is a sign of trouble.
     private volatile boolean beating;
 
+    // Why no connection can be had, if the pool has none either. It outranks an answered beat.
+    private volatile @Nullable Throwable lockout;
+
+    private final CountDownLatch firstReading = new CountDownLatch(1);
+    private final AtomicLong firstAwaitedAt = new AtomicLong(-1);
+
     // Housekeeper only.
+    private HeartbeatState announced = HeartbeatState.UNKNOWN;
     private long stateSince;
     private long downSince;
     private long loginsFailingSince = -1;
@@ -58,11 +72,36 @@ public final class ServerHealth {
             @Nullable String loginFailure)
             implements HeartbeatStatus {}
 
+    /** The status of a pool that cannot run, for a reason that holds no secret. */
+    public static HeartbeatStatus unusable(String reason) {
+        return new Status(HeartbeatState.ERROR, Duration.ZERO, false, null, reason, null);
+    }
+
+    /** What is known of the server alone. {@link #status} also minds whether the pool can use it. */
     public HeartbeatState state() {
         return reading.state();
     }
 
+    private HeartbeatState shownState(Reading last) {
+        return last.state() == HeartbeatState.OK && lockout != null ? HeartbeatState.ERROR : last.state();
+    }
+
+    /** All callers share one deadline, so a server that never answers delays only the first. */
+    void awaitFirstReading() {
+        long now = section.now();
+        firstAwaitedAt.compareAndSet(-1, now);
+        long left = section.settings().heartbeatTimeout().toNanos() - (now - firstAwaitedAt.get());
+        try {
+            boolean unused = firstReading.await(left, TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
     public HeartbeatStatus status() {
+        if (section.phase() == Phase.CLOSED) {
+            return CLOSED;
+        }
         Reading last = reading;
         Duration age = Duration.ofNanos(last.state() == HeartbeatState.UNKNOWN ? 0 : section.now() - last.at());
         // A round is at worst the pause, a connect that times out, and a beat on a pooled connection.
@@ -71,7 +110,7 @@ public final class ServerHealth {
                 .plus(section.settings().heartbeatTimeout().multipliedBy(2))
                 .plusSeconds(1);
         boolean stale = beating && age.compareTo(longestRound) > 0;
-        return new Status(last.state(), age, stale, last.latency(), last.lastError(), loginFailure());
+        return new Status(shownState(last), age, stale, last.latency(), last.lastError(), loginFailure());
     }
 
     private @Nullable String loginFailure() {
@@ -105,17 +144,33 @@ public final class ServerHealth {
         update(new Reading(state, section.now(), reading.latency(), Failures.describe(cause)), cause);
     }
 
-    private void update(Reading next, @Nullable Throwable cause) {
-        HeartbeatState former = reading.state();
-        reading = next;
-        if (former == next.state()) {
+    /** Notes why the pool has no connection and gets none, or with null, that this is not so. */
+    void setLockout(@Nullable Throwable cause) {
+        if (Objects.equals(cause, lockout)) {
             return;
         }
+        Reading last = reading;
+        if (cause != null && last.state() == HeartbeatState.OK) {
+            reading = new Reading(last.state(), last.at(), last.latency(), Failures.describe(cause));
+        }
+        lockout = cause;
+        update(reading, null);
+    }
+
+    private void update(Reading next, @Nullable Throwable failure) {
+        HeartbeatState former = announced;
+        reading = next;
+        announced = shownState(next);
+        if (former == announced) {
+            return;
+        }
+        firstReading.countDown();
+        Throwable cause = failure != null ? failure : lockout;
         long now = section.now();
         boolean wasDown = former == HeartbeatState.ERROR || former == HeartbeatState.TIMEOUT;
-        String message = "the server's state is " + next.state();
+        String message = "the server's state is " + announced;
         if (cause != null) {
-            message += ": " + next.lastError();
+            message += ": " + Failures.describe(cause);
             if (!wasDown) {
                 downSince = now;
                 LOG.warn("Pool \"{}\": {}", section.name(), message);
@@ -141,7 +196,7 @@ public final class ServerHealth {
                 && loginsFailingSince < 0
                 && now >= nextLoginWarningAt
                 && outage.fault().sparesOpenConnections()
-                && state() == HeartbeatState.OK
+                && announced == HeartbeatState.OK
                 && reading.at() > outage.since()) {
             loginsFailingSince = outage.since();
             nextLoginWarningAt = now + LOGIN_WARNING_PACE;

@@ -142,6 +142,50 @@ class HeartbeatStatesTest {
     }
 
     @Test
+    void aPoolThatHasNoConnectionAndGetsNoneIsDownThoughItsBeatsAreAnswered() {
+        FakeConnection own = start("username=app", "password=old");
+        pool.database.acceptOnly("app", "rotated");
+        pool.database.connections().get(0).kill();
+        pool.advance(ofSeconds(6));
+
+        // Nobody borrows, so it is the health check that has the dead connection found.
+        assertThat(pool.heartbeat().up()).isTrue();
+        pool.engine().checkHealth();
+        pool.advance(ofSeconds(1));
+        assertThat(pool.heartbeat().state()).isEqualTo(HeartbeatState.ERROR);
+        assertThat(pool.heartbeat().lastError()).contains("Access denied");
+        pool.advance(ofMinutes(1));
+        assertThat(own.isClosed()).isFalse();
+
+        pool.database.acceptOnly("app", "old");
+        pool.advance(ofSeconds(31));
+        assertThat(pool.heartbeat().up()).isTrue();
+        assertThat(changes()).containsExactly("OK", "ERROR", "OK");
+    }
+
+    @Test
+    void healthChecksCostOneCheckAPeriodAndKeepNoIdleConnectionOpen() {
+        start("min-idle=0", "initial-size=1", "idle-timeout=20s", "eviction-interval=1s");
+        FakeConnection pooled = pool.database.connections().get(0);
+        pooled.clearCalls();
+        for (int second = 0; second < 60; second++) {
+            assertThat(pool.engine().checkHealth().up()).isTrue();
+            pool.advance(ofSeconds(1));
+        }
+        assertThat(pooled.count("isValid")).isBetween(1, 4);
+        assertThat(pool.database.openCount()).isZero();
+        assertThat(pool.database.dials()).isEqualTo(2);
+    }
+
+    @Test
+    void aClosedPoolIsNeverUp() {
+        start();
+        pool.close();
+        assertThat(pool.heartbeat().up()).isFalse();
+        assertThat(pool.engine().checkHealth().lastError()).isEqualTo("The pool is closed");
+    }
+
+    @Test
     void readingIsStaleWhenTheHousekeeperHasStalled() {
         start();
         pool.stall(ofSeconds(10));
