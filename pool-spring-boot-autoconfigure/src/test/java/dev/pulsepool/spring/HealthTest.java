@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.Fault;
 import java.sql.Connection;
+import java.time.Duration;
 import java.util.Map;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
@@ -66,16 +67,86 @@ class HealthTest extends StarterTest {
     }
 
     @Test
-    void aDeclaredPoolIsUnknownUntilItsFirstUse() {
-        application(JDBC, HEALTH)
-                .withBean("reports", DataSource.class, this::unstartedPool)
-                .run(context -> {
-                    assertThat(health(context).get("status").asText()).isEqualTo("UNKNOWN");
-                    assertThat(database.dials()).isZero();
+    void theFirstLookStartsADeclaredPoolEvenIfItKeepsNoConnections() {
+        PulseDataSource pool = unstartedPool();
+        pool.reconfigure(Map.of("min-idle", 0, "initialization-timeout", "-1ms", "heartbeat.timeout", "1m"));
+        declared(pool).run(context -> {
+            assertThat(database.dials()).isZero();
+            assertThat(status(context)).isEqualTo("UP");
+        });
+    }
 
-                    context.getBean(DataSource.class).getConnection().close();
+    @Test
+    void aPoolWhoseFirstConnectGetsNoAnswerIsDownUntilItDoes() {
+        PulseDataSource pool = unstartedPool();
+        pool.reconfigure(Map.of("heartbeat.timeout", "100ms", "connect-timeout", "1m"));
+        declared(pool).run(context -> {
+            try (Fault dials = database.hang("connect")) {
+                assertThat(status(context)).isEqualTo("DOWN");
+            }
+            awaitStatus(context, "UP");
+        });
+    }
+
+    @Test
+    void aPoolThatCannotStartIsDownAndSaysWhy() {
+        declared(new PulseDataSource()).run(context -> {
+            assertThat(status(context)).isEqualTo("DOWN");
+            assertThat(health(context).get("details").toString()).contains("url");
+        });
+    }
+
+    @Test
+    void aPoolThatLendsNothingIsNotUpThoughItsServerIs() {
+        pooled(HEALTH).run(context -> {
+            pool(context).suspend(Duration.ZERO);
+            assertThat(status(context)).isEqualTo("OUT_OF_SERVICE");
+            pool(context).resume();
+            awaitStatus(context, "UP");
+            pool(context).close();
+            assertThat(status(context)).isEqualTo("DOWN");
+        });
+        PulseDataSource neverUsed = unstartedPool();
+        neverUsed.close();
+        declared(neverUsed).run(context -> assertThat(status(context)).isEqualTo("DOWN"));
+    }
+
+    @Test
+    void anEmptyPoolWithHikarisSettingsLooksForItsServerAsHikariDid() {
+        application(JDBC, HEALTH)
+                .withPropertyValues(
+                        "spring.datasource.url=" + database.url(), "spring.datasource.hikari.minimum-idle=0")
+                .run(context -> {
                     awaitStatus(context, "UP");
+                    await().until(() -> {
+                        pool(context).retireAll();
+                        return database.openCount() == 0;
+                    });
+                    database.refuseConnects();
+                    awaitStatus(context, "DOWN");
                 });
+    }
+
+    @Test
+    void asInBootAParentsPoolCountsAndABeanThatIsNoCandidateDoesNot() {
+        pooled().run(parent -> application(HEALTH, "PulsePoolHealth")
+                .withParent(parent)
+                .withBean(
+                        "hidden",
+                        DataSource.class,
+                        PulseDataSource::new,
+                        definition -> definition.setAutowireCandidate(false))
+                .run(context -> assertThat(
+                                awaitStatus(context, "UP").at("/details/max").asInt())
+                        .isEqualTo(10)));
+    }
+
+    private static ApplicationContextRunner declared(PulseDataSource pool) {
+        return application(JDBC, HEALTH).withBean("reports", DataSource.class, () -> pool);
+    }
+
+    private static String status(ApplicationContext context) {
+        return health(context).get("status").asText();
     }
 
     @Test

@@ -1,15 +1,17 @@
 package dev.pulsepool.spring.health;
 
+import java.util.Iterator;
 import java.util.Map;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.health.ConditionalOnEnabledHealthIndicator;
 import org.springframework.boot.actuate.health.CompositeHealthContributor;
 import org.springframework.boot.actuate.health.Health;
 import org.springframework.boot.actuate.health.HealthContributor;
 import org.springframework.boot.actuate.health.HealthIndicator;
+import org.springframework.boot.actuate.health.NamedContributor;
 import org.springframework.boot.actuate.jdbc.DataSourceHealthIndicator;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -27,16 +29,20 @@ final class Boot3Health {
     @ConditionalOnBean(DataSource.class)
     @ConditionalOnMissingBean(name = {"dbHealthIndicator", "dbHealthContributor"})
     @ConditionalOnEnabledHealthIndicator("db")
-    HealthContributor dbHealthContributor(ListableBeanFactory beans, Environment environment) {
+    HealthContributor dbHealthContributor(ConfigurableListableBeanFactory beans, Environment environment) {
         return new Tree().build(beans, environment);
     }
 
     private static final class Tree extends HealthTree<HealthContributor> {
 
         @Override
-        HealthIndicator reporting(Supplier<HealthReport> reports) {
+        HealthIndicator indicator(
+                Supplier<@Nullable HealthReport> reports, DataSource dataSource, Supplier<@Nullable String> query) {
             return () -> {
                 HealthReport report = reports.get();
+                if (report == null) {
+                    return new DataSourceHealthIndicator(dataSource, query.get()).health();
+                }
                 return Health.status(report.status())
                         .withDetails(report.details())
                         .build();
@@ -44,13 +50,22 @@ final class Boot3Health {
         }
 
         @Override
-        HealthIndicator bootsOwnCheck(DataSource dataSource, @Nullable String query) {
-            return new DataSourceHealthIndicator(dataSource, query);
+        HealthContributor composite(Supplier<Map<String, HealthContributor>> parts) {
+            return new Parts(parts);
+        }
+    }
+
+    private record Parts(Supplier<Map<String, HealthContributor>> parts) implements CompositeHealthContributor {
+
+        @Override
+        @SuppressWarnings("NullAway") // Boot allows null here, but only Boot 4 declares it.
+        public @Nullable HealthContributor getContributor(String name) {
+            return parts.get().get(name);
         }
 
         @Override
-        HealthContributor composite(Map<String, HealthContributor> parts) {
-            return CompositeHealthContributor.fromMap(parts);
+        public Iterator<NamedContributor<HealthContributor>> iterator() {
+            return CompositeHealthContributor.fromMap(parts.get()).iterator();
         }
     }
 }

@@ -1,15 +1,41 @@
 package dev.pulsepool.spring.health;
 
-import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.HeartbeatStatus;
+import dev.pulsepool.PoolConfigurationException;
+import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.PulsePool;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One pool's health. The status follows the heartbeat alone, so a pool that is merely busy stays UP. */
+/** One pool's health. It is UP while a borrow can be served, even if that has to wait its turn. */
 record HealthReport(String status, Map<String, Object> details) {
+
+    static final HealthReport UNUSED = new HealthReport("UNKNOWN", Map.of());
+
+    static HealthReport of(PulsePool pool) {
+        HeartbeatStatus heartbeat = pool.checkHealth();
+        PoolStatistics counts;
+        try {
+            counts = pool.statistics();
+        } catch (PoolConfigurationException invalid) {
+            return ofFailed(invalid);
+        }
+        HealthReport report = of(heartbeat, counts);
+        return pool.suspended() && !pool.closed() ? new HealthReport("OUT_OF_SERVICE", report.details()) : report;
+    }
+
+    /** For a pool that could not be made. Only the pool's own messages are known to hold no secret. */
+    static HealthReport ofFailed(RuntimeException failure) {
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            if (cause instanceof PoolStartException || cause instanceof PoolConfigurationException) {
+                return new HealthReport("DOWN", Map.of("error", String.valueOf(cause.getMessage())));
+            }
+        }
+        return new HealthReport("DOWN", Map.of("error", failure.getClass().getName()));
+    }
 
     static HealthReport of(HeartbeatStatus heartbeat, PoolStatistics counts) {
         Map<String, Object> details = new LinkedHashMap<>();
@@ -18,14 +44,8 @@ record HealthReport(String status, Map<String, Object> details) {
         details.put("active", counts.active());
         details.put("waiting", counts.waiting());
         details.put("max", counts.maxSize());
-        return new HealthReport(statusOf(heartbeat), details);
-    }
-
-    private static String statusOf(HeartbeatStatus heartbeat) {
-        if (heartbeat.state() == HeartbeatState.UNKNOWN) {
-            return "UNKNOWN";
-        }
-        return heartbeat.up() ? "UP" : "DOWN";
+        // Not UNKNOWN, which Boot answers with 200: a rolling update would take a pool that cannot connect for good.
+        return new HealthReport(heartbeat.up() ? "UP" : "DOWN", details);
     }
 
     private static Map<String, Object> detailsOf(HeartbeatStatus heartbeat) {

@@ -4,9 +4,11 @@ import dev.pulsepool.PulsePool;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.aop.scope.ScopedObject;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
@@ -46,33 +48,76 @@ public final class DataSources {
         });
     }
 
-    /** The one pool that serves this DataSource, or null if it is a router or not ours. */
+    /** The one pool that serves this DataSource, or null if it is a router or not ours. It may be a scope's proxy. */
     public static @Nullable PulsePool poolBehind(DataSource dataSource) {
         DataSource target = innermost(dataSource);
         if (target instanceof PulsePool pool) {
             return pool;
         }
-        if (target instanceof AbstractRoutingDataSource || routesOf(target) != null) {
-            // Its unwrap would answer for whichever route this thread happens to have.
+        // A router's unwrap would answer for whichever route this thread happens to have.
+        return routesOf(target) != null ? null : unwrapped(target, PulsePool.class);
+    }
+
+    /**
+     * As {@link #poolBehind}, but the pool itself that serves at this moment. A refresh may close and replace it.
+     *
+     * @throws org.springframework.beans.BeansException if a scope has to make the bean, and cannot
+     */
+    public static @Nullable PulsePool presentPoolBehind(DataSource dataSource) {
+        DataSource inScope = targetInScope(innermost(dataSource));
+        if (inScope != null) {
+            return presentPoolBehind(inScope);
+        }
+        PulsePool pool = poolBehind(dataSource);
+        inScope = targetInScope(pool);
+        return inScope == null ? pool : presentPoolBehind(inScope);
+    }
+
+    private static @Nullable DataSource targetInScope(@Nullable Object proxy) {
+        return proxy instanceof ScopedObject scoped && scoped.getTargetObject() instanceof DataSource target
+                ? target
+                : null;
+    }
+
+    /** The present targets of a routing DataSource by lookup key, or null if it is not one. */
+    public static @Nullable Map<String, DataSource> routesOf(DataSource dataSource) {
+        DataSource target = innermost(dataSource);
+        if (target instanceof PulsePool) {
             return null;
         }
+        Map<String, DataSource> dynamic =
+                DYNAMIC_ROUTES && !(target instanceof AbstractRoutingDataSource) ? DynamicRoutes.of(target) : null;
+        if (dynamic != null) {
+            return dynamic;
+        }
+        AbstractRoutingDataSource router = unwrapped(target, AbstractRoutingDataSource.class);
+        if (router == null) {
+            return null;
+        }
+        Map<String, DataSource> routes = new LinkedHashMap<>();
+        router.getResolvedDataSources()
+                .forEach((key, route) -> routes.put(key == null ? "unnamed" : key.toString(), route));
+        return routes;
+    }
+
+    /** The routes that Boot's health check would connect to: all of Spring's router, and baomidou's primary. */
+    public static Predicate<DataSource> checkedByBoot(DataSource router) {
+        DataSource target = innermost(router);
+        return DYNAMIC_ROUTES && !(target instanceof AbstractRoutingDataSource)
+                ? DynamicRoutes.checkedByBoot(target)
+                : route -> true;
+    }
+
+    static <T> @Nullable T unwrapped(DataSource dataSource, Class<T> type) {
+        if (type.isInstance(dataSource)) {
+            return type.cast(dataSource);
+        }
         try {
-            return target.isWrapperFor(PulsePool.class) ? target.unwrap(PulsePool.class) : null;
+            return dataSource.isWrapperFor(type) ? dataSource.unwrap(type) : null;
         } catch (SQLException | RuntimeException ignored) {
             // Some DataSources do not support unwrapping at all.
             return null;
         }
-    }
-
-    /** The targets of a routing DataSource by lookup key, or null if it is not one. */
-    public static @Nullable Map<String, DataSource> routesOf(DataSource dataSource) {
-        if (!(innermost(dataSource) instanceof AbstractRoutingDataSource router)) {
-            return DYNAMIC_ROUTES ? DynamicRoutes.of(innermost(dataSource)) : null;
-        }
-        Map<String, DataSource> routes = new LinkedHashMap<>();
-        router.getResolvedDataSources()
-                .forEach((key, target) -> routes.put(key == null ? "unnamed" : key.toString(), target));
-        return routes;
     }
 
     private static DataSource innermost(DataSource dataSource) {

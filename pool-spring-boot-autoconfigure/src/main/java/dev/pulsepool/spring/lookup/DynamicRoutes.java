@@ -3,6 +3,7 @@ package dev.pulsepool.spring.lookup;
 import com.baomidou.dynamic.datasource.DynamicRoutingDataSource;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -12,6 +13,20 @@ final class DynamicRoutes {
     private DynamicRoutes() {}
 
     static @Nullable Map<String, DataSource> of(DataSource dataSource) {
-        return dataSource instanceof DynamicRoutingDataSource router ? new TreeMap<>(router.getDataSources()) : null;
+        DynamicRoutingDataSource router = DataSources.unwrapped(dataSource, DynamicRoutingDataSource.class);
+        return router == null ? null : new TreeMap<>(router.getDataSources());
+    }
+
+    static Predicate<DataSource> checkedByBoot(DataSource dataSource) {
+        DynamicRoutingDataSource router = DataSources.unwrapped(dataSource, DynamicRoutingDataSource.class);
+        if (router == null) {
+            return route -> true;
+        }
+        try {
+            DataSource primary = router.getDataSource("");
+            return route -> route == primary;
+        } catch (RuntimeException noPrimary) {
+            return route -> false;
+        }
     }
 }
