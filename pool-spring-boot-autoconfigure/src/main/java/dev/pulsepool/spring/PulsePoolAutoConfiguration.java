@@ -1,8 +1,6 @@
 package dev.pulsepool.spring;
 
-import dev.pulsepool.PulsePool;
 import dev.pulsepool.spring.aot.PoolRuntimeHints;
-import dev.pulsepool.spring.lookup.DataSources;
 import dev.pulsepool.spring.metrics.PoolMetadata;
 import dev.pulsepool.spring.registration.CheckpointLifecycle;
 import dev.pulsepool.spring.registration.PoolFactory;
@@ -73,10 +71,7 @@ public final class PulsePoolAutoConfiguration {
     @Bean
     @SuppressWarnings("NullAway") // Boot allows null here, but only Boot 4 declares it.
     DataSourcePoolMetadataProvider pulsePoolMetadataProvider() {
-        return dataSource -> {
-            PulsePool pool = DataSources.poolBehind(dataSource);
-            return pool == null ? null : new PoolMetadata(pool);
-        };
+        return PoolMetadata::of;
     }
 
     @Bean(PoolFactory.BEAN_NAME)
