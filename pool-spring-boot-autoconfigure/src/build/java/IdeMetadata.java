@@ -28,6 +28,11 @@ final class IdeMetadata {
                 "instances",
                 "java.util.Map<java.lang.String,dev.pulsepool.PulseDataSource>",
                 "Further pools by bean name. Each inherits the top level's settings, except its url and name.");
+        metadata.property(
+                "metrics.hikari-names",
+                "java.lang.Boolean",
+                "Whether the meters also appear as hikaricp.connections*. Default: true until pool.url or"
+                        + " pool.instances has replaced spring.datasource.*.");
         metadata.property("prefix", "java.lang.String", "The word that the pool's keys stand under, in place of pool.")
                 .put("name", "pulse.prefix")
                 .put("defaultValue", "pool");

@@ -1,6 +1,7 @@
 package dev.pulsepool.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import com.baomidou.dynamic.datasource.DynamicRoutingDataSource;
 import com.baomidou.dynamic.datasource.provider.DynamicDataSourceProvider;
@@ -11,6 +12,8 @@ import com.zaxxer.hikari.HikariDataSource;
 import dev.pulsepool.PulseDataSource;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
@@ -62,6 +65,44 @@ class DynamicRoutesTest extends StarterTest {
                                         .asInt())
                                 .isEqualTo(size);
                     });
+                });
+    }
+
+    @Test
+    void aRouteHasHealthAndMetersFromWhenItIsAddedUntilItIsRemoved() {
+        application(JDBC, HEALTH, METRICS)
+                .withUserConfiguration(Routing.class)
+                .withPropertyValues(route("master", PulseDataSource.class))
+                .withPropertyValues(under("lazy=true"))
+                .run(context -> {
+                    DynamicRoutingDataSource router = context.getBean(DynamicRoutingDataSource.class);
+                    MeterRegistry meters = context.getBean(MeterRegistry.class);
+                    PulseDataSource late = new PulseDataSource();
+                    late.setName("late");
+                    late.setUrl(database.url());
+                    database.refuseConnects();
+
+                    router.addDataSource("late", late);
+
+                    // Boot would check the primary alone, so another route stays lazy.
+                    assertThat(health(context).at("/components/master/status").asText())
+                            .isEqualTo("UP");
+                    assertThat(health(context).at("/components/late/status").asText())
+                            .isEqualTo("UNKNOWN");
+                    assertThat(database.dials()).isZero();
+                    assertThatExceptionOfType(SQLException.class).isThrownBy(() -> late.getConnection(Duration.ZERO));
+                    await().until(() -> health(context).get("status").asText().equals("DOWN"));
+                    await().until(() -> meters.find("hikaricp.connections.usage")
+                                    .tag("pool", "late")
+                                    .timer()
+                            != null);
+
+                    router.removeDataSource("late");
+                    assertThat(health(context).get("components").fieldNames())
+                            .toIterable()
+                            .containsExactly("master");
+                    await().until(() -> meters.getMeters().stream()
+                            .noneMatch(meter -> "late".equals(meter.getId().getTag("pool"))));
                 });
     }
 

@@ -27,7 +27,7 @@ class MetersTest extends StarterTest {
                     connections_idle connections_active connections_waiting connections_open connections_max
                     connections_min heartbeat_up connections_acquire_seconds_count connections_usage_seconds_count
                     connections_creation_seconds_count heartbeat_latency_seconds_count connections_timeouts_total
-                    connections_leaks_total""";
+                    connections_leaks_total connections_resets_total suspended logins_failing""";
             for (String name : names.split("\\s+")) {
                 assertThat(scrape).contains("pool_" + name + "{pool=\"orders\"}");
             }
@@ -95,6 +95,21 @@ class MetersTest extends StarterTest {
                     database.killAll();
                     await().until(() -> gauge(meters, "pool.heartbeat.up") == 0);
                 });
+    }
+
+    @Test
+    void metersShowSuspensionAndFailingLogins() {
+        pooled(METRICS).run(context -> {
+            MeterRegistry meters = context.getBean(MeterRegistry.class);
+            assertThat(gauge(meters, "pool.logins.failing")).isZero();
+            pool(context).suspend(Duration.ofSeconds(30));
+            assertThat(gauge(meters, "pool.suspended")).isEqualTo(1);
+
+            database.acceptOnly("someone", "else");
+            pool(context).resume();
+            assertThat(gauge(meters, "pool.suspended")).isZero();
+            await().until(() -> gauge(meters, "pool.logins.failing") == 1);
+        });
     }
 
     @Test

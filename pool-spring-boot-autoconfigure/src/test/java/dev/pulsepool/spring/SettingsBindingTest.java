@@ -129,7 +129,8 @@ class SettingsBindingTest extends StarterTest {
                                 .get("description")
                                 .asText())
                         .startsWith(setting.description()));
-        assertThat(described).containsKeys("pool.primary", "pool.instances", "pulse.prefix");
+        assertThat(described)
+                .containsKeys("pool.primary", "pool.instances", "pool.metrics.hikari-names", "pulse.prefix");
         assertThat(described.get("pool.enabled").get("defaultValue").asBoolean())
                 .isTrue();
         assertThat(described.get("pool.heartbeat.period").get("type").asText()).isEqualTo("java.time.Duration");

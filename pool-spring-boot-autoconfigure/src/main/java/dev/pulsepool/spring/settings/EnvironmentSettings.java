@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +43,7 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 final class EnvironmentSettings {
 
     /** Keys that steer the starter and mean nothing to a pool. */
-    private static final List<String> STARTER_KEYS = List.of("enabled", "primary");
+    private static final List<String> STARTER_KEYS = List.of("enabled", "primary", HikariNames.KEY);
 
     private static final String INSTANCES = "instances";
 
@@ -234,7 +235,13 @@ final class EnvironmentSettings {
             }
         }
         String lowerCase = key.toLowerCase(Locale.ROOT);
-        return topLevel && (STARTER_KEYS.contains(lowerCase) || lowerCase.startsWith(INSTANCES + separator));
+        return topLevel && (isStarterKey(key, separator) || lowerCase.startsWith(INSTANCES + separator));
+    }
+
+    /** In a variable's name an underscore stands for a dot or a dash. */
+    private static boolean isStarterKey(String key, char separator) {
+        UnaryOperator<String> bare = separator == '.' ? Instances::bare : Key::bare;
+        return STARTER_KEYS.stream().map(bare).anyMatch(bare.apply(key)::equals);
     }
 
     private String variableFor(Setting setting) {
