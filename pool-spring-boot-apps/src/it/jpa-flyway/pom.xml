@@ -50,6 +50,24 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>p6spy</groupId>
+      <artifactId>p6spy</artifactId>
+      <version>3.9.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.cloud</groupId>
+      <artifactId>spring-cloud-context</artifactId>
+      <version>${cloud.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>dev.pulsepool</groupId>
       <artifactId>pool-testkit</artifactId>
       <version>@project.version@</version>
@@ -94,6 +112,7 @@
           <failIfNoTests>true</failIfNoTests>
           <systemPropertyVariables>
             <expected.boot.version>${boot.version}</expected.boot.version>
+            <p6spy.config.appender>com.p6spy.engine.spy.appender.Slf4JLogger</p6spy.config.appender>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -104,6 +123,15 @@
             </goals>
             <configuration>
               <reportNameSuffix>mysql</reportNameSuffix>
+              <!-- It starts a dozen applications, and nothing in it depends on the server. -->
+              <excludes>
+                <exclude>**/OperationsTest*</exclude>
+              </excludes>
+              <!-- So that the shop also runs without what only that test needs. -->
+              <classpathDependencyExcludes>
+                <exclude>org.springframework.cloud:spring-cloud-context</exclude>
+                <exclude>p6spy:p6spy</exclude>
+              </classpathDependencyExcludes>
               <systemPropertyVariables>
                 <testkit.flavors>MYSQL</testkit.flavors>
               </systemPropertyVariables>
@@ -120,6 +148,7 @@
       <properties>
         <boot>boot3</boot>
         <boot.version>@spring-boot-3.version@</boot.version>
+        <cloud.version>4.3.0</cloud.version>
       </properties>
       <dependencies>
         <dependency>
@@ -133,6 +162,7 @@
       <properties>
         <boot>boot4</boot>
         <boot.version>@spring-boot.version@</boot.version>
+        <cloud.version>5.1.0</cloud.version>
       </properties>
       <dependencies>
         <dependency>
