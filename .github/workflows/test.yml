@@ -27,9 +27,9 @@ jobs:
             17
           cache: maven
       # .ci/run installs packages only as root.
-      - name: Install the proxies and network tools, without starting their services
+      - name: Install the proxies, network tools and Prometheus, without starting their services
         run: |
           sudo apt-get update -qq
           printf '#!/bin/sh\nexit 101\n' | sudo install -m 755 /dev/stdin /usr/sbin/policy-rc.d
-          sudo apt-get install -y -qq --no-install-recommends pgbouncer haproxy nftables iproute2 libnss-wrapper
+          sudo apt-get install -y -qq --no-install-recommends pgbouncer haproxy nftables iproute2 libnss-wrapper prometheus
       - run: bash .ci/run
