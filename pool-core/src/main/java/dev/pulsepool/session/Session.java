@@ -41,7 +41,7 @@ public final class Session {
 
     private boolean driverTrusted;
 
-    // The only state here that another thread may touch: see inFlight().
+    // The only state here that another thread may change: see inFlight().
     private final AtomicInteger callsInFlight = new AtomicInteger();
 
     // Derived from the state above by changed(), so that the common path reads one flag for each question.
@@ -436,6 +436,11 @@ public final class Session {
     /** Whether the borrower may have left work uncommitted. */
     public boolean mayHaveWork() {
         return transaction.mayHaveWork();
+    }
+
+    /** For a report from any thread: it only reads the record, so the answer may be a moment old. */
+    public boolean seemsInTransaction() {
+        return transaction.seemsOpen();
     }
 
     /** See {@link SessionAdapter#reset}. */

@@ -24,6 +24,9 @@ final class TransactionRecord {
     // A call has failed in auto-commit mode, and no answer since has shown that it left no transaction open.
     private boolean callFailed;
 
+    // What the server's last answer showed, where SQL may have begun or ended a transaction. Only for reports.
+    private TransactionState answered = TransactionState.UNKNOWN;
+
     /** A statement with effects has run in the open transaction. Kept for routing drivers only. */
     boolean changedSession;
 
@@ -39,6 +42,11 @@ final class TransactionRecord {
 
     boolean isOpen() {
         return open;
+    }
+
+    boolean seemsOpen() {
+        TransactionState state = answered;
+        return state == TransactionState.UNKNOWN ? open : isOpen(state);
     }
 
     void working() {
@@ -68,7 +76,8 @@ final class TransactionRecord {
 
     /** Takes in what the server's answer to a statement that succeeded shows. That costs no round trip. */
     void readStatus() throws SQLException {
-        worked = adapter.transactionState() != TransactionState.NONE;
+        answered = adapter.transactionState();
+        worked = answered != TransactionState.NONE;
         callFailed &= worked;
         if (adapter.contradictsAutoCommit(modes.autoCommit)) {
             footprint.add(Effects.MODES);
@@ -124,6 +133,9 @@ final class TransactionRecord {
     /** @param chained whether the next has begun at once */
     void ended(boolean chained) {
         open = chained;
+        if (answered != TransactionState.UNKNOWN) {
+            answered = TransactionState.UNKNOWN;
+        }
         worked = false;
         callFailed = false;
         changedSession = false;
