@@ -157,6 +157,16 @@ class StartTest {
     }
 
     @Test
+    void initSqlThatTheServerQuotesBackIsNotRepeated() {
+        database.fail("execute", new SQLException("Syntax error near 'SAT @pin = 4711'", "42000"));
+        PoolStartException failure = failure(builder().initSql(List.of("SAT @pin = 4711")));
+        assertThat(failure).hasMessageContaining("near 'SAT ****'");
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            assertThat(cause).hasMessageNotContaining("@pin");
+        }
+    }
+
+    @Test
     void missingDriverSaysWhatToDo() {
         PoolStartException failure = failure(builder().url("jdbc:absent:shop"));
         assertThat(failure.reason()).isEqualTo(PoolStartException.Reason.DRIVER);

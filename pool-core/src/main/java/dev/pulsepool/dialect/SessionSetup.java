@@ -3,6 +3,7 @@ package dev.pulsepool.dialect;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Syntax;
 import dev.pulsepool.settings.PoolSettings;
+import dev.pulsepool.settings.Secrets;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
@@ -69,10 +70,18 @@ public final class SessionSetup {
             try {
                 Queries.execute(connection, sql);
             } catch (SQLException e) {
-                throw new SQLException("init-sql failed: " + e.getMessage(), e.getSQLState(), e.getErrorCode(), e);
+                throw failure(sql, e);
             }
         }
         return !script.isEmpty();
+    }
+
+    /** A syntax error may quote the whole statement. Then the driver's exception, which logs would print, is left out. */
+    private static SQLException failure(String sql, SQLException e) {
+        String said = String.valueOf(e.getMessage());
+        String safe = said.replace(sql.strip(), Secrets.abridgeSql(sql));
+        return new SQLException(
+                "init-sql failed: " + safe, e.getSQLState(), e.getErrorCode(), safe.equals(said) ? e : null);
     }
 
     public void applyModes(Connection connection) throws SQLException {

@@ -15,7 +15,7 @@ public final class Echo {
 
     static String value(Key key, @Nullable Object value) {
         String text = value instanceof Duration duration ? Durations.format(duration) : String.valueOf(value);
-        return '"' + text(Secrets.mask(key, text)) + '"';
+        return '"' + text(Secrets.abridge(key.canonical(), Secrets.mask(key, text))) + '"';
     }
 
     public static String text(String text) {

@@ -99,7 +99,7 @@ public final class PoolSettings extends SettingAccessors {
         return describe().entrySet().stream()
                 .filter(row -> taken.contains(
                         Objects.requireNonNull(Key.parse(row.getKey())).setting()))
-                .map(row -> "\n  pool." + Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
+                .map(row -> "\n  pool." + forLog(row))
                 .collect(Collectors.joining(
                         "",
                         "keeps the settings and defaults that " + inherited.origin()
@@ -148,10 +148,14 @@ public final class PoolSettings extends SettingAccessors {
         rows.put(key.canonical(), Secrets.mask(key, key.setting().format(value)));
     }
 
+    private static String forLog(Map.Entry<String, String> row) {
+        return Echo.text(row.getKey()) + "=" + Echo.text(Secrets.abridge(row.getKey(), row.getValue()));
+    }
+
     @Override
     public String toString() {
         return describe().entrySet().stream()
-                .map(row -> Echo.text(row.getKey()) + "=" + Echo.text(row.getValue()))
+                .map(PoolSettings::forLog)
                 .collect(Collectors.joining(", ", "PoolSettings[", "]"));
     }
 }

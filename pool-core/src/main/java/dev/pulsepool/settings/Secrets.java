@@ -19,7 +19,26 @@ public final class Secrets {
     private static final Pattern USER_AND_NO_PORT = Pattern.compile("[^/:?;\\[(]*+:(?!\\d++(?:[/,?;]|$))");
     private static final Pattern ORACLE_LOGIN = Pattern.compile("(?is)^(jdbc:(?:\\w++:)++[^/@:]++/).*@");
 
+    private static final Pattern INIT_SQL_NAME = Pattern.compile("(?i)init[-_.]?sql|init[-_.]?connection[-_.]?sql");
+    private static final Pattern FIRST_WORD = Pattern.compile("\\s*+([A-Za-z]{1,12})\\s++\\S");
+
     private Secrets() {}
+
+    /** Whether a key of this pool, another pool or a driver holds SQL for new connections. */
+    public static boolean isInitSql(String key) {
+        return INIT_SQL_NAME.matcher(key).find();
+    }
+
+    /** A statement's first word alone: no pattern can tell which of its values is a secret. */
+    public static String abridgeSql(String sql) {
+        Matcher word = FIRST_WORD.matcher(sql);
+        return word.lookingAt() ? word.group(1) + " " + MASK : MASK;
+    }
+
+    /** A value that is masked already, with init-sql cut down as well. */
+    public static String abridge(String key, String value) {
+        return isInitSql(key) && !value.isBlank() ? abridgeSql(value) : value;
+    }
 
     /** Whether a property or variable of this name is likely to hold a credential. */
     public static boolean looksSecret(String name) {
@@ -53,7 +72,7 @@ public final class Secrets {
         int from = 0;
         while (parameter.find(from)) {
             from = parameter.end();
-            if (looksSecret(parameter.group(2))) {
+            if (looksSecret(parameter.group(2)) || isInitSql(parameter.group(2))) {
                 masked.append(url, copied, from).append(MASK);
                 copied = endOfValue(url, url.charAt(parameter.start()), from);
                 from = copied;

@@ -130,7 +130,6 @@ class SettingValuesTest {
         "leak.abandon-when-percent-full,101",
         "fatal-sql-states,080",
         "fatal-error-codes,'1,x'",
-        "init-sql,SET a = \"b",
         "init-sql[0],''",
         "session-variables.a=1;b,2"
     })
@@ -140,6 +139,18 @@ class SettingValuesTest {
                 .asString()
                 .startsWith(key + " is \"" + value + "\"; allowed: "
                         + Key.parse(key).setting().allowed());
+    }
+
+    @Test
+    void initSqlIsNeverRepeatedInFull() {
+        assertThat(problems("init-sql", "SET a = \"b"))
+                .singleElement()
+                .asString()
+                .startsWith("init-sql is \"SET ****\"; allowed: ");
+        assertThat(resolve("init-sql", "SET @pin = 4711", "url", "jdbc:mariadb://db/x?initSql=SET @pin=4712")
+                        .toString())
+                .contains("init-sql[0]=SET ****")
+                .doesNotContain("@pin");
     }
 
     @Test

@@ -79,7 +79,7 @@ record Given(String spelling, String name, @Nullable String part, Object value) 
 
     /** The value in quotes, safe to log. */
     String shown() {
-        return '"' + (Secrets.looksSecret(spelling) ? Secrets.MASK : Echo.key(text())) + '"';
+        return '"' + (Secrets.looksSecret(spelling) ? Secrets.MASK : Echo.key(Secrets.abridge(spelling, text()))) + '"';
     }
 
     PoolConfigurationException invalid(String allowed) {
