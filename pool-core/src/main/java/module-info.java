@@ -10,6 +10,8 @@ module dev.pulsepool {
     requires static net.sf.jsqlparser;
 
     exports dev.pulsepool;
+    exports dev.pulsepool.inspect to
+            dev.pulsepool.spring.boot;
     exports dev.pulsepool.settings to
             dev.pulsepool.spring.boot;
     exports dev.pulsepool.settings.foreign to

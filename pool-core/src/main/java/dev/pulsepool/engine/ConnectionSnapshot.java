@@ -4,6 +4,7 @@ import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Failures;
+import dev.pulsepool.section.Holders;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import java.time.Duration;
@@ -23,36 +24,43 @@ record ConnectionSnapshot(
         List<StackTraceElement> borrowedAt)
         implements ConnectionInfo {
 
-    static List<ConnectionInfo> allOf(Section main, List<UserSections.UserSection> users, Loans loans) {
-        List<ConnectionInfo> all = new ArrayList<>();
-        main.connections().forEach(pooled -> all.add(of(pooled, main, loans, null, false)));
+    /** A snapshot with the loan that it shows, which is kept out of what users get. */
+    record Taken(ConnectionSnapshot info, PooledConnection pooled, long lease, Holders.Held held) {}
+
+    static List<Taken> allOf(Section main, List<UserSections.UserSection> users, Loans loans) {
+        // One reading for all, or those that are read later would seem to have been held longer.
+        long now = main.now();
+        List<Taken> all = new ArrayList<>();
+        main.connections().forEach(pooled -> all.add(of(pooled, now, loans, null, false)));
         for (UserSections.UserSection user : users) {
             String username = user.login == null ? null : user.login.username();
             for (PooledConnection pooled : user.section.connections()) {
-                all.add(of(pooled, user.section, loans, username, user.login == null));
+                all.add(of(pooled, now, loans, username, user.login == null));
             }
         }
-        return List.copyOf(all);
+        return all;
     }
 
-    private static ConnectionInfo of(
-            PooledConnection pooled, Section section, Loans loans, @Nullable String alternateUser, boolean oneOff) {
+    private static Taken of(
+            PooledConnection pooled, long now, Loans loans, @Nullable String alternateUser, boolean oneOff) {
+        long lease = pooled.lease();
         State state = switch (pooled.state()) {
             case IDLE -> State.IDLE;
             case LENT -> State.LENT;
             case HELD, RETIRED -> State.CHECKING;
         };
-        Thread holder = state == State.LENT ? pooled.holder() : null;
-        long since = state == State.LENT ? pooled.lentAt() : pooled.returnedAt();
-        long now = section.now();
-        return new ConnectionSnapshot(
+        Holders.Held held = Holders.Held.of(pooled);
+        Thread holder = state == State.LENT ? held.thread() : null;
+        long since = state == State.LENT ? held.since() : pooled.returnedAt();
+        ConnectionSnapshot info = new ConnectionSnapshot(
                 pooled.id(),
                 state,
                 alternateUser,
                 oneOff,
-                Duration.ofNanos(now - pooled.openedAt()),
-                Duration.ofNanos(now - since),
+                Duration.ofNanos(Math.max(0, now - pooled.openedAt())),
+                Duration.ofNanos(Math.max(0, now - since)),
                 holder == null ? null : Failures.nameOf(holder),
                 loans.stackOf(pooled));
+        return new Taken(info, pooled, lease, held);
     }
 }

@@ -1,5 +1,6 @@
 package dev.pulsepool.engine;
 
+import dev.pulsepool.BorrowListener;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.CredentialsProvider.Credentials;
@@ -8,6 +9,7 @@ import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
+import dev.pulsepool.inspect.Inspection;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
@@ -141,6 +143,11 @@ public final class Pool {
     public void watchersChanged() {
         synchronized (control) {
             loans.watch(main, extensions.borrowListeners);
+            for (BorrowListener listener : extensions.borrowListeners) {
+                if (listener instanceof Inspection inspection) {
+                    inspection.attach(() -> Inspector.view(main, sections, snapshots()));
+                }
+            }
         }
     }
 
@@ -238,6 +245,12 @@ public final class Pool {
     }
 
     public List<ConnectionInfo> connections() {
+        return snapshots().stream()
+                .<ConnectionInfo>map(ConnectionSnapshot.Taken::info)
+                .toList();
+    }
+
+    private List<ConnectionSnapshot.Taken> snapshots() {
         return ConnectionSnapshot.allOf(main, users.all(), loans);
     }
 

@@ -203,6 +203,9 @@ public class ConnectionHandle extends Loan {
     /** A statement or commit is about to run. Only a watched handle cares. */
     void calling() {}
 
+    /** That call executes this SQL, or with null a batch of texts. Only a watched handle cares. */
+    void executing(@Nullable String sql) {}
+
     /** A statement or commit has ended, or a row was read. Only a watched handle cares. */
     void called() {}
 

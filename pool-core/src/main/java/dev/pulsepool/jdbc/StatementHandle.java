@@ -105,6 +105,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         S statement = open();
         boolean succeeded = false;
         connection.enter();
+        connection.executing(text);
         running = true;
         connection.pooled.setRunning(statement);
         try {

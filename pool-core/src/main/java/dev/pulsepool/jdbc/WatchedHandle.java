@@ -4,8 +4,9 @@ import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import java.sql.SQLException;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
-/** The handle of a pool that times its borrows or looks for leaks. Other pools' handles carry none of this. */
+/** The handle of a pool that times its borrows, looks for leaks or is inspected. Others carry none of this. */
 public final class WatchedHandle extends ConnectionHandle {
 
     /** Follows one loan. Its methods run on the borrower's thread and must not throw. */
@@ -15,6 +16,9 @@ public final class WatchedHandle extends ConnectionHandle {
 
         /** A statement, a commit or the reading of a row begins. */
         default void calling() {}
+
+        /** That call executes this SQL, or with null a batch of texts. */
+        default void executing(@Nullable String sql) {}
 
         /** It has ended. */
         default void called() {}
@@ -39,6 +43,11 @@ public final class WatchedHandle extends ConnectionHandle {
     @Override
     void calling() {
         watcher.calling();
+    }
+
+    @Override
+    void executing(@Nullable String sql) {
+        watcher.executing(sql);
     }
 
     @Override

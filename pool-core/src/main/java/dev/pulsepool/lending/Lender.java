@@ -101,6 +101,11 @@ public final class Lender<S extends Slot> {
      * @return the slot, or a {@link Denial}. An interrupt stays set.
      */
     public Object await(long timeoutNanos, int maxWaiters) {
+        return await(timeoutNanos, maxWaiters, null);
+    }
+
+    /** The same, with something to run when the time is up and the waiter has not left the queue yet. */
+    public Object await(long timeoutNanos, int maxWaiters, @Nullable Runnable beforeTimeout) {
         Waiter waiter = new Waiter();
         if (!queue.tryAdd(waiter, maxWaiters)) {
             return Denial.QUEUE_FULL;
@@ -118,7 +123,7 @@ public final class Lender<S extends Slot> {
                 waiter.woken = false;
                 serveWaiters();
             } else if (outcome == null) {
-                parkOrLeave(waiter, timeoutNanos);
+                parkOrLeave(waiter, timeoutNanos, beforeTimeout);
             } else {
                 if (outcome instanceof Slot slot) {
                     slot.markLent(waiter.thread, now);
@@ -129,14 +134,25 @@ public final class Lender<S extends Slot> {
         }
     }
 
-    private void parkOrLeave(Waiter waiter, long timeoutNanos) {
+    private void parkOrLeave(Waiter waiter, long timeoutNanos, @Nullable Runnable beforeTimeout) {
         long remaining = timeoutNanos - (System.nanoTime() - waiter.since);
         if (remaining <= 0) {
+            if (beforeTimeout != null) {
+                runQuietly(beforeTimeout);
+            }
             queue.leave(waiter, Denial.TIMED_OUT);
         } else if (waiter.thread.isInterrupted()) {
             queue.leave(waiter, Denial.INTERRUPTED);
         } else {
             LockSupport.parkNanos(this, remaining);
+        }
+    }
+
+    private static void runQuietly(Runnable diagnosis) {
+        try {
+            diagnosis.run();
+        } catch (RuntimeException | VirtualMachineError ignored) {
+            // A waiter that left by an exception would stay in the queue, and take a slot with it.
         }
     }
 
@@ -199,7 +215,7 @@ public final class Lender<S extends Slot> {
 
     private boolean handOver(Slot lent) {
         long lease = lent.lease();
-        lent.markLent(Thread.currentThread(), now);
+        lent.markPassing(Thread.currentThread(), now);
         if (queue.settleOldest(lent)) {
             return true;
         }
@@ -361,6 +377,11 @@ public final class Lender<S extends Slot> {
 
     public int waiting() {
         return queue.size();
+    }
+
+    /** The waits at this moment, for a diagnosis. */
+    public List<Waiter> waits() {
+        return queue.lasting();
     }
 
     public int count(Slot.State state) {

@@ -69,6 +69,10 @@ public class Slot extends SlotPadding {
     private int earlyLoansLeft = EARLY_LOANS;
     private @Nullable Thread holder;
 
+    // The lease under which the holder was written, and written after it. Until it matches the word, the holder is
+    // still the former borrower, or the thread that is handing the slot to a waiter.
+    private long holderLease;
+
     // Where the slot stands in the lender's array. Only a starting point for scans, so a stale value is harmless.
     int position;
 
@@ -157,9 +161,17 @@ public class Slot extends SlotPadding {
 
     /** Returns whether this is one of the slot's first loans in a tick, which can afford to read the precise clock. */
     final boolean markLent(Thread borrower, long now) {
+        boolean early = markPassing(borrower, now);
+        holderLease = word;
+        return early;
+    }
+
+    /** Like {@link #markLent}, for a thread that may only be passing the slot on. */
+    final boolean markPassing(Thread borrower, long now) {
         // Storing a reference costs a garbage collector's barrier, and the same thread usually comes back.
         if (holder != borrower) {
             holder = borrower;
+            VarHandle.storeStoreFence();
         }
         if (lentAt != now) {
             lentAt = now;
@@ -188,6 +200,15 @@ public class Slot extends SlotPadding {
 
     public final long lentAt() {
         return lentAt;
+    }
+
+    /** The thread that is known to have borrowed under this lease; null before it has the slot, and after the loan. */
+    public final @Nullable Thread holderUnder(long lease) {
+        boolean known = holderLease == lease;
+        VarHandle.loadLoadFence();
+        Thread thread = holder;
+        VarHandle.loadLoadFence();
+        return known && isLentUnder(lease) ? thread : null;
     }
 
     /** The thread that borrowed the slot last. */

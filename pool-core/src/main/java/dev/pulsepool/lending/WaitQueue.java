@@ -1,5 +1,6 @@
 package dev.pulsepool.lending;
 
+import java.util.List;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -38,6 +39,10 @@ final class WaitQueue {
             waiters.remove(head);
         }
         return head;
+    }
+
+    List<Waiter> lasting() {
+        return waiters.stream().filter(Waiter::lasts).toList();
     }
 
     /** Gives the oldest waiter this outcome; false if nobody waits. */

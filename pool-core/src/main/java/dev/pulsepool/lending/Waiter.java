@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** A thread in the queue. */
-final class Waiter {
+public final class Waiter {
 
     final Thread thread = Thread.currentThread();
     final long since = System.nanoTime();
@@ -15,6 +15,17 @@ final class Waiter {
     // Set by whoever frees a slot without handing it over, and cleared by the waiter before it looks for one. While
     // it is set, further returns can skip the queue: the waiter is on its way and will see what they freed.
     volatile boolean woken;
+
+    Waiter() {}
+
+    public Thread thread() {
+        return thread;
+    }
+
+    /** Whether the wait has had no outcome yet. */
+    public boolean lasts() {
+        return outcome() == null;
+    }
 
     boolean trySettle(Object slotOrDenial) {
         return outcome.compareAndSet(null, slotOrDenial);

@@ -2,22 +2,25 @@ package dev.pulsepool.routing;
 
 import dev.pulsepool.BorrowListener;
 import dev.pulsepool.events.EventBus;
+import dev.pulsepool.inspect.Inspection;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.WatchedHandle;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the handles for a pool's borrows, with whichever of timing and the search for leaks is on. */
+/** Makes the handles for a pool's borrows, with whichever of timing, the search for leaks and inspection is on. */
 public final class Loans {
 
     private final LeakWatch leaks;
 
-    // Both written under the pool's control lock. While nothing watches, a borrow pays one read for all that could.
+    // All written under the pool's control lock. While nothing watches, a borrow pays one read for all that could.
     private volatile boolean watched;
     private volatile @Nullable BorrowTiming timing;
+    private volatile @Nullable Inspection inspection;
 
     public Loans(EventBus events) {
         this.leaks = new LeakWatch(events);
@@ -25,8 +28,18 @@ public final class Loans {
 
     /** Takes over the present borrow listeners and leak settings. */
     public void watch(Section main, List<BorrowListener> listeners) {
-        timing = listeners.isEmpty() ? null : new BorrowTiming(main.name(), listeners);
-        watched = timing != null || LeakWatch.isOn(main.settings());
+        List<BorrowListener> timers = new ArrayList<>();
+        Inspection found = null;
+        for (BorrowListener listener : listeners) {
+            if (listener instanceof Inspection each) {
+                found = each;
+            } else {
+                timers.add(listener);
+            }
+        }
+        timing = timers.isEmpty() ? null : new BorrowTiming(main.name(), timers);
+        inspection = found;
+        watched = timing != null || found != null || LeakWatch.isOn(main.settings());
     }
 
     /** A negative timeout stands for {@code connection-timeout}. */
@@ -41,16 +54,25 @@ public final class Loans {
     private ConnectionHandle borrowWatched(Section section, @Nullable PooledConnection ready, long timeoutNanos)
             throws SQLException {
         // One reading serves a borrow that did not wait: reading the clock takes longer than that borrow.
-        long start = System.nanoTime();
-        PooledConnection pooled = ready != null ? ready : section.await(timeoutNanos);
-        long lentAt = ready != null ? start : System.nanoTime();
         BorrowTiming times = timing;
+        long start = times == null ? 0 : System.nanoTime();
+        PooledConnection pooled = ready != null ? ready : section.await(timeoutNanos);
+        long lentAt = ready != null || times == null ? start : System.nanoTime();
         WatchedHandle.Watcher watcher = times == null ? null : times.borrowed(lentAt - start, lentAt);
         if (LeakWatch.isOn(section.settings())) {
             WatchedHandle.Watcher leak = leaks.follow(section, pooled);
             watcher = watcher == null ? leak : new BothWatchers(watcher, leak);
         }
-        return watcher == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, watcher);
+        return handle(section, pooled, watcher);
+    }
+
+    /** The handle for a connection that was just lent to this thread. */
+    ConnectionHandle handle(Section section, PooledConnection pooled, WatchedHandle.@Nullable Watcher watcher) {
+        Inspection inspecting = inspection;
+        WatchedHandle.Watcher all = inspecting == null
+                ? watcher
+                : new ActivityWatch(section, pooled, inspecting.traceIdOfThisThread(), watcher);
+        return all == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, all);
     }
 
     /** Where this connection was borrowed, if leaks are looked for. */

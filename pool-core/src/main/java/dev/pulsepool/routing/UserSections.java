@@ -95,7 +95,7 @@ public final class UserSections {
             PooledConnection pooled = user.section.borrow();
             WatchedHandle.Watcher singleUse = new SingleUse();
             singleUse.moved(pooled);
-            return new WatchedHandle(user.section, pooled, singleUse);
+            return loans.handle(user.section, pooled, singleUse);
         } finally {
             leave(user);
         }

@@ -3,6 +3,7 @@ package dev.pulsepool.section;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.events.EventBus;
+import dev.pulsepool.inspect.Deadlock;
 import dev.pulsepool.lending.Denial;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
@@ -20,7 +21,7 @@ public final class Borrowing {
 
     private static final long EVENT_PACE = TimeUnit.SECONDS.toNanos(1);
 
-    private final SectionControl section;
+    private final Section section;
     private final EventBus events;
     private final Counters counters;
     private final Capacity capacity;
@@ -28,10 +29,11 @@ public final class Borrowing {
     private final Dialer dialer;
     private final Grower grower;
     private final Lender<PooledConnection> lender;
+    private final Runnable beforeTimeout;
     private final AtomicLong nextEventAt = new AtomicLong();
 
     Borrowing(
-            SectionControl section,
+            Section section,
             Lender<PooledConnection> lender,
             EventBus events,
             Counters counters,
@@ -47,28 +49,31 @@ public final class Borrowing {
         this.dialer = dialer;
         this.grower = grower;
         this.section = section;
+        this.beforeTimeout = section.deadlocks()::beforeTimeout;
     }
 
     /** See {@link Section#await}. */
     PooledConnection await(long asked) throws SQLException {
         Duration configured = section.settings().connectionTimeout();
         long timeoutNanos = asked >= 0 ? asked : configured.isZero() ? Long.MAX_VALUE : configured.toNanos();
+        long start = System.nanoTime();
         Object outcome =
                 Thread.currentThread().isInterrupted() && lender.slots().size() > lender.count(Slot.State.LENT)
                         ? awaitCheck(timeoutNanos)
-                        : awaitTurn(timeoutNanos);
+                        : awaitTurn(timeoutNanos, start);
         if (outcome instanceof PooledConnection pooled) {
             return pooled;
         }
-        throw denied((Denial) outcome, timeoutNanos);
+        throw denied((Denial) outcome, timeoutNanos, start);
     }
 
-    private Object awaitTurn(long timeoutNanos) {
-        long start = System.nanoTime();
+    private Object awaitTurn(long timeoutNanos, long start) {
+        // A borrower that will not wait cannot be part of a deadlock.
+        Runnable diagnosis = timeoutNanos > 0 ? beforeTimeout : null;
         long waited = 0;
         Object outcome;
         do {
-            outcome = lender.await(timeoutNanos - waited, section.settings().maxWaiters());
+            outcome = lender.await(timeoutNanos - waited, section.settings().maxWaiters(), diagnosis);
             waited = System.nanoTime() - start;
         } while (outcome == Denial.REFUSED && section.phase() != Phase.CLOSED && failures.allowsMoreWaiting(waited));
         return outcome;
@@ -93,7 +98,7 @@ public final class Borrowing {
         return new SQLNonTransientConnectionException("Pool \"" + poolName + "\" is closed.", "08003");
     }
 
-    private SQLException denied(Denial denial, long timeoutNanos) {
+    private SQLException denied(Denial denial, long timeoutNanos, long start) {
         if (section.phase() == Phase.CLOSED) {
             return poolClosed(section.name());
         }
@@ -119,7 +124,8 @@ public final class Borrowing {
             // The server's own word on a wrong password: no invitation to try again, and no sign of a full pool.
             return new SQLInvalidAuthorizationSpecException(no.getMessage(), no.getSQLState(), no.getErrorCode(), no);
         }
-        String message = pool + what + " (" + situation() + "). " + advice(outage);
+        Deadlock deadlock = section.deadlocks().seenSince(start);
+        String message = pool + what + " (" + situation() + "). " + advice(outage, deadlock);
         counters.timeouts.incrementAndGet();
         publish(denial == Denial.TIMED_OUT ? timeoutNanos : 0, message, cause);
         return new SQLTransientConnectionException(message, "08001", cause);
@@ -143,16 +149,11 @@ public final class Borrowing {
                 .append(" waiting");
         appendIfAny(text, grower.opening(), " being opened");
         appendIfAny(text, lender.count(Slot.State.HELD), " being checked");
-        PooledConnection longest = null;
-        for (PooledConnection pooled : lender.slots()) {
-            if (pooled.state() == Slot.State.LENT && (longest == null || pooled.lentAt() < longest.lentAt())) {
-                longest = pooled;
-            }
-        }
-        Thread holder = longest == null ? null : longest.holder();
+        Holders.Held longest = Holders.longestIn(section.sharingMaxSize());
+        Thread holder = longest == null ? null : longest.thread();
         if (longest != null && holder != null) {
             text.append(", longest held ")
-                    .append(Failures.duration(section.now() - longest.lentAt()))
+                    .append(Failures.duration(section.now() - longest.since()))
                     .append(" by thread ")
                     .append(Failures.nameOf(holder));
         }
@@ -165,9 +166,13 @@ public final class Borrowing {
         }
     }
 
-    private String advice(@Nullable Outage outage) {
+    private String advice(@Nullable Outage outage, @Nullable Deadlock deadlock) {
         if (section.phase() == Phase.SUSPENDED) {
             return "The pool is suspended; resume it.";
+        }
+        if (deadlock != null) {
+            return "Deadlock: every connection was held by a thread that was itself waiting for another, as with"
+                    + " REQUIRES_NEW inside a transaction. " + deadlock.remedy();
         }
         if (outage != null) {
             Throwable failure = outage.failure();

@@ -39,6 +39,8 @@ public final class PooledConnection extends Slot {
     // a statement that the driver knows to have ended if the value is stale. The count is odd during a call.
     private int callSteps;
     private @Nullable Statement running;
+    // Those of the last inspected loan. Written by its borrower without a fence: they know their own lease.
+    private @Nullable LoanNotes notes;
     // Whether the driver is told where each borrow begins and ends.
     private final boolean marksRequests;
 
@@ -110,7 +112,7 @@ public final class PooledConnection extends Slot {
         callSteps = (callSteps | 1) + 1;
     }
 
-    boolean isInCall() {
+    public boolean isInCall() {
         return (callSteps & 1) != 0;
     }
 
@@ -126,6 +128,14 @@ public final class PooledConnection extends Slot {
     @Nullable
     Statement running() {
         return running;
+    }
+
+    public void setNotes(LoanNotes ofThisLoan) {
+        notes = ofThisLoan;
+    }
+
+    public @Nullable LoanNotes notes() {
+        return notes;
     }
 
     boolean marksRequests() {

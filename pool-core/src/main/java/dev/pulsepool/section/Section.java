@@ -11,6 +11,7 @@ import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
+import dev.pulsepool.lending.Waiter;
 import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.settings.PoolSettings;
@@ -64,6 +65,7 @@ public final class Section implements SectionControl, Lender.Demand {
     private final Grower grower;
     private final Evictor evictor;
     private final ConnectFailures connectFailures;
+    private final DeadlockWatch deadlocks = new DeadlockWatch(this);
     private final Borrowing borrowing;
     private final Returning returning;
 
@@ -454,6 +456,24 @@ public final class Section implements SectionControl, Lender.Demand {
 
     public int waiters() {
         return lender.waiting();
+    }
+
+    List<Waiter> waits() {
+        return lender.waits();
+    }
+
+    public DeadlockWatch deadlocks() {
+        return deadlocks;
+    }
+
+    /** The sections whose connections count toward the same {@code max-size}, this one among them. */
+    List<Section> sharingMaxSize() {
+        return siblings.stream().filter(other -> other.counters == counters).toList();
+    }
+
+    /** The time of the last round, which costs no reading of the clock. */
+    public long coarseNow() {
+        return lender.now();
     }
 
     public int opening() {
