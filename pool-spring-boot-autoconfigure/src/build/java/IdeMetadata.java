@@ -13,6 +13,7 @@ import java.util.List;
 final class IdeMetadata {
 
     private static final ObjectMapper JSON = new ObjectMapper();
+    private static final String SHOW = "org.springframework.boot.actuate.endpoint.Show";
 
     private final ObjectNode root = JSON.createObjectNode();
     private final ArrayNode properties = root.putArray("properties");
@@ -31,6 +32,10 @@ final class IdeMetadata {
         metadata.property("prefix", "java.lang.String", "The word that the pool's keys stand under, in place of pool.")
                 .put("name", "pulse.prefix")
                 .put("defaultValue", "pool");
+        metadata.property("show-values", SHOW, "When the pool endpoint shows the settings' values.")
+                .put("name", "management.endpoint.pool.show-values");
+        metadata.property("roles", "java.util.Set<java.lang.String>", "The roles that count as authorized to see them.")
+                .put("name", "management.endpoint.pool.roles");
         Arrays.stream(Setting.values()).forEach(metadata::describe);
         metadata.suggestClasses(Setting.DRIVER_CLASS_NAME, "java.sql.Driver");
         metadata.suggestClasses(Setting.DATA_SOURCE_CLASS_NAME, "javax.sql.DataSource");

@@ -2,14 +2,17 @@ package dev.pulsepool.spring;
 
 import dev.pulsepool.spring.endpoint.PoolEndpoint;
 import dev.pulsepool.spring.lookup.DataSources;
+import java.util.List;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.core.env.Environment;
 
 /** Adds {@code /actuator/pool}. Unless the application exposes it, there is no bean and nothing is sampled. */
 @AutoConfiguration(after = PulsePoolAutoConfiguration.class)
@@ -26,7 +29,8 @@ public final class PulsePoolEndpointAutoConfiguration {
 
     @Bean
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
-    PoolEndpoint pulsePoolEndpoint(ListableBeanFactory beans) {
-        return new PoolEndpoint(() -> DataSources.poolsIn(beans));
+    PoolEndpoint pulsePoolEndpoint(ListableBeanFactory beans, Environment environment) {
+        List<String> packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
+        return new PoolEndpoint(() -> DataSources.poolsIn(beans), environment, packages);
     }
 }

@@ -29,7 +29,8 @@ class InBootsPlaceTest extends StarterTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void withBootsConfigurationExcludedOrLeftOutThereIsNoDataSource(boolean ours) {
-        for (var application : List.of(excluded(), application("PulsePool|JdbcTemplate").withUserConfiguration(Automatic.class))) {
+        for (var application :
+                List.of(excluded(), application("PulsePool|JdbcTemplate").withUserConfiguration(Automatic.class))) {
             application
                     .withPropertyValues("pool.enabled=" + ours, "spring.datasource.url=" + database.url())
                     .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(DataSource.class));

@@ -2,16 +2,20 @@ package dev.pulsepool.spring.endpoint;
 
 import dev.pulsepool.PulsePool;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 import org.springframework.boot.actuate.endpoint.web.annotation.WebEndpoint;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.core.env.Environment;
+import org.springframework.core.env.StandardEnvironment;
 import org.springframework.lang.Nullable;
 
 /** The routes under {@code /actuator/pool}. Public only for the auto-configuration: do not use it directly. */
@@ -20,16 +24,26 @@ public final class PoolEndpoint implements SmartLifecycle {
 
     private final String page = Page.assemble();
     private final Sampler sampler;
+    private final ShownSettings settings;
+    private final ApplicationFrames frames;
+
+    /** For an application that sets no {@code show-values}, and whose packages are unknown. */
+    public PoolEndpoint(Supplier<Map<String, PulsePool>> pools) {
+        this(pools, new StandardEnvironment(), List.of());
+    }
 
     /** Asks for the pools, by name, only once every bean exists. */
-    public PoolEndpoint(Supplier<Map<String, PulsePool>> pools) {
+    public PoolEndpoint(
+            Supplier<Map<String, PulsePool>> pools, Environment environment, List<String> applicationPackages) {
         sampler = new Sampler(pools);
+        settings = ShownSettings.from(environment);
+        frames = new ApplicationFrames(applicationPackages);
     }
 
     @ReadOperation
-    Map<String, Object> pools() {
+    Map<String, Object> pools(SecurityContext caller) {
         Map<String, Object> reports = new LinkedHashMap<>();
-        sampler.pools().forEach((name, watched) -> reports.put(name, PoolReport.of(watched)));
+        sampler.pools().forEach((name, watched) -> reports.put(name, report(watched, caller)));
         Map<String, Object> body = new LinkedHashMap<>();
         body.put("time", System.currentTimeMillis());
         body.put("pools", reports);
@@ -42,9 +56,13 @@ public final class PoolEndpoint implements SmartLifecycle {
     }
 
     @ReadOperation
-    WebEndpointResponse<Map<String, Object>> pool(@Selector String name) {
+    WebEndpointResponse<Map<String, Object>> pool(@Selector String name, SecurityContext caller) {
         WatchedPool watched = sampler.pools().get(name);
-        return watched == null ? noSuchPool() : answer(WebEndpointResponse.STATUS_OK, PoolReport.of(watched));
+        return watched == null ? noSuchPool() : answer(WebEndpointResponse.STATUS_OK, report(watched, caller));
+    }
+
+    private Map<String, Object> report(WatchedPool watched, SecurityContext caller) {
+        return PoolReport.of(watched, settings.filter(watched.pool().settings(), caller), frames);
     }
 
     /**
@@ -64,7 +82,7 @@ public final class PoolEndpoint implements SmartLifecycle {
             // Not thrown on: Boot's error page would hide the message.
             return error(WebEndpointResponse.STATUS_BAD_REQUEST, String.valueOf(refused.getMessage()));
         }
-        return answer(WebEndpointResponse.STATUS_OK, PoolReport.summaryOf(watched.pool()));
+        return answer(WebEndpointResponse.STATUS_OK, PoolReport.summaryOf(watched));
     }
 
     @Override

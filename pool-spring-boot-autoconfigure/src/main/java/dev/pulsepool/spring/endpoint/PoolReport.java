@@ -5,6 +5,9 @@ import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulsePool;
 import dev.pulsepool.StatementStatistics;
+import dev.pulsepool.inspect.Activity;
+import dev.pulsepool.inspect.Deadlock;
+import dev.pulsepool.inspect.Inspection;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -21,36 +24,42 @@ final class PoolReport {
 
     private PoolReport() {}
 
-    static Map<String, Object> summaryOf(PulsePool pool) {
-        return summary(pool, pool.connections()).map;
+    static Map<String, Object> summaryOf(WatchedPool watched) {
+        return summary(watched.pool(), watched.inspection().view()).map;
     }
 
-    static Map<String, Object> of(WatchedPool watched) {
+    static Map<String, Object> of(WatchedPool watched, Map<String, String> settings, ApplicationFrames frames) {
         PulsePool pool = watched.pool();
-        List<ConnectionInfo> connections = pool.connections();
+        Inspection.View view = watched.inspection().view();
         List<StatementStatistics> costliest = pool.statements().stream()
                 .sorted(Comparator.comparing(StatementStatistics::total).reversed())
                 .limit(MAX_STATEMENTS)
                 .toList();
-        return summary(pool, connections)
-                .with("connections", each(connections, PoolReport::connection))
+        return summary(pool, view)
+                .with("connections", each(view.connections(), seen -> connection(seen, frames)))
                 .with("findings", pool.findings())
                 .with("statements", each(costliest, PoolReport::statement))
-                .with("settings", pool.settings())
+                .with("settings", settings)
                 .with("outages", each(watched.history().outages(), PoolReport::outage))
                 .with("history", each(watched.history().samples(), PoolReport::sample))
                 .map;
     }
 
-    private static Fields summary(PulsePool pool, List<ConnectionInfo> connections) {
+    private static Fields summary(PulsePool pool, Inspection.View view) {
         PoolStatistics counts = pool.statistics();
         HeartbeatStatus heartbeat = pool.heartbeat();
-        Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, connections);
+        Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, view);
+        Deadlock deadlock = view.deadlock();
         return new Fields()
                 .with("status", verdict.status().name())
                 .with("verdict", verdict.message())
+                .with("deadlock", deadlock == null ? null : deadlock(deadlock).map)
                 .with("counts", counts(counts).map)
                 .with("heartbeat", heartbeat(heartbeat).map);
+    }
+
+    private static Fields deadlock(Deadlock deadlock) {
+        return new Fields().with("threads", deadlock.threads()).with("sizeNeeded", deadlock.sizeNeeded());
     }
 
     private static Fields counts(PoolStatistics counts) {
@@ -79,12 +88,13 @@ final class PoolReport {
                 .with("loginFailure", heartbeat.loginFailure());
     }
 
-    private static Fields connection(ConnectionInfo connection) {
-        List<String> frames = connection.borrowedAt().stream()
+    private static Fields connection(Inspection.Seen seen, ApplicationFrames frames) {
+        ConnectionInfo connection = seen.info();
+        List<String> borrowedAt = connection.borrowedAt().stream()
                 .limit(MAX_FRAMES)
-                .map(frame -> frame.getClassName() + "." + frame.getMethodName() + ":" + frame.getLineNumber())
+                .map(ApplicationFrames::text)
                 .toList();
-        return new Fields()
+        Fields fields = new Fields()
                 .with("id", connection.id())
                 .with("state", connection.state().name())
                 .with("ageMs", connection.age().toMillis())
@@ -92,7 +102,18 @@ final class PoolReport {
                 .with("oneOff", connection.oneOff())
                 .with("alternateUser", connection.alternateUser())
                 .with("holder", connection.holder())
-                .with("borrowedAt", frames.isEmpty() ? null : frames);
+                .with("borrowedAt", borrowedAt.isEmpty() ? null : borrowedAt)
+                .with("borrowFrame", frames.firstIn(connection.borrowedAt()))
+                .with("frame", frames.firstIn(seen.stack()));
+        Activity activity = seen.activity();
+        if (activity == null) {
+            return fields;
+        }
+        Duration time = activity.time();
+        return fields.with("activity", activity.kind().name())
+                .with("activityMs", time == null ? null : time.toMillis())
+                .with("statement", activity.statement())
+                .with("traceId", activity.traceId());
     }
 
     private static Fields statement(StatementStatistics statement) {

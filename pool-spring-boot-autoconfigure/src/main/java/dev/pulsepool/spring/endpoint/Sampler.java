@@ -33,7 +33,7 @@ final class Sampler {
             return;
         }
         Map<String, WatchedPool> found = new LinkedHashMap<>();
-        source.get().forEach((name, pool) -> found.put(name, new WatchedPool(pool, new History())));
+        source.get().forEach((name, pool) -> found.put(name, WatchedPool.watch(pool)));
         pools = found;
         timer = Executors.newSingleThreadScheduledExecutor(task -> {
             Thread thread = new Thread(task, "pulse-pool-history");
@@ -50,6 +50,7 @@ final class Sampler {
         if (timer != null) {
             timer.shutdownNow();
             timer = null;
+            pools.values().forEach(WatchedPool::release);
         }
     }
 

@@ -1,12 +1,11 @@
 package dev.pulsepool.spring.endpoint;
 
-import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.inspect.Deadlock;
+import dev.pulsepool.inspect.Inspection;
 import java.time.Duration;
-import java.util.Comparator;
-import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -25,8 +24,7 @@ record Verdict(Status status, String message) {
         HEALTHY
     }
 
-    static Verdict of(
-            boolean suspended, HeartbeatStatus heartbeat, PoolStatistics counts, List<ConnectionInfo> connections) {
+    static Verdict of(boolean suspended, HeartbeatStatus heartbeat, PoolStatistics counts, Inspection.View view) {
         String waiting = switch (counts.waiting()) {
             case 0 -> "Nobody is waiting, but ";
             case 1 -> "1 request is waiting because ";
@@ -40,10 +38,17 @@ record Verdict(Status status, String message) {
             // Borrowers fail at once in a long outage, so their number says little.
             return new Verdict(Status.SERVER_DOWN, "The pool cannot use the database server: " + outage);
         }
+        Deadlock deadlock = view.deadlock();
+        if (deadlock != null) {
+            return new Verdict(
+                    Status.EXHAUSTED,
+                    "Deadlock: every connection is held by a thread that is itself waiting for another, as with"
+                            + " REQUIRES_NEW inside a transaction" + longestHolder(view) + ". " + deadlock.remedy());
+        }
         if (counts.active() >= counts.maxSize()) {
             String all =
                     counts.active() == 1 ? "the only connection is" : "all " + counts.active() + " connections are";
-            return new Verdict(Status.EXHAUSTED, waiting + all + " in use" + longestHolder(connections) + ".");
+            return new Verdict(Status.EXHAUSTED, waiting + all + " in use" + longestHolder(view) + ".");
         }
         String loginFailure = heartbeat.loginFailure();
         if (loginFailure != null) {
@@ -73,10 +78,11 @@ record Verdict(Status status, String message) {
         return Objects.requireNonNullElse(heartbeat.lastError(), "the heartbeat got no answer");
     }
 
-    private static String longestHolder(List<ConnectionInfo> connections) {
-        return connections.stream()
+    private static String longestHolder(Inspection.View view) {
+        return view.connections().stream()
+                .map(Inspection.Seen::info)
                 .filter(connection -> connection.holder() != null && !connection.oneOff())
-                .max(Comparator.comparing(ConnectionInfo::inStateFor))
+                .findFirst()
                 .map(longest -> "; the longest holder is " + longest.holder() + ", at " + inWords(longest.inStateFor()))
                 .orElse("");
     }

@@ -91,11 +91,13 @@ final class ExistingDataSourceDetector {
     private boolean bootsIsExcluded() {
         ConditionEvaluationReport report = ConditionEvaluationReport.get(beans);
         return report.getConditionAndOutcomesBySource().keySet().stream().noneMatch(ExistingDataSourceDetector::isBoots)
-                && (AutoConfigurationPackages.has(beans) || report.getExclusions().stream().anyMatch(ExistingDataSourceDetector::isBoots));
+                && (AutoConfigurationPackages.has(beans)
+                        || report.getExclusions().stream().anyMatch(ExistingDataSourceDetector::isBoots));
     }
 
     private static boolean isBoots(String configuration) {
-        return configuration.startsWith("org.springframework.boot.") && configuration.endsWith(".DataSourceAutoConfiguration");
+        return configuration.startsWith("org.springframework.boot.")
+                && configuration.endsWith(".DataSourceAutoConfiguration");
     }
 
     /** Boot overlooks a bean that is injected only by name, and would build its own pool if this backed off for it. */

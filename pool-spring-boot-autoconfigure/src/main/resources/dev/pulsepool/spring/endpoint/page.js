@@ -2,9 +2,10 @@ const TONES = {
   HEALTHY: 'good', WAITING: 'warn', EXHAUSTED: 'warn', SUSPENDED: 'warn', LOGINS_FAILING: 'bad', SERVER_DOWN: 'bad',
 };
 const MAX_HOLDERS = 100;
-const LIBRARY_FRAME = /^(java|jdk|com\.sun|org\.(springframework|hibernate|jooq|apache|mybatis))\.|^dev\.pulsepool\.(Pulse|engine|lending)/;
+const ACTIVITIES = { RUNNING: 'running', IN_CALL: 'in a call', IDLE_IN_TRANSACTION: 'idle in transaction', IDLE: 'idle' };
 
 const byId = (id) => document.getElementById(id);
+const toneOf = (pool) => (pool.deadlock ? 'bad' : TONES[pool.status] ?? '');
 const order = { key: 'totalMs', descending: true };
 let report;
 
@@ -41,26 +42,38 @@ function showLastOutage(outage) {
   else show('outage', `The outage began at ${clock(outage.start)}, ${duration(report.time - outage.start)} ago.`);
 }
 
-/** The application's own frame, without its package. */
-function callerIn(frames) {
-  const caller = frames.find((frame) => !LIBRARY_FRAME.test(frame) && !frame.includes('$$'));
-  return caller ? caller.split('.').slice(-2).join('.') : '';
+const withoutPackage = (frame) => frame.split('.').slice(-2).join('.');
+
+function codeOf({ frame, borrowFrame }) {
+  return [frame && `at ${withoutPackage(frame)}`, borrowFrame && `borrowed at ${withoutPackage(borrowFrame)}`].filter(Boolean).join('\n');
 }
 
+function statementOf({ activity, statement }) {
+  if (activity === 'RUNNING') return statement ?? '(a batch)';
+  return statement ? `last: ${statement}` : '';
+}
+
+/** In the endpoint's order, whose first is the holder that the verdict names. */
 function showHolders(connections) {
-  const lent = connections.filter((each) => each.state === 'LENT').sort((a, b) => b.inStateMs - a.inStateMs);
+  const lent = connections.filter((each) => each.state === 'LENT');
+  const shown = lent.slice(0, MAX_HOLDERS);
   show('holders-note', lent.length > MAX_HOLDERS ? `the ${MAX_HOLDERS} longest` : 'longest first');
-  show('caller', lent.some((each) => each.borrowedAt) ? 'Borrowed at' : '');
-  fillTable('holders', lent.slice(0, MAX_HOLDERS).map((each) => [
+  show('code', shown.some(codeOf) ? 'Code' : '');
+  show('trace', shown.some((each) => each.traceId) ? 'Trace' : '');
+  fillTable('holders', shown.map((each) => [
     each.holder || '(unnamed thread)',
-    callerIn(each.borrowedAt ?? []),
     duration(each.inStateMs),
+    [ACTIVITIES[each.activity], 'activityMs' in each && duration(each.activityMs)].filter(Boolean).join(', '),
+    statementOf(each),
+    codeOf(each),
+    each.traceId ?? '',
     `#${each.id}${each.oneOff ? ' one-off' : ''}`,
   ]));
+  shown.forEach((each, i) => { byId('holders').tBodies[0].rows[i].dataset.activity = each.activity ?? ''; });
 }
 
 function showStatements({ statements, settings }) {
-  const empty = settings['sql.statistics.enabled'] === 'true' ? 'none has run yet' : 'set pool.sql.statistics.enabled to see them';
+  const empty = settings['sql.statistics.enabled'] === 'true' ? 'none has run yet' : 'they need pool.sql.statistics.enabled';
   show('statements-note', statements.length ? 'the costliest, merged by shape' : empty);
   for (const heading of byId('statements').tHead.rows[0].cells) {
     if (heading.dataset.key === order.key) heading.setAttribute('aria-sort', order.descending ? 'descending' : 'ascending');
@@ -81,12 +94,12 @@ function render() {
   const anchorOf = (name) => `#${encodeURIComponent(name)}`;
   // Until the reader picks a pool, one in trouble comes first.
   const chosen = names.find((name) => anchorOf(name) === location.hash)
-    ?? names.find((name) => ['warn', 'bad'].includes(TONES[report.pools[name].status]))
+    ?? names.find((name) => ['warn', 'bad'].includes(toneOf(report.pools[name])))
     ?? names[0];
   fill(byId('pools'), 'a', names, (link, name) => {
     setText(link, name);
     link.href = anchorOf(name);
-    link.dataset.tone = TONES[report.pools[name].status] ?? '';
+    link.dataset.tone = toneOf(report.pools[name]);
     link.setAttribute('aria-current', name === chosen);
   });
   show('updated', `Updated ${clock(report.time)}`);
@@ -95,9 +108,9 @@ function render() {
   if (!names.length) return;
 
   const pool = report.pools[chosen];
-  const status = pool.status.toLowerCase().replace('_', ' ');
+  const status = pool.deadlock ? 'deadlocked' : pool.status.toLowerCase().replace('_', ' ');
   document.title = `${chosen}: ${status} - Pulse Pool`;
-  byId('banner').dataset.tone = TONES[pool.status] ?? '';
+  byId('banner').dataset.tone = toneOf(pool);
   show('status', status);
   show('verdict', pool.verdict);
   showCounts(pool);
@@ -105,6 +118,7 @@ function render() {
   showLastOutage(pool.outages.at(-1));
   showHolders(pool.connections);
   byId('findings').hidden = pool.findings.length === 0;
+  show('findings-note', pool.findings.length ? '' : 'nothing to report');
   fill(byId('findings'), 'li', pool.findings, setText);
   showStatements(pool);
   fillTable('settings', Object.entries(pool.settings));

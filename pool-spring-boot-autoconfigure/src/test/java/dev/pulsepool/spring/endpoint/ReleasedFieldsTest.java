@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
 
 /** Users' scripts read the endpoint's fields of release 0.1.0. The lists may grow with a release, and never shrink. */
 class ReleasedFieldsTest {
@@ -96,7 +97,9 @@ class ReleasedFieldsTest {
 
     /** The fields of an object, or of all objects in an array. */
     private Set<String> fieldsAt(String path) {
-        JsonNode node = new ObjectMapper().valueToTree(endpoint.pools()).at(path);
+        JsonNode node = new ObjectMapper()
+                .valueToTree(endpoint.pools(SecurityContext.NONE))
+                .at(path);
         Set<String> names = new TreeSet<>();
         for (JsonNode object : node.isArray() ? node : List.of(node)) {
             object.fieldNames().forEachRemaining(names::add);

@@ -27,6 +27,7 @@ class WatchingTest {
             .maxSize(1)
             .heartbeatPeriod(Duration.ofMillis(50))
             .build();
+    private final WatchedPool watched = WatchedPool.watch(pool);
 
     @AfterEach
     void close() {
@@ -69,7 +70,6 @@ class WatchingTest {
 
     @Test
     void anOutageIsRecordedOnceWithItsCauseAndEnd() {
-        WatchedPool watched = new WatchedPool(pool, new History());
         database.refuseConnects();
         database.killAll();
         verdictOnce("SERVER_DOWN");
@@ -102,7 +102,7 @@ class WatchingTest {
 
     private String verdictOnce(String status) {
         return await().atMost(PATIENCE)
-                .until(() -> PoolReport.summaryOf(pool), summary -> status.equals(summary.get("status")))
+                .until(() -> PoolReport.summaryOf(watched), summary -> status.equals(summary.get("status")))
                 .get("verdict")
                 .toString();
     }
