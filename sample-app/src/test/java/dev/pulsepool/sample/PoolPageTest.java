@@ -7,12 +7,14 @@ import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -26,9 +28,9 @@ import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chromium.ChromiumNetworkConditions;
 import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
+import org.slf4j.MDC;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.web.server.LocalServerPort;
-import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 import org.springframework.test.context.TestPropertySource;
@@ -91,7 +93,6 @@ class PoolPageTest extends HttpTest {
 
     @Test
     void underLoadItShowsWhoWaitsAndWhoHoldsAndKeepsMarkupAsText() throws Exception {
-        new JdbcTemplate(dataSource).execute("SELECT 1 AS `" + MARKUP + "`");
         List<CompletableFuture<Answer>> requests = new ArrayList<>();
         List<Connection> held = new ArrayList<>();
         ExecutorService holder = Executors.newSingleThreadExecutor(task -> new Thread(task, MARKUP));
@@ -105,6 +106,8 @@ class PoolPageTest extends HttpTest {
             assertThat(texts("#status, #active, #idle")).containsExactly("exhausted", "5", "0");
             assertThat(texts("#verdict").get(0)).contains("12 requests are waiting", "longest holder is " + MARKUP);
             assertThat(texts("#holders td:first-child")).hasSize(5).containsOnly(MARKUP);
+            assertThat(texts("#holders td:nth-child(4)")).containsOnly("last: SELECT ? AS `" + MARKUP + "`");
+            assertThat(texts("#holders td:nth-child(6)")).containsOnly(MARKUP);
             assertThat(texts("#statements td")).contains("SELECT ? AS `" + MARKUP + "`");
             assertThat(texts("img")).isEmpty();
             assertThat(texts("#chart polyline")).hasSize(3);
@@ -122,6 +125,23 @@ class PoolPageTest extends HttpTest {
         await().untilAsserted(() -> assertThat(counts()).startsWith(12).isSortedAccordingTo(Comparator.reverseOrder()));
         browser.findElement(byCount).click();
         assertThat(counts()).endsWith(12).isSorted();
+    }
+
+    @Test
+    void aDeadlockIsNamedWithItsHoldersCode() throws InterruptedException {
+        Thread nesting = new Thread(new FutureTask<>(this::nest));
+        nesting.start();
+        try {
+            awaitText("#status", "deadlocked");
+            assertThat(texts("#verdict").get(0)).startsWith("Deadlock").contains("max-size 6 would do");
+            await().untilAsserted(() -> assertThat(texts("#holders td:nth-child(5)"))
+                    .hasSize(5)
+                    .allMatch(code -> code.startsWith("at PoolPageTest.nest:")));
+            assertThat(texts("#holders td:nth-child(3)")).allMatch(doing -> doing.startsWith("idle in transaction, "));
+        } finally {
+            nesting.interrupt();
+            nesting.join();
+        }
     }
 
     @Test
@@ -167,10 +187,37 @@ class PoolPageTest extends HttpTest {
     }
 
     private Void borrowAll(List<Connection> held) throws SQLException {
+        MDC.put("traceId", MARKUP);
         while (held.size() < 5) {
-            held.add(dataSource.getConnection());
+            Connection connection = dataSource.getConnection();
+            held.add(connection);
+            run(connection, "SELECT 'a value' AS `" + MARKUP + "`");
         }
         return null;
+    }
+
+    /** Fills the pool with open transactions, and then asks for one more connection. */
+    private Connection nest() throws SQLException {
+        List<Connection> held = new ArrayList<>();
+        try {
+            while (held.size() < 5) {
+                Connection connection = dataSource.getConnection();
+                held.add(connection);
+                connection.setAutoCommit(false);
+                run(connection, "DO (SELECT MAX(stock) FROM products WHERE sku = 'kettle')");
+            }
+            return dataSource.getConnection();
+        } finally {
+            for (Connection connection : held) {
+                connection.close();
+            }
+        }
+    }
+
+    private static void run(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
     }
 
     private static List<Integer> counts() {
