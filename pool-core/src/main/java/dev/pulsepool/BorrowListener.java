@@ -11,4 +11,10 @@ public interface BorrowListener {
 
     /** A borrower closed a connection after holding it this long. */
     void returned(long heldNanos);
+
+    /** A borrower got a handle. Only under {@code hold=transaction}, where the calls above come for each connection that it takes. */
+    default void handleOpened() {}
+
+    /** It has closed that handle. */
+    default void handleClosed() {}
 }

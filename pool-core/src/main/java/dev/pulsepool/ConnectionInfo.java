@@ -33,6 +33,11 @@ public interface ConnectionInfo {
     /** Where it was borrowed. Empty unless it is lent and a {@code leak.*} timeout is set. */
     List<StackTraceElement> borrowedAt();
 
+    /** Under {@code hold=transaction}, what keeps a lent connection from going back, such as "a lock"; otherwise null. */
+    default @Nullable String pinnedBy() {
+        return null;
+    }
+
     /** What a connection can be doing. */
     enum State {
         /** Waiting for a borrower. */

@@ -12,6 +12,16 @@ public interface PoolStatistics {
     /** Connections that borrowers hold. */
     int active();
 
+    /** Handles that borrowers have open. They are more than {@link #active()} only under {@code hold=transaction}. */
+    default int handles() {
+        return active();
+    }
+
+    /** Under {@code hold=transaction}, active connections that cannot go back before their handles are closed. */
+    default int pinned() {
+        return 0;
+    }
+
     /** Threads waiting for a connection. */
     int waiting();
 

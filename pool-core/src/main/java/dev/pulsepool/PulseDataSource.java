@@ -2,7 +2,6 @@ package dev.pulsepool;
 
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
-import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jmx.JmxRegistration;
 import dev.pulsepool.section.Borrowing;
 import dev.pulsepool.section.Extensions;
@@ -169,9 +168,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
 
     @Override
     public Connection getConnectionFor(@Nullable String database, Map<String, String> variables) throws SQLException {
-        ConnectionHandle handle = running().borrow(Pool.CONFIGURED_TIMEOUT);
-        handle.place(database, variables);
-        return handle;
+        return running().borrowFor(database, variables);
     }
 
     /** Borrows a connection of another user, if {@code alternate-users.enabled} is set. */

@@ -52,6 +52,11 @@ public class SessionAdapter {
         return new Baseline(settings.autoCommit(), readOnly, isolation, settings.isolation() != null, catalog);
     }
 
+    /** Null where the pool cannot follow what a borrower leaves in the session. */
+    public @Nullable GeneratedIds generatedIds() {
+        return null;
+    }
+
     // The driver
 
     /** Tells the driver whether it may answer from its own record of the session, which SQL can make wrong. */

@@ -21,7 +21,8 @@ record ConnectionSnapshot(
         Duration age,
         Duration inStateFor,
         @Nullable String holder,
-        List<StackTraceElement> borrowedAt)
+        List<StackTraceElement> borrowedAt,
+        @Nullable String pinnedBy)
         implements ConnectionInfo {
 
     /** A snapshot with the loan that it shows, which is kept out of what users get. */
@@ -31,18 +32,23 @@ record ConnectionSnapshot(
         // One reading for all, or those that are read later would seem to have been held longer.
         long now = main.now();
         List<Taken> all = new ArrayList<>();
-        main.connections().forEach(pooled -> all.add(of(pooled, now, loans, null, false)));
+        main.connections().forEach(pooled -> all.add(of(pooled, now, loans, null, false, main.holdsByTransaction())));
         for (UserSections.UserSection user : users) {
             String username = user.login == null ? null : user.login.username();
             for (PooledConnection pooled : user.section.connections()) {
-                all.add(of(pooled, now, loans, username, user.login == null));
+                all.add(of(pooled, now, loans, username, user.login == null, false));
             }
         }
         return all;
     }
 
     private static Taken of(
-            PooledConnection pooled, long now, Loans loans, @Nullable String alternateUser, boolean oneOff) {
+            PooledConnection pooled,
+            long now,
+            Loans loans,
+            @Nullable String alternateUser,
+            boolean oneOff,
+            boolean pins) {
         long lease = pooled.lease();
         State state = switch (pooled.state()) {
             case IDLE -> State.IDLE;
@@ -60,7 +66,8 @@ record ConnectionSnapshot(
                 Duration.ofNanos(Math.max(0, now - pooled.openedAt())),
                 Duration.ofNanos(Math.max(0, now - since)),
                 holder == null ? null : Failures.nameOf(holder),
-                loans.stackOf(pooled));
+                loans.stackOf(pooled),
+                state == State.LENT && pins ? pooled.session().pinnedBy() : null);
         return new Taken(info, pooled, lease, held);
     }
 }

@@ -1,6 +1,7 @@
 package dev.pulsepool.engine;
 
 import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Heartbeat;
@@ -9,6 +10,7 @@ import dev.pulsepool.section.Section;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /** The housekeeper's round over every section and the heartbeat. */
 final class Housekeeping {
@@ -17,6 +19,7 @@ final class Housekeeping {
     private final UserSections users;
     private final Heartbeat heartbeat;
     private final Loans loans;
+    private final @Nullable Handles handles;
     private final Scheduler scheduler;
     private final DriverCalls calls;
 
@@ -25,11 +28,18 @@ final class Housekeeping {
     // Housekeeper only.
     private long nextTickAt;
 
-    Housekeeping(Section main, UserSections users, Heartbeat heartbeat, Loans loans, PoolServices services) {
+    Housekeeping(
+            Section main,
+            UserSections users,
+            Heartbeat heartbeat,
+            Loans loans,
+            @Nullable Handles handles,
+            PoolServices services) {
         this.main = main;
         this.users = users;
         this.heartbeat = heartbeat;
         this.loans = loans;
+        this.handles = handles;
         this.scheduler = services.scheduler();
         this.calls = services.calls();
     }
@@ -61,6 +71,9 @@ final class Housekeeping {
             user.section.tick(now, serverIsOk);
         }
         loans.tick(now);
+        if (handles != null) {
+            handles.tick(now);
+        }
         users.tick();
     }
 
@@ -68,7 +81,9 @@ final class Housekeeping {
     private long restUntil() {
         // Before the look at the pool: a borrower that the look misses then sees the flag, and wakes this thread.
         main.setResting(true);
-        long quietUntil = users.all().isEmpty() ? Math.min(main.quietUntil(), heartbeat.quietUntil()) : 0;
+        long quietUntil = users.all().isEmpty() && (handles == null || !handles.isWatching())
+                ? Math.min(main.quietUntil(), heartbeat.quietUntil())
+                : 0;
         main.setResting(quietUntil > nextTickAt);
         return Math.max(quietUntil, nextTickAt);
     }

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 
 /** Adds to the connections what their holders are doing. All of the cost falls on the thread that asks. */
 final class Inspector {
@@ -24,7 +23,7 @@ final class Inspector {
             .thenComparing(each -> each.info().oneOff())
             .thenComparing(Taken::held, Holders.LONGEST_FIRST);
 
-    private final Map<Thread, List<StackTraceElement>> stacks = new IdentityHashMap<>();
+    private final IdentityHashMap<Thread, List<StackTraceElement>> stacks = new IdentityHashMap<>();
     private final boolean borrowersWait;
     private final long now;
 

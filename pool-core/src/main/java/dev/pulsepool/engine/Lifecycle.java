@@ -5,6 +5,7 @@ import dev.pulsepool.PoolEvent;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PoolStartException.Reason;
 import dev.pulsepool.events.EventBus;
+import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Failures;
 import dev.pulsepool.section.Heartbeat;
@@ -20,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,6 +33,7 @@ final class Lifecycle {
 
     private final Section main;
     private final UserSections users;
+    private final @Nullable Handles handles;
     private final Object control;
     private final Scheduler scheduler;
     private final DriverCalls calls;
@@ -44,6 +47,7 @@ final class Lifecycle {
     Lifecycle(
             Section main,
             UserSections users,
+            @Nullable Handles handles,
             Heartbeat heartbeat,
             Housekeeping housekeeping,
             Object control,
@@ -51,6 +55,7 @@ final class Lifecycle {
             Runnable whenClosed) {
         this.main = main;
         this.users = users;
+        this.handles = handles;
         this.control = control;
         this.scheduler = services.scheduler();
         this.calls = services.calls();
@@ -134,20 +139,28 @@ final class Lifecycle {
      * waits for the first, or a shutdown hook could let the JVM end in the middle of that time.
      */
     void close() {
+        long start = System.nanoTime();
+        long patience = main.settings().shutdownTimeout().toNanos();
+        Handles open = handles;
+        if (open != null) {
+            // A handle that is between transactions needs connections to finish with.
+            open.refuseNew();
+            await(() -> open.open() == 0 || !main.isRunning(), patience);
+        }
         if (!enter(Phase.CLOSED)) {
             await(() -> closeEnded, Long.MAX_VALUE);
             return;
         }
         try {
-            drain();
+            drain(patience - (System.nanoTime() - start));
         } finally {
             closeEnded = true;
         }
     }
 
-    private void drain() {
+    private void drain(long patience) {
         PoolSettings settings = main.settings();
-        if (!await(this::hasNoSlots, settings.shutdownTimeout().toNanos())) {
+        if (!await(this::hasNoSlots, patience)) {
             endRemaining();
         }
         // A cancel gets three such deadlines or a close one, and the abort that follows another.

@@ -11,6 +11,8 @@ import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.inspect.Inspection;
 import dev.pulsepool.jdbc.ConnectionHandle;
+import dev.pulsepool.jdbc.DetachableHandle;
+import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Capacity;
@@ -65,6 +67,8 @@ public final class Pool {
     private final Section main;
     private final List<Section> sections = new CopyOnWriteArrayList<>();
     private final Loans loans;
+    // Null unless hold is transaction.
+    private final @Nullable Handles handles;
     private final UserSections users;
     private final Heartbeat heartbeat;
     private final Lifecycle lifecycle;
@@ -92,10 +96,12 @@ public final class Pool {
         Capacity places = new Capacity(() -> settings().maxSize(), null);
         main = new Section(services, settings, extensions, places, new Counters(), false);
         loans = new Loans(events);
+        handles = main.holdsByTransaction() ? new Handles(main, loans, events, doctor::report) : null;
         users = new UserSections(services, main, places, loans, extensions, control);
         heartbeat = main.newHeartbeat(services);
-        Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, services);
-        lifecycle = new Lifecycle(main, users, heartbeat, housekeeping, control, services, () -> servers.leave(server));
+        Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, handles, services);
+        lifecycle = new Lifecycle(
+                main, users, handles, heartbeat, housekeeping, control, services, () -> servers.leave(server));
         watchersChanged();
     }
 
@@ -114,8 +120,19 @@ public final class Pool {
         lifecycle.awaitStart();
     }
 
-    public ConnectionHandle borrow(long timeoutNanos) throws SQLException {
-        return loans.borrow(main, timeoutNanos);
+    public Connection borrow(long timeoutNanos) throws SQLException {
+        return handles == null ? loans.borrow(main, timeoutNanos) : handles.borrow(timeoutNanos);
+    }
+
+    public Connection borrowFor(@Nullable String database, Map<String, String> variables) throws SQLException {
+        if (handles != null) {
+            DetachableHandle handle = handles.borrow(CONFIGURED_TIMEOUT);
+            handle.place(database, variables);
+            return handle;
+        }
+        ConnectionHandle handle = loans.borrow(main, CONFIGURED_TIMEOUT);
+        handle.place(database, variables);
+        return handle;
     }
 
     public Connection borrowAs(@Nullable String username, @Nullable String password) throws SQLException {
@@ -197,10 +214,15 @@ public final class Pool {
 
     public boolean evict(Connection connection) throws SQLException {
         // Frameworks hand out proxies.
-        if (!(connection instanceof ConnectionHandle) && !connection.isWrapperFor(ConnectionHandle.class)) {
+        PooledConnection held;
+        if (handles != null
+                && (connection instanceof DetachableHandle || connection.isWrapperFor(DetachableHandle.class))) {
+            held = connection.unwrap(DetachableHandle.class).held();
+        } else if (connection instanceof ConnectionHandle || connection.isWrapperFor(ConnectionHandle.class)) {
+            held = connection.unwrap(ConnectionHandle.class).held();
+        } else {
             return false;
         }
-        PooledConnection held = connection.unwrap(ConnectionHandle.class).held();
         return evictWhere(pooled -> pooled == held);
     }
 
@@ -241,7 +263,7 @@ public final class Pool {
     }
 
     public PoolStatistics statistics() {
-        return Statistics.of(main, users.all());
+        return Statistics.of(main, users.all(), handles);
     }
 
     public List<ConnectionInfo> connections() {

@@ -3,6 +3,7 @@ package dev.pulsepool.engine;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.lending.Slot;
+import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.UserSections;
 import dev.pulsepool.section.Counters;
 import dev.pulsepool.section.PooledConnection;
@@ -11,11 +12,14 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A snapshot of the counts. They are derived here, so that borrowers need not keep them. */
 public record Statistics(
         int idle,
         int active,
+        int handles,
+        int pinned,
         int waiting,
         int opening,
         int maxSize,
@@ -30,10 +34,10 @@ public record Statistics(
 
     /** The counts of a pool that has not started. */
     public static Statistics empty(int maxSize, int minIdle) {
-        return new Statistics(0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0, 0);
+        return new Statistics(0, 0, 0, 0, 0, 0, maxSize, minIdle, 0, Map.of(), 0, 0, 0, 0);
     }
 
-    static Statistics of(Section main, List<UserSections.UserSection> users) {
+    static Statistics of(Section main, List<UserSections.UserSection> users, @Nullable Handles handles) {
         List<Section> pooledSections = new ArrayList<>(List.of(main));
         int oneOff = 0;
         for (UserSections.UserSection user : users) {
@@ -64,6 +68,8 @@ public record Statistics(
         return new Statistics(
                 idle,
                 active,
+                handles == null ? active : handles.open() + Math.max(0, active - main.count(Slot.State.LENT)),
+                handles == null ? 0 : handles.pinned(),
                 waiting,
                 opening,
                 main.settings().maxSize(),

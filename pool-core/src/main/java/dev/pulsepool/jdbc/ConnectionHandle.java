@@ -107,15 +107,18 @@ public class ConnectionHandle extends Loan {
     @Override
     public void setTransactionIsolation(int level) throws SQLException {
         Session session = session();
-        boolean standard = level == TRANSACTION_READ_UNCOMMITTED
-                || level == TRANSACTION_READ_COMMITTED
-                || level == TRANSACTION_REPEATABLE_READ
-                || level == TRANSACTION_SERIALIZABLE;
-        if (standard && (canDefer(session) || session.defersIsolation())) {
+        if (isStandard(level) && (canDefer(session) || session.defersIsolation())) {
             want().isolation = level;
         } else {
             send(connection -> pooled.session().sendIsolation(want(), level));
         }
+    }
+
+    static boolean isStandard(int level) {
+        return level == TRANSACTION_READ_UNCOMMITTED
+                || level == TRANSACTION_READ_COMMITTED
+                || level == TRANSACTION_REPEATABLE_READ
+                || level == TRANSACTION_SERIALIZABLE;
     }
 
     @Override
@@ -209,6 +212,19 @@ public class ConnectionHandle extends Loan {
     /** A statement or commit has ended, or a row was read. Only a watched handle cares. */
     void called() {}
 
+    /** An execution has succeeded. */
+    void executed(Statement statement) throws SQLException {
+        answered();
+    }
+
+    /** A result set is about to insert a row. Only an {@link Attachment} cares. */
+    void insertingRow() throws SQLException {}
+
+    @Override
+    Connection forBorrower() {
+        return this;
+    }
+
     // Statements
 
     @Override
@@ -287,7 +303,7 @@ public class ConnectionHandle extends Loan {
     }
 
     /** Lets SQL in, before any of it can reach the server, and returns its {@link Effects}. */
-    final Effects admit(@Nullable String sql, boolean prepared) throws SQLException {
+    Effects admit(@Nullable String sql, boolean prepared) throws SQLException {
         if (sql == null) {
             return Effects.NONE;
         }
@@ -401,11 +417,15 @@ public class ConnectionHandle extends Loan {
     private void changeClientInfo(Change change) throws SQLClientInfoException {
         try {
             change(RareState.CLIENT_INFO, change);
-        } catch (SQLClientInfoException e) {
-            throw e;
         } catch (SQLException e) {
-            throw new SQLClientInfoException(e.getMessage(), e.getSQLState(), e.getErrorCode(), Map.of(), e);
+            throw asClientInfoFailure(e);
         }
+    }
+
+    static SQLClientInfoException asClientInfoFailure(SQLException e) {
+        return e instanceof SQLClientInfoException already
+                ? already
+                : new SQLClientInfoException(e.getMessage(), e.getSQLState(), e.getErrorCode(), Map.of(), e);
     }
 
     // Calls that need nothing deferred to be sent

@@ -208,7 +208,7 @@ abstract class Loan extends ResourceOwner {
     }
 
     /** Prepares for an open statement's execution: that means that the loan is pinned and nothing is deferred. */
-    final void beforeExecution(Effects effects, @Nullable String sql) throws SQLException {
+    void beforeExecution(Effects effects, @Nullable String sql) throws SQLException {
         Session session = pooled.session();
         session.working(wanted, true);
         if (!effects.isEmpty()) {
@@ -237,6 +237,9 @@ abstract class Loan extends ResourceOwner {
         }
     }
 
+    /** The connection as the borrower knows it. */
+    abstract Connection forBorrower();
+
     /** Makes the loan's first call on the driver. */
     private <T> T beforePinning(Call<T> call) throws SQLException {
         T result = moving(connection -> {
@@ -245,7 +248,7 @@ abstract class Loan extends ResourceOwner {
             return call.on(connection);
         });
         pinned = true;
-        ConnectionFacts.share(pooled.connection(), this);
+        ConnectionFacts.share(pooled.connection(), forBorrower());
         return result;
     }
 
@@ -335,7 +338,7 @@ abstract class Loan extends ResourceOwner {
     }
 
     @Override
-    final SQLException failed(SQLException error) {
+    SQLException failed(SQLException error) {
         if (judge(error)) {
             return error;
         }

@@ -31,7 +31,7 @@ final class MetaDataHandle extends ForwardingDatabaseMetaData {
     /** After the loan the driver's object could reach the next borrower's session, so the question gets its own. */
     @Override
     <T> T ask(boolean constant, Question<T> question) throws SQLException {
-        if (constant && connection.pooled.session().knowsDriver()) {
+        if (constant && knowsConstants()) {
             return question.of(delegate);
         }
         if (connection.isClosed()) {
@@ -44,6 +44,10 @@ final class MetaDataHandle extends ForwardingDatabaseMetaData {
         } catch (SQLException e) {
             throw failed(e);
         }
+    }
+
+    boolean knowsConstants() {
+        return connection.pooled.session().knowsDriver();
     }
 
     @Override

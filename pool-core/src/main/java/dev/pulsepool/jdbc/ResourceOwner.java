@@ -46,7 +46,7 @@ abstract class ResourceOwner extends ForwardingConnection {
         open.add(resource);
     }
 
-    final void removeResource(Resource resource) {
+    void removeResource(Resource resource) {
         if (first == resource) {
             FIRST.setRelease(this, null);
         } else {

@@ -96,6 +96,8 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     @Override
     public void insertRow() throws SQLException {
         try {
+            work();
+            connection.insertingRow();
             super.insertRow();
         } catch (RuntimeException | Error e) {
             connection.cutShort(e);

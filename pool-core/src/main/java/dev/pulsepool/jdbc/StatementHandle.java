@@ -111,7 +111,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         try {
             connection.beforeExecution(expected, text != null ? text : batchCause);
             T outcome = trace == null ? execution.on(statement) : trace.run(text, statement, execution);
-            connection.answered();
+            connection.executed(statement);
             succeeded = true;
             return outcome;
         } catch (SQLException e) {
@@ -292,7 +292,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public Connection getConnection() throws SQLException {
         open();
-        return connection;
+        return connection.forBorrower();
     }
 
     @Override

@@ -7,7 +7,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** The handle of a pool that times its borrows, looks for leaks or is inspected. Others carry none of this. */
-public final class WatchedHandle extends ConnectionHandle {
+public class WatchedHandle extends ConnectionHandle {
 
     /** Follows one loan. Its methods run on the borrower's thread and must not throw. */
     public interface Watcher {

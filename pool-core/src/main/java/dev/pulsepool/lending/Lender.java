@@ -84,6 +84,18 @@ public final class Lender<S extends Slot> {
         return (S) slot;
     }
 
+    /** Lends this very slot, if it is ready. */
+    public boolean tryBorrow(S slot) {
+        return !(fair && queue.size() != 0)
+                && slot.tryLend(epoch, freshSince)
+                && !(slot.markLent(Thread.currentThread(), now) && !isStillReady(slot));
+    }
+
+    /** Whether a borrower without priority would take a slot from under a waiter that has it. */
+    public boolean hasPriorityWaiters() {
+        return queue.size() != 0 && queue.anyHasPriority();
+    }
+
     /** After a thaw a borrower may run before the housekeeper has moved the clock. Releases the slot if it is stale. */
     private boolean isStillReady(Slot slot) {
         demand.catchUp();
@@ -101,12 +113,12 @@ public final class Lender<S extends Slot> {
      * @return the slot, or a {@link Denial}. An interrupt stays set.
      */
     public Object await(long timeoutNanos, int maxWaiters) {
-        return await(timeoutNanos, maxWaiters, null);
+        return await(timeoutNanos, maxWaiters, false, null);
     }
 
     /** The same, with something to run when the time is up and the waiter has not left the queue yet. */
-    public Object await(long timeoutNanos, int maxWaiters, @Nullable Runnable beforeTimeout) {
-        Waiter waiter = new Waiter();
+    public Object await(long timeoutNanos, int maxWaiters, boolean priority, @Nullable Runnable beforeTimeout) {
+        Waiter waiter = new Waiter(priority);
         if (!queue.tryAdd(waiter, maxWaiters)) {
             return Denial.QUEUE_FULL;
         }

@@ -8,6 +8,7 @@ public final class Waiter {
 
     final Thread thread = Thread.currentThread();
     final long since = System.nanoTime();
+    final boolean hasPriority;
 
     // Set once, to a slot or a Denial. The one compare-and-set settles a grant against a timeout.
     private final AtomicReference<@Nullable Object> outcome = new AtomicReference<>();
@@ -16,7 +17,9 @@ public final class Waiter {
     // it is set, further returns can skip the queue: the waiter is on its way and will see what they freed.
     volatile boolean woken;
 
-    Waiter() {}
+    Waiter(boolean hasPriority) {
+        this.hasPriority = hasPriority;
+    }
 
     public Thread thread() {
         return thread;

@@ -4,6 +4,7 @@ import dev.pulsepool.BorrowListener;
 import dev.pulsepool.jdbc.WatchedHandle;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,6 +48,16 @@ final class BorrowTiming {
         for (BorrowListener listener : listeners) {
             try {
                 listener.returned(heldNanos);
+            } catch (Throwable thrown) {
+                ignore(thrown);
+            }
+        }
+    }
+
+    void tell(Consumer<BorrowListener> news) {
+        for (BorrowListener listener : listeners) {
+            try {
+                news.accept(listener);
             } catch (Throwable thrown) {
                 ignore(thrown);
             }

@@ -11,6 +11,7 @@ import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the handles for a pool's borrows, with whichever of timing, the search for leaks and inspection is on. */
@@ -59,20 +60,30 @@ public final class Loans {
         long start = times == null ? 0 : System.nanoTime();
         PooledConnection pooled = ready != null ? ready : awaitTimed(section, timeoutNanos, start);
         long lentAt = ready != null || times == null ? start : System.nanoTime();
+        return handle(section, pooled, timedAndFollowed(section, pooled, times, start, lentAt));
+    }
+
+    private WatchedHandle.@Nullable Watcher timedAndFollowed(
+            Section section, PooledConnection pooled, @Nullable BorrowTiming times, long start, long lentAt) {
         WatchedHandle.Watcher watcher = times == null ? null : times.borrowed(lentAt - start, lentAt);
         if (LeakWatch.isOn(section.settings())) {
             WatchedHandle.Watcher leak = leaks.follow(section, pooled);
             watcher = watcher == null ? leak : new BothWatchers(watcher, leak);
         }
-        return handle(section, pooled, watcher);
+        return watcher;
+    }
+
+    private WatchedHandle.@Nullable Watcher inspected(
+            Section section, PooledConnection pooled, WatchedHandle.@Nullable Watcher watcher) {
+        Inspection inspecting = inspection;
+        return inspecting == null
+                ? watcher
+                : new ActivityWatch(section, pooled, inspecting.traceIdOfThisThread(), watcher);
     }
 
     /** The handle for a connection that was just lent to this thread. */
     ConnectionHandle handle(Section section, PooledConnection pooled, WatchedHandle.@Nullable Watcher watcher) {
-        Inspection inspecting = inspection;
-        WatchedHandle.Watcher all = inspecting == null
-                ? watcher
-                : new ActivityWatch(section, pooled, inspecting.traceIdOfThisThread(), watcher);
+        WatchedHandle.Watcher all = inspected(section, pooled, watcher);
         return all == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, all);
     }
 
@@ -80,11 +91,29 @@ public final class Loans {
         try {
             return section.await(timeoutNanos);
         } catch (SQLTransientConnectionException none) {
-            BorrowTiming times = timing;
-            if (times != null) {
-                times.timedOut(System.nanoTime() - start);
-            }
+            timedOut(start);
             throw none;
+        }
+    }
+
+    void timedOut(long start) {
+        BorrowTiming times = timing;
+        if (times != null) {
+            times.timedOut(System.nanoTime() - start);
+        }
+    }
+
+    /** What follows a connection that was just lent to this thread, which asked for it at {@code start}. */
+    WatchedHandle.Watcher watcherFor(Section section, PooledConnection pooled, long start) {
+        WatchedHandle.Watcher all =
+                inspected(section, pooled, timedAndFollowed(section, pooled, timing, start, System.nanoTime()));
+        return all != null ? all : () -> {};
+    }
+
+    void tell(Consumer<BorrowListener> news) {
+        BorrowTiming times = timing;
+        if (times != null) {
+            times.tell(news);
         }
     }
 

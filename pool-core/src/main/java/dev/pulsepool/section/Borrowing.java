@@ -53,27 +53,28 @@ public final class Borrowing {
     }
 
     /** See {@link Section#await}. */
-    PooledConnection await(long asked) throws SQLException {
+    PooledConnection await(long asked, boolean priority) throws SQLException {
         Duration configured = section.settings().connectionTimeout();
         long timeoutNanos = asked >= 0 ? asked : configured.isZero() ? Long.MAX_VALUE : configured.toNanos();
         long start = System.nanoTime();
         Object outcome =
                 Thread.currentThread().isInterrupted() && lender.slots().size() > lender.count(Slot.State.LENT)
                         ? awaitCheck(timeoutNanos)
-                        : awaitTurn(timeoutNanos, start);
+                        : awaitTurn(timeoutNanos, start, priority);
         if (outcome instanceof PooledConnection pooled) {
             return pooled;
         }
         throw denied((Denial) outcome, timeoutNanos, start);
     }
 
-    private Object awaitTurn(long timeoutNanos, long start) {
+    private Object awaitTurn(long timeoutNanos, long start, boolean priority) {
         // A borrower that will not wait cannot be part of a deadlock.
         Runnable diagnosis = timeoutNanos > 0 ? beforeTimeout : null;
         long waited = 0;
         Object outcome;
         do {
-            outcome = lender.await(timeoutNanos - waited, section.settings().maxWaiters(), diagnosis);
+            outcome = lender.await(
+                    timeoutNanos - waited, priority ? 0 : section.settings().maxWaiters(), priority, diagnosis);
             waited = System.nanoTime() - start;
         } while (outcome == Denial.REFUSED && section.phase() != Phase.CLOSED && failures.allowsMoreWaiting(waited));
         return outcome;

@@ -65,7 +65,7 @@ public final class DeadlockWatch {
         if (holdersIn(sections).isEmpty()) {
             return null;
         }
-        Map<Thread, Waiter> waits = new IdentityHashMap<>();
+        IdentityHashMap<Thread, Waiter> waits = new IdentityHashMap<>();
         sections.forEach(each -> each.waits().forEach(waiter -> waits.put(waiter.thread(), waiter)));
         Map<Thread, Integer> holders = holdersIn(sections);
         boolean allWait = holders.keySet().stream().map(waits::get).allMatch(wait -> wait != null && wait.lasts());
@@ -74,7 +74,7 @@ public final class DeadlockWatch {
 
     /** How many connections each thread holds. Empty unless the pool is full of loans that lie still. */
     private Map<Thread, Integer> holdersIn(List<Section> sections) {
-        Map<Thread, Integer> holders = new IdentityHashMap<>();
+        IdentityHashMap<Thread, Integer> holders = new IdentityHashMap<>();
         int lent = 0;
         for (Section each : sections) {
             for (PooledConnection pooled : each.connections()) {

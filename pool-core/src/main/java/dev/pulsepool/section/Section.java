@@ -14,6 +14,7 @@ import dev.pulsepool.lending.Slot;
 import dev.pulsepool.lending.Waiter;
 import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.CleaningWatch;
+import dev.pulsepool.session.WantedState;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.sql.SqlFeatures;
 import dev.pulsepool.threads.Scheduler;
@@ -68,6 +69,8 @@ public final class Section implements SectionControl, Lender.Demand {
     private final DeadlockWatch deadlocks = new DeadlockWatch(this);
     private final Borrowing borrowing;
     private final Returning returning;
+    private final ModeMatch modeMatch;
+    private final IdleLoanWatch idleLoans;
 
     // Written under the pool's control lock.
     private volatile PoolSettings settings;
@@ -138,6 +141,8 @@ public final class Section implements SectionControl, Lender.Demand {
         connectFailures = new ConnectFailures(this, lender, held, dialer);
         borrowing = new Borrowing(this, lender, events, counters, capacity, connectFailures, dialer, grower);
         returning = new Returning(this, lender, held, errors, closer, checker, cleaning);
+        modeMatch = new ModeMatch(this, lender);
+        idleLoans = new IdleLoanWatch(this, lender, doctor::report);
         siblings.add(this);
     }
 
@@ -151,7 +156,20 @@ public final class Section implements SectionControl, Lender.Demand {
     /** Waits for a connection. A negative timeout stands for {@code connection-timeout}. */
     public PooledConnection await(long timeoutNanos) throws SQLException {
         noteDemand();
-        return borrowing.await(timeoutNanos);
+        return borrowing.await(timeoutNanos, false);
+    }
+
+    /** Borrows for a handle that wants these modes. One that has worked already goes ahead of new borrowers. */
+    public PooledConnection borrowFor(
+            WantedState wanted, @Nullable PooledConnection previous, boolean hasWorked, long timeoutNanos)
+            throws SQLException {
+        PooledConnection ready =
+                hasWorked || !lender.hasPriorityWaiters() ? modeMatch.tryBorrow(wanted, previous) : null;
+        if (ready != null) {
+            return ready;
+        }
+        noteDemand();
+        return borrowing.await(timeoutNanos, hasWorked);
     }
 
     private void noteDemand() {
@@ -194,6 +212,11 @@ public final class Section implements SectionControl, Lender.Demand {
     }
 
     // A loan
+
+    /** Whether its borrowers give connections back between transactions. */
+    public boolean holdsByTransaction() {
+        return !secondary && settings.hold().equals("transaction");
+    }
 
     public Dialect dialect() {
         return dialects.current();
@@ -306,6 +329,7 @@ public final class Section implements SectionControl, Lender.Demand {
             lender.forgetHints(now - HINT_LIFETIME);
         }
         lostHosts.tick(now);
+        idleLoans.tick(now);
         if (isRunning()) {
             dialer.tick(now);
             evictor.tick(now, serverIsOk);

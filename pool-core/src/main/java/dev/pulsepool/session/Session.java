@@ -1,5 +1,6 @@
 package dev.pulsepool.session;
 
+import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
@@ -22,9 +23,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Session {
 
+    private static final OwnId NOBODY = new OwnId();
+
     private final Connection connection;
     private final boolean defers;
     private final boolean trustsCalls;
+    private final boolean runsInitSql;
     private final @Nullable CountingSocket socket;
     private final @Nullable SharedIsolation sharedIsolation;
     // Whether each piece of work needs more than a note.
@@ -41,6 +45,15 @@ public final class Session {
     private boolean placed;
 
     private boolean driverTrusted;
+
+    private final @Nullable GeneratedIds generatedIds;
+
+    // Under hold=transaction: who ran the last statement, or null if nobody has since the connect or a reset.
+    @Nullable
+    OwnId lastUser;
+
+    // Why its handle keeps it between statements, if it does so for a reason of its own.
+    private @Nullable String keptFor;
 
     // The only state here that another thread may change: see inFlight().
     private final AtomicInteger callsInFlight = new AtomicInteger();
@@ -63,6 +76,7 @@ public final class Session {
         this.traits = traits;
         this.defers = traits.defers();
         this.trustsCalls = settings.sessionTrustCalls();
+        this.runsInitSql = !settings.initSql().isEmpty();
         this.socket = socket;
         modes = new SessionModes(connection, adapter, adapter.start());
         variables = new SessionVariables(adapter, traits, settings.sessionVariables());
@@ -71,6 +85,7 @@ public final class Session {
         sharedIsolation =
                 adapter.isolatesEachTransaction() ? new SharedIsolation(adapter, modes, footprint, transaction) : null;
         attentive = traits.routed() || sharedIsolation != null;
+        generatedIds = adapter.generatedIds();
         modes.apply(WantedState.NOTHING);
         forgetBorrower();
     }
@@ -429,6 +444,34 @@ public final class Session {
         return callsInFlight.get() != 0;
     }
 
+    // Changing hands between transactions. Other threads may ask, and get an answer that is a moment old.
+
+    public @Nullable GeneratedIds generatedIds() {
+        return generatedIds;
+    }
+
+    /** Whether the borrower could go on as well in another session, provided that it has no statement open. */
+    public boolean canChangeHands() {
+        return generatedIds != null && !transaction.isOpen() && Pins.of(footprint) == null;
+    }
+
+    /** What ties the borrower to this session beyond its transaction and its statements, or null. */
+    public @Nullable String pinnedBy() {
+        String pin = generatedIds == null
+                ? "a proxy, or a server or driver that the pool does not know"
+                : Pins.of(footprint);
+        return pin != null ? pin : keptFor;
+    }
+
+    public void keepFor(@Nullable String reason) {
+        keptFor = reason;
+    }
+
+    /** Whether a borrower that wants this would have to send no change of mode or database. */
+    public boolean hasModes(WantedState wanted) {
+        return !modes.differ(wanted) && !modes.catalogDiffers(wanted);
+    }
+
     // The return
 
     /** Whether the next borrower can have the session as it is. */
@@ -457,6 +500,8 @@ public final class Session {
         transaction.ended(false);
         modes.noteRestored();
         variables.noteReset();
+        // A reset may have run init-sql again, with whatever ids that generates.
+        lastUser = runsInitSql ? NOBODY : null;
         if (!atHome) {
             modes.doubtCatalog();
         }

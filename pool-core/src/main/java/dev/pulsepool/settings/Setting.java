@@ -89,6 +89,12 @@ public enum Setting {
             Default.of(false),
             "Declares that procedures leave no variable, lock or temporary table behind, so that a call costs no "
                     + "reset."),
+    HOLD(
+            "hold",
+            Rule.oneOf("borrow", "transaction"),
+            Default.of("borrow"),
+            "How long a borrower keeps a connection: until it closes its handle, or only while a transaction or a"
+                    + " statement is open."),
     MAX_SIZE(
             "max-size",
             Rule.connections(1),

@@ -2,6 +2,7 @@ package dev.pulsepool.dialect.mysql;
 
 import dev.pulsepool.dialect.Baseline;
 import dev.pulsepool.dialect.DriverObject;
+import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
@@ -47,6 +48,12 @@ final class MySqlSessionAdapter extends SessionAdapter {
         this.traits = shared.traits();
         this.driver = MySqlDriver.probe(connection);
         this.mySqlSetup = new MySqlSetup(shared, connection);
+    }
+
+    @Override
+    public @Nullable GeneratedIds generatedIds() {
+        boolean direct = !traits.routed() && connection.getClass() == driver.connection.getClass();
+        return driver.isKnown() && !traits.shared() ? new MySqlIds(connection, driver, direct) : null;
     }
 
     @Override

@@ -7,6 +7,7 @@ import static dev.pulsepool.dialect.postgres.PostgresSettings.STANDARD_STRINGS;
 
 import dev.pulsepool.dialect.Baseline;
 import dev.pulsepool.dialect.ErrorRules;
+import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
@@ -68,6 +69,11 @@ final class PostgresSessionAdapter extends SessionAdapter {
                 .filter(PostgresSettings::isCustom)
                 .distinct()
                 .toList();
+    }
+
+    @Override
+    public @Nullable GeneratedIds generatedIds() {
+        return driver == null || traits.shared() ? null : () -> Queries.execute(connection, "DISCARD SEQUENCES");
     }
 
     @Override

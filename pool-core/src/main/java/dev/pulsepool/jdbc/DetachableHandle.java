@@ -1,0 +1,341 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.section.PooledConnection;
+import java.sql.CallableStatement;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.PreparedStatement;
+import java.sql.SQLClientInfoException;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.sql.Statement;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** The connection that a borrower holds under {@code hold=transaction}. It answers by itself wherever it can. */
+public final class DetachableHandle extends DetachableLoan {
+
+    /** A negative timeout stands for {@code connection-timeout}. */
+    public DetachableHandle(HandleSource source, long timeoutNanos) {
+        super(source, timeoutNanos);
+    }
+
+    @Override
+    DetachableHandle self() {
+        return this;
+    }
+
+    /** Puts a new handle into this database with these variables. If that fails, the handle is closed. */
+    public void place(@Nullable String database, Map<String, String> variables) throws SQLException {
+        try {
+            change(loan -> {
+                loan.place(database, variables);
+                wanted = loan.want();
+            });
+        } catch (SQLException | RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    // What is not overridden, such as a savepoint or a new large object, ties the handle to its connection anyway.
+
+    @Override
+    Connection work() throws SQLException {
+        Attachment loan = begin();
+        endKeepingConnection();
+        return loan;
+    }
+
+    @Override
+    SQLException failed(SQLException error) {
+        detachIfDone();
+        return error;
+    }
+
+    @Override
+    <T> @Nullable T exposed(@Nullable T value) {
+        return value;
+    }
+
+    // Modes
+
+    @Override
+    public boolean getAutoCommit() throws SQLException {
+        checkOpen();
+        return attachment() != null
+                ? call(Connection::getAutoCommit)
+                : Objects.requireNonNullElse(
+                        wanted.autoCommit, source.settings().autoCommit());
+    }
+
+    @Override
+    public void setAutoCommit(boolean autoCommit) throws SQLException {
+        if (!ifAttached(loan -> loan.setAutoCommit(autoCommit))) {
+            wanted.autoCommit = autoCommit;
+        }
+    }
+
+    @Override
+    public boolean isReadOnly() throws SQLException {
+        checkOpen();
+        return attachment() != null
+                ? call(Connection::isReadOnly)
+                : Objects.requireNonNullElse(wanted.readOnly, source.settings().readOnly());
+    }
+
+    @Override
+    public void setReadOnly(boolean readOnly) throws SQLException {
+        if (!ifAttached(loan -> loan.setReadOnly(readOnly))) {
+            wanted.readOnly = readOnly;
+        }
+    }
+
+    @Override
+    public int getTransactionIsolation() throws SQLException {
+        checkOpen();
+        Integer known =
+                wanted.isolation != null ? wanted.isolation : source.settings().isolation();
+        return attachment() == null && known != null ? known : call(Connection::getTransactionIsolation);
+    }
+
+    @Override
+    public void setTransactionIsolation(int level) throws SQLException {
+        Change change = loan -> loan.setTransactionIsolation(level);
+        if (!ConnectionHandle.isStandard(level)) {
+            change(change);
+        } else if (!ifAttached(change)) {
+            wanted.isolation = level;
+        }
+    }
+
+    @Override
+    public @Nullable String getCatalog() throws SQLException {
+        return call(Connection::getCatalog);
+    }
+
+    @Override
+    public void setCatalog(String catalog) throws SQLException {
+        change(loan -> loan.setCatalog(catalog));
+    }
+
+    @Override
+    public @Nullable String getSchema() throws SQLException {
+        return call(Connection::getSchema);
+    }
+
+    @Override
+    public int getNetworkTimeout() throws SQLException {
+        return call(Connection::getNetworkTimeout);
+    }
+
+    @Override
+    public void setNetworkTimeout(Executor executor, int milliseconds) throws SQLException {
+        change(loan -> {
+            loan.setNetworkTimeout(executor, milliseconds);
+            networkTimeout = milliseconds;
+        });
+    }
+
+    @Override
+    public int getHoldability() throws SQLException {
+        return call(Connection::getHoldability);
+    }
+
+    @Override
+    public void setHoldability(int cursors) throws SQLException {
+        change(loan -> {
+            loan.setHoldability(cursors);
+            holdability = cursors;
+        });
+    }
+
+    @Override
+    public @Nullable String getClientInfo(String name) throws SQLException {
+        return call(loan -> loan.getClientInfo(name));
+    }
+
+    @Override
+    public Properties getClientInfo() throws SQLException {
+        return call(Connection::getClientInfo);
+    }
+
+    @Override
+    public void setClientInfo(String name, String value) throws SQLClientInfoException {
+        changeClientInfo(loan -> loan.setClientInfo(name, value));
+    }
+
+    @Override
+    public void setClientInfo(Properties properties) throws SQLClientInfoException {
+        changeClientInfo(loan -> loan.setClientInfo(properties));
+    }
+
+    private void changeClientInfo(Change change) throws SQLClientInfoException {
+        try {
+            change(change);
+        } catch (SQLException e) {
+            throw ConnectionHandle.asClientInfoFailure(e);
+        }
+    }
+
+    // Transactions. In auto-commit mode the call goes through, since drivers differ on whether it is an error.
+
+    @Override
+    public void commit() throws SQLException {
+        if (!ifAttached(Connection::commit) && getAutoCommit()) {
+            change(Connection::commit);
+        }
+    }
+
+    @Override
+    public void rollback() throws SQLException {
+        if (!ifAttached(Connection::rollback) && getAutoCommit()) {
+            change(Connection::rollback);
+        }
+    }
+
+    // Statements
+
+    @Override
+    public Statement createStatement() throws SQLException {
+        return call(loan -> loan.createStatement());
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency) throws SQLException {
+        return call(loan -> loan.createStatement(type, concurrency));
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
+        return call(loan -> loan.createStatement(type, concurrency, holdability));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql) throws SQLException {
+        return call(loan -> loan.prepareStatement(sql));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
+        return call(loan -> loan.prepareStatement(sql, generatedKeys));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
+        return call(loan -> loan.prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
+        return call(loan -> loan.prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
+        return call(loan -> loan.prepareStatement(sql, type, concurrency));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
+            throws SQLException {
+        return call(loan -> loan.prepareStatement(sql, type, concurrency, holdability));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql) throws SQLException {
+        return call(loan -> loan.prepareCall(sql));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
+        return call(loan -> loan.prepareCall(sql, type, concurrency));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
+        return call(loan -> loan.prepareCall(sql, type, concurrency, holdability));
+    }
+
+    @Override
+    public String nativeSQL(String sql) throws SQLException {
+        return call(loan -> loan.nativeSQL(sql));
+    }
+
+    @Override
+    public DatabaseMetaData getMetaData() throws SQLException {
+        return new DetachableMetaData(this, (MetaDataHandle) call(Connection::getMetaData));
+    }
+
+    // The rest
+
+    @Override
+    public @Nullable SQLWarning getWarnings() throws SQLException {
+        ifAttached(warnings::takeFrom);
+        return warnings.first();
+    }
+
+    @Override
+    public void clearWarnings() throws SQLException {
+        ifAttached(Connection::clearWarnings);
+        warnings.clear();
+    }
+
+    /** The pool marks each loan as a request by itself. */
+    @Override
+    public void beginRequest() throws SQLException {
+        checkOpen();
+    }
+
+    @Override
+    public void endRequest() throws SQLException {
+        checkOpen();
+    }
+
+    @Override
+    public boolean isValid(int seconds) throws SQLException {
+        if (seconds < 0) {
+            throw new SQLException("The timeout of isValid is negative: " + seconds, "HY024");
+        }
+        try {
+            return call(loan -> loan.isValid(seconds));
+        } catch (SQLException noConnection) {
+            return false;
+        }
+    }
+
+    @Override
+    public void abort(Executor executor) throws SQLException {
+        if (Objects.isNull(executor) && !isClosed()) {
+            throw new SQLException("abort needs an executor", "HY009");
+        }
+        finish(loan -> loan.abort(executor));
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return type.isInstance(this) ? type.cast(this) : call(loan -> loan.unwrap(type));
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return type.isInstance(this) || call(loan -> loan.isWrapperFor(type));
+    }
+
+    /** The connection that this handle holds now, or null. */
+    public @Nullable PooledConnection held() {
+        Attachment loan = attachment();
+        return loan == null ? null : loan.held();
+    }
+
+    @Override
+    public String toString() {
+        Attachment loan = attachment();
+        return loan != null
+                ? loan.toString()
+                : "Handle of pool \"" + source.name() + (isClosed() ? "\" (closed)" : "\" (between connections)");
+    }
+}

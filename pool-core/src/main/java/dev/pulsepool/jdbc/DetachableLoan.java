@@ -1,0 +1,208 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.session.OwnId;
+import dev.pulsepool.session.WantedState;
+import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The life of a borrow under {@code hold=transaction}: it takes a connection for a call that needs one, and gives that
+ * back once nothing ties it there. {@link DetachableHandle} adds JDBC's methods.
+ *
+ * <p>A connection that the pool or the server has ended is never given back or replaced. The handle is closed from then
+ * on, so that the rest of a lost transaction cannot commit elsewhere.
+ */
+abstract class DetachableLoan extends ForwardingConnection {
+
+    private static final Logger LOG = LoggerFactory.getLogger(DetachableLoan.class);
+
+    final HandleSource source;
+    final OwnId ownId = new OwnId();
+    final SavedWarnings warnings = new SavedWarnings();
+    WantedState wanted = new WantedState();
+
+    // What the borrower has set, to be set again on each connection. Null while it is the pool's.
+    @Nullable
+    Integer networkTimeout;
+
+    @Nullable
+    Integer holdability;
+
+    private final long timeoutNanos;
+    private @Nullable PooledConnection previous;
+    private boolean hasWorked;
+
+    // Written under this object's monitor, since a statement may be closed from any thread. The connection goes back
+    // only
+    // while no call of the handle is under way. Nothing waits under the monitor.
+    private volatile @Nullable Attachment attachment;
+    private volatile boolean closed;
+    private int calls;
+
+    DetachableLoan(HandleSource source, long timeoutNanos) {
+        this.source = source;
+        this.timeoutNanos = timeoutNanos;
+    }
+
+    /** A call on the loan that serves the handle now. */
+    interface Call<T> {
+        T on(Attachment loan) throws SQLException;
+    }
+
+    /** The same, for one that returns nothing. */
+    interface Change {
+        void on(Attachment loan) throws SQLException;
+    }
+
+    abstract DetachableHandle self();
+
+    final <T> T call(Call<T> call) throws SQLException {
+        Attachment loan = begin();
+        try {
+            return call.on(loan);
+        } finally {
+            end();
+        }
+    }
+
+    final void change(Change change) throws SQLException {
+        call(loan -> {
+            change.on(loan);
+            return loan;
+        });
+    }
+
+    /** Makes a call if there is a connection, and returns whether there was. */
+    final boolean ifAttached(Change change) throws SQLException {
+        Attachment loan = enter();
+        try {
+            if (loan != null) {
+                change.on(loan);
+            }
+            return loan != null;
+        } finally {
+            end();
+        }
+    }
+
+    private synchronized @Nullable Attachment enter() throws SQLException {
+        checkOpen();
+        calls++;
+        return attachment;
+    }
+
+    /** Gives a connection that stays the handle's until {@link #end}. If none can be had, nothing has changed. */
+    final Attachment begin() throws SQLException {
+        Attachment loan = enter();
+        if (loan != null) {
+            return loan;
+        }
+        boolean attached = false;
+        try {
+            loan = attach();
+            attached = true;
+            return loan;
+        } finally {
+            if (!attached) {
+                end();
+            }
+        }
+    }
+
+    final void end() {
+        endKeepingConnection();
+        detachIfDone();
+    }
+
+    final synchronized void endKeepingConnection() {
+        calls--;
+    }
+
+    private Attachment attach() throws SQLException {
+        Attachment taken = source.attach(self(), wanted, previous, hasWorked, timeoutNanos);
+        Attachment loan = null;
+        try {
+            if (networkTimeout != null) {
+                taken.setNetworkTimeout(Runnable::run, networkTimeout);
+            }
+            if (holdability != null) {
+                taken.setHoldability(holdability);
+            }
+            synchronized (this) {
+                checkOpen();
+                loan = attachment != null ? attachment : taken;
+                attachment = loan;
+            }
+            return loan;
+        } finally {
+            if (!taken.equals(loan)) {
+                taken.close();
+            }
+        }
+    }
+
+    final void detachIfDone() {
+        Attachment loan;
+        synchronized (this) {
+            loan = attachment;
+            if (loan == null || calls > 0 || closed || !loan.isDone()) {
+                return;
+            }
+            attachment = null;
+        }
+        previous = loan.pooled;
+        hasWorked |= loan.hasRun();
+        try (loan) {
+            warnings.takeFrom(loan);
+        } catch (SQLException e) {
+            // The borrower's work is over and done, and the pool deals with the connection.
+            LOG.debug("A connection failed as it was given back", e);
+        }
+    }
+
+    final @Nullable Attachment attachment() {
+        return attachment;
+    }
+
+    final void checkOpen() throws SQLException {
+        if (closed) {
+            throw new SQLNonTransientConnectionException("The connection is closed.", "08003");
+        }
+    }
+
+    @Override
+    public final boolean isClosed() {
+        Attachment loan = attachment;
+        // Read again, as one that was just given back is closed too.
+        return closed || source.isClosed() || (loan != null && loan.isClosed() && loan.equals(attachment));
+    }
+
+    @Override
+    public final void close() throws SQLException {
+        finish(Attachment::close);
+    }
+
+    /** Closes the handle, and ends its loan in this way if it has one. */
+    final void finish(Change ending) throws SQLException {
+        Attachment loan;
+        boolean first;
+        synchronized (this) {
+            first = !closed;
+            closed = true;
+            loan = attachment;
+        }
+        try {
+            if (loan != null) {
+                ending.on(loan);
+            }
+        } finally {
+            if (first) {
+                source.closed(self());
+            }
+        }
+    }
+}
