@@ -61,14 +61,24 @@ class SameAsBareDriverTest {
 
     @Test
     void noProgramCanTellThePoolFromTheDriver() throws Exception {
+        compare(PROGRAMS, false);
+    }
+
+    @Test
+    void norWhenTwelveBorrowersShareTwoConnectionsByTheTransaction() throws Exception {
+        compare(PROGRAMS / 3, true);
+    }
+
+    private void compare(int count, boolean crowded) throws Exception {
         try (Stage opened = Stage.direct(flavor);
                 Playground made = new Playground(opened)) {
             stage = opened;
             playground = made;
+            Crowd.createTable(stage);
             Programs programs = new Programs(stage.postgres, playground.home, playground.away);
             List<String> differences = new ArrayList<>();
-            for (long seed = FIRST_SEED; seed < FIRST_SEED + PROGRAMS && differences.size() < MOST_LISTINGS; seed++) {
-                firstDifference(seed, programs).ifPresent(differences::add);
+            for (long seed = FIRST_SEED; seed < FIRST_SEED + count && differences.size() < MOST_LISTINGS; seed++) {
+                firstDifference(seed, programs, crowded).ifPresent(differences::add);
             }
             assertThat(differences)
                     .withFailMessage(() -> String.join("\n\n", differences))
@@ -76,7 +86,7 @@ class SameAsBareDriverTest {
         }
     }
 
-    private Optional<String> firstDifference(long seed, Programs programs) throws SQLException {
+    private Optional<String> firstDifference(long seed, Programs programs, boolean crowded) throws Exception {
         // Neighbouring seeds would give Random nearly the same first numbers.
         Random random = new Random(seed * 0x9E3779B97F4A7C15L);
         Scenario scenario = Scenario.draw(random, stage);
@@ -86,7 +96,8 @@ class SameAsBareDriverTest {
         List<Outcome> expected = run(program, driver, playground::changeDefaults);
         List<Outcome> unchanged = scenario.defaultsChange() ? run(program, driver, () -> {}) : expected;
         List<Outcome> actual;
-        try (PulseDataSource pool = scenario.pool(stage)) {
+        try (PulseDataSource pool = scenario.pool(stage, crowded);
+                Crowd crowd = new Crowd(pool, stage, crowded ? 11 : 0, seed)) {
             actual = run(program, request -> borrow(pool, request), playground::changeDefaults);
         }
 
@@ -102,6 +113,10 @@ class SameAsBareDriverTest {
                         expected.get(i) + (expected.get(i).equals(unchanged.get(i)) ? "" : " or " + unchanged.get(i));
                 return Optional.of("%s differs with -Dsessions.seed=%d in %s:%s%ndriver: %s%npool:   %s"
                         .formatted(flavor, seed, scenario, listing, driverGave, actual.get(i)));
+            }
+            if (crowded && scenario.severalHosts() && expected.get(i).result().startsWith("error 08")) {
+                // Connector/J now fails over and turns read-only, while the handle goes on with a sound connection.
+                break;
             }
         }
         return Optional.empty();

@@ -7,6 +7,7 @@ import dev.pulsepool.sessions.Borrower.Request;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Random;
@@ -53,16 +54,22 @@ record Scenario(
                 random.nextInt(4) == 0);
     }
 
-    PulseDataSource pool(Stage stage) throws SQLException {
+    /** A pool of one, or for a crowd two connections that are held only for transactions. */
+    PulseDataSource pool(Stage stage, boolean crowded) throws SQLException {
         PulseDataSource.Builder builder = stage.poolOfOne()
                 .url(url)
                 .autoCommit(autoCommit)
                 .sessionDefer(defer)
                 .sessionReset(reset);
         variables.forEach(builder::sessionVariable);
+        if (crowded) {
+            builder.maxSize(2).hold("transaction").connectionTimeout(Duration.ofMinutes(1));
+        }
         PulseDataSource pool = builder.build();
-        try (Connection first = pool.getConnection()) {
+        try (Connection first = pool.getConnection();
+                Connection second = crowded ? pool.getConnection() : first) {
             warmUp(stage, first);
+            warmUp(stage, second);
         }
         return pool;
     }

@@ -1,0 +1,149 @@
+package dev.pulsepool.sessions;
+
+import static dev.pulsepool.Databases.execute;
+import static dev.pulsepool.Databases.query;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
+import dev.pulsepool.testkit.JdbcFlavor;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+
+/** Under {@code hold=transaction}, what a session remembers is the borrower's own, or an error that names the setting. */
+@ParameterizedClass
+@EachFlavor
+class LastIdIsOwnTest {
+
+    private static final String INSERT = "INSERT INTO ids (v) VALUES (0)";
+
+    private final JdbcFlavor flavor;
+    private Stage stage;
+    private PulseDataSource pool;
+    private Connection handle;
+    private List<String> spellings;
+
+    LastIdIsOwnTest(JdbcFlavor flavor) {
+        this.flavor = flavor;
+    }
+
+    @BeforeEach
+    void anotherBorrowerHasInserted() throws SQLException {
+        stage = Stage.direct(flavor);
+        execute(
+                stage.observer,
+                "CREATE TABLE ids (id " + (stage.postgres ? "SERIAL" : "INT AUTO_INCREMENT") + " PRIMARY KEY, v INT)");
+        pool = stage.poolOfOne().hold("transaction").build();
+        spellings = stage.postgres
+                ? List.of("SELECT lastval()", "SELECT pg_catalog.CURRVAL ('ids_id_seq')")
+                : List.of(
+                        "SELECT LAST_INSERT_ID()",
+                        "select last_insert_id( /* */ )",
+                        "SELECT @@identity",
+                        "SELECT @@SESSION.`last_insert_id`");
+        anotherInserts();
+        handle = pool.getConnection();
+    }
+
+    private void anotherInserts() throws SQLException {
+        try (Connection other = pool.getConnection()) {
+            execute(other, INSERT);
+        }
+    }
+
+    @AfterEach
+    void close() throws SQLException {
+        if (stage != null) {
+            handle.close();
+            pool.close();
+            stage.close();
+        }
+    }
+
+    @Test
+    void withinATransactionItIsTheOwnInEverySpelling() throws SQLException {
+        handle.setAutoCommit(false);
+        int id = 1;
+        for (String spelling : spellings) {
+            try (PreparedStatement insert = handle.prepareStatement(INSERT)) {
+                insert.addBatch();
+                insert.executeBatch();
+            }
+            assertThat(query(handle, spelling)).isEqualTo(Integer.toString(++id));
+            handle.commit();
+            query(handle, "SELECT 1");
+            handle.commit();
+            anotherInserts();
+            id++;
+        }
+    }
+
+    @Test
+    void afterAnotherBorrowersInsertEverySpellingIsAnError() throws SQLException {
+        execute(handle, INSERT);
+        anotherInserts();
+
+        for (String spelling : spellings) {
+            assertThatThrownBy(() -> query(handle, spelling)).hasMessageContaining("hold=");
+        }
+        assertThat(query(handle, "SELECT COUNT(*) FROM ids")).isEqualTo("3");
+    }
+
+    @Test
+    void insertThatGeneratesNothingDoesNotUncoverAnothersId() throws SQLException {
+        handle.setAutoCommit(false);
+        execute(handle, "INSERT INTO ids VALUES (50, 0)");
+
+        assertThatThrownBy(() -> query(handle, spellings.get(0))).hasMessageMatching("(?s).*(hold=|not yet defined).*");
+    }
+
+    @Test
+    void onceAnyBorrowerHasAskedLateHandlesKeepTheirConnectionAfterAnInsert() throws SQLException {
+        execute(handle, INSERT);
+        assertThat(pool.statistics().active()).isZero();
+        assertThat(query(handle, spellings.get(0))).isEqualTo("2");
+
+        execute(handle, INSERT);
+        assertThat(pool.connections().get(0).pinnedBy()).contains("next statement");
+        assertThat(query(handle, spellings.get(0))).isEqualTo("3");
+        assertThat(pool.statistics().active()).isZero();
+    }
+
+    @Test
+    void anEarlierBorrowsIdIsAnErrorAndNotAZero() throws SQLException {
+        assertThatThrownBy(() -> query(handle, spellings.get(0))).hasMessageContaining("hold=");
+        if (!stage.postgres) {
+            query(handle, "SHOW SESSION VARIABLES");
+            assertThat(query(handle, spellings.get(0))).isEqualTo("0");
+        }
+    }
+
+    @Test
+    void outcomeOfTheLastStatementIsThereWhileTheConnectionIs() throws SQLException {
+        assumeFalse(stage.postgres);
+        try (Statement open = handle.createStatement()) {
+            open.executeUpdate("UPDATE ids SET v = 1");
+            assertThat(query(handle, "SELECT ROW_COUNT()")).isEqualTo("1");
+        }
+        for (String late : List.of(
+                "SELECT ROW_COUNT()",
+                "SELECT FOUND_ROWS()",
+                "SHOW WARNINGS",
+                "SHOW COUNT(*) ERRORS",
+                "SELECT @@warning_count")) {
+            assertThatThrownBy(() -> query(handle, late)).hasMessageContaining("hold=");
+        }
+        query(handle, "SELECT SQL_CALC_FOUND_ROWS id FROM ids");
+        assertThat(query(handle, "SELECT FOUND_ROWS()")).isEqualTo("1");
+        assertThat(query(handle, "SELECT 'last_insert_id()' AS found_rows")).startsWith("last");
+    }
+}
