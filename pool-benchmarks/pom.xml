@@ -119,12 +119,10 @@
     <dependency>
       <groupId>org.springframework</groupId>
       <artifactId>spring-orm</artifactId>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.hibernate.orm</groupId>
       <artifactId>hibernate-core</artifactId>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.flywaydb</groupId>
@@ -238,6 +236,25 @@
                   <groups>connector-j</groups>
                   <systemPropertyVariables>
                     <testkit.flavors>MYSQL</testkit.flavors>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+              <execution>
+                <id>hold-by-transaction</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <reportNameSuffix>hold</reportNameSuffix>
+                  <includes>
+                    <include>dev/pulsepool/ordinary/*Test.java</include>
+                  </includes>
+                  <excludes>
+                    <exclude>**/BorrowCostTest.java</exclude>
+                  </excludes>
+                  <groups>${tests.all}</groups>
+                  <systemPropertyVariables>
+                    <ordinary.hold>transaction</ordinary.hold>
                   </systemPropertyVariables>
                 </configuration>
               </execution>

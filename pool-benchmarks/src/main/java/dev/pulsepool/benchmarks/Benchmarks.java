@@ -4,6 +4,7 @@ import dev.pulsepool.benchmarks.chaos.ChaosCommand;
 import dev.pulsepool.benchmarks.cost.CostSuite;
 import dev.pulsepool.benchmarks.cost.SqlSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
+import dev.pulsepool.benchmarks.hold.HoldSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -22,6 +23,7 @@ import picocli.CommandLine.ScopeType;
             WaitingSuite.class,
             IdleSuite.class,
             HttpSuite.class,
+            HoldSuite.class,
             ChaosCommand.class
         })
 public final class Benchmarks {

@@ -7,6 +7,7 @@ import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
 import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
+import dev.pulsepool.benchmarks.support.UnitsOfWork;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;

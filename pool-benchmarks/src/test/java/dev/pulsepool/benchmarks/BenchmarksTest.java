@@ -91,6 +91,12 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("long")
+    void holdReportsEveryWayOfHoldingAConnection() {
+        assertFigures(smokeOnServer("hold"), List.of("Pulse Pool, hold=transaction", "HikariCP"), 4);
+    }
+
+    @Test
     void filtersLeaveOutOtherPoolsAndWorkloads() {
         String report = smoke("waiting", "--pools", "pulse,druid", "--only", "platform");
 

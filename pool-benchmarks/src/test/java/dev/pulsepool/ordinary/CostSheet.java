@@ -27,7 +27,9 @@ final class CostSheet implements AfterAllCallback {
             rows.computeIfAbsent(borrow, key -> new EnumMap<>(JdbcFlavor.class))
                     .put(site.flavor(), new Cell(hikari, pulse, limit));
         }
-        limit.check(borrow + " on " + site.flavor(), hikari, pulse);
+        // PostgreSQL is told to forget other borrowers' sequence values before a handle inserts.
+        boolean forgets = Pool.HOLDS_BY_TRANSACTION && site.flavor().isPostgres() && limit == Limit.SAME;
+        (forgets ? Limit.ONE_MORE : limit).check(borrow + " on " + site.flavor(), hikari, pulse);
     }
 
     @Override

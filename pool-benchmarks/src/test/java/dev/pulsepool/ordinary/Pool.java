@@ -42,7 +42,8 @@ enum Pool {
                     .username(database.user())
                     .password(database.password())
                     .maxSize(setup.size())
-                    .autoCommit(setup.autoCommit());
+                    .autoCommit(setup.autoCommit())
+                    .hold(HOLDS_BY_TRANSACTION ? "transaction" : "borrow");
             if (setup.initSql() != null) {
                 builder.initSql(setup.initSql());
             }
@@ -56,6 +57,8 @@ enum Pool {
             return new Opened(pool, pool::close);
         }
     };
+
+    static final boolean HOLDS_BY_TRANSACTION = "transaction".equals(System.getProperty("ordinary.hold"));
 
     record Opened(DataSource dataSource, Runnable closer) implements AutoCloseable {
         @Override

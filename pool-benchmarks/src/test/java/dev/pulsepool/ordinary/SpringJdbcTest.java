@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
+import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
 import java.nio.charset.StandardCharsets;
@@ -77,7 +78,13 @@ class SpringJdbcTest {
                     .executeAndReturnKey(Map.of("name", "first"));
             jdbc.update("INSERT INTO item (name) VALUES ('second')");
             // Unsound, since it is another borrow, but common.
-            int second = jdbc.queryForObject(site.either("SELECT LAST_INSERT_ID()", "SELECT lastval()"), Integer.class);
+            String lastId = site.either("SELECT LAST_INSERT_ID()", "SELECT lastval()");
+            boolean refused = Pool.HOLDS_BY_TRANSACTION && pool instanceof PulseDataSource;
+            if (refused) {
+                assertThatThrownBy(() -> jdbc.queryForObject(lastId, Integer.class))
+                        .hasMessageContaining("hold=");
+            }
+            int second = jdbc.queryForObject(refused ? "SELECT MAX(id) FROM item" : lastId, Integer.class);
             jdbc.batchUpdate(INSERT, List.of(new Object[] {3}, new Object[] {4}));
             SqlRowSet rows = jdbc.queryForRowSet("SELECT MAX(id) AS highest FROM item");
             rows.next();

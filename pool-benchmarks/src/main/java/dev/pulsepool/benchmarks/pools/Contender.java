@@ -55,6 +55,10 @@ public enum Contender {
         return OpenPool.of(pulse(spec).dialect("mysql").build());
     }
 
+    public static OpenPool pulseHoldingByTransaction(PoolSpec spec) {
+        return OpenPool.of(pulse(spec).hold("transaction").build());
+    }
+
     /** Pulse Pool or Druid, told that the SQL is MySQL's, with statistics or the guard on their defaults. */
     public OpenPool openWatchingSql(PoolSpec spec, boolean statistics, boolean guard) throws SQLException {
         if (this == PULSE) {

@@ -1,6 +1,5 @@
-package dev.pulsepool.benchmarks;
+package dev.pulsepool.benchmarks.support;
 
-import dev.pulsepool.benchmarks.support.Sql;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
@@ -16,7 +15,7 @@ import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** What a Spring application does with a pool, one statement at a time. */
-final class UnitsOfWork {
+public final class UnitsOfWork {
     private static final long MIX_SEED = 1;
 
     private final JdbcTemplate jdbc;
@@ -24,7 +23,7 @@ final class UnitsOfWork {
     private final TransactionTemplate readOnly;
     private final TransactionTemplate serializable;
 
-    UnitsOfWork(DataSource pool) {
+    public UnitsOfWork(DataSource pool) {
         jdbc = new JdbcTemplate(pool);
         DataSourceTransactionManager transactions = new DataSourceTransactionManager(pool);
         plain = new TransactionTemplate(transactions);
@@ -34,7 +33,7 @@ final class UnitsOfWork {
         serializable.setIsolationLevel(TransactionDefinition.ISOLATION_SERIALIZABLE);
     }
 
-    static void createTable(TestDatabase database) throws SQLException {
+    public static void createTable(TestDatabase database) throws SQLException {
         try (Connection connection = database.connect(JdbcFlavor.connectorJ())) {
             Sql.execute(
                     connection,
@@ -43,28 +42,28 @@ final class UnitsOfWork {
         }
     }
 
-    void query() {
+    public void query() {
         jdbc.queryForObject("SELECT n FROM counters WHERE id = ?", Long.class, 1);
     }
 
-    void write() {
+    public void write() {
         plain.executeWithoutResult(status -> jdbc.update("UPDATE counters SET n = n + 1 WHERE id = ?", 1));
     }
 
-    void readOnly() {
+    public void readOnly() {
         readOnly.executeWithoutResult(status -> query());
     }
 
-    void isolated() {
+    public void isolated() {
         serializable.executeWithoutResult(status -> query());
     }
 
-    void empty() {
+    public void empty() {
         plain.executeWithoutResult(status -> {});
     }
 
     /** 20% queries, 30% write and 50% read-only transactions, in the same random order for every pool. */
-    List<Runnable> mix(int units) {
+    public List<Runnable> mix(int units) {
         List<Runnable> mix = new ArrayList<>();
         mix.addAll(Collections.<Runnable>nCopies(units / 5, this::query));
         mix.addAll(Collections.<Runnable>nCopies(units * 3 / 10, this::write));
