@@ -1,7 +1,7 @@
 package dev.pulsepool.spring;
 
 import dev.pulsepool.spring.endpoint.PoolEndpoint;
-import dev.pulsepool.spring.lookup.DataSources;
+import dev.pulsepool.spring.lookup.LivePools;
 import java.util.List;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
@@ -12,6 +12,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.env.Environment;
 
 /** Adds {@code /actuator/pool}. Unless the application exposes it, there is no bean and nothing is sampled. */
@@ -23,14 +24,15 @@ import org.springframework.core.env.Environment;
         })
 @ConditionalOnWebApplication
 @Conditional(PoolEnabledCondition.class)
+@Import(PoolLookupConfiguration.class)
 public final class PulsePoolEndpointAutoConfiguration {
 
     PulsePoolEndpointAutoConfiguration() {}
 
     @Bean
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
-    PoolEndpoint pulsePoolEndpoint(ListableBeanFactory beans, Environment environment) {
+    PoolEndpoint pulsePoolEndpoint(LivePools pools, ListableBeanFactory beans, Environment environment) {
         List<String> packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
-        return new PoolEndpoint(() -> DataSources.poolsIn(beans), environment, packages);
+        return new PoolEndpoint(pools::byName, environment, packages);
     }
 }

@@ -32,7 +32,7 @@ public final class PoolEndpoint implements SmartLifecycle {
         this(pools, new StandardEnvironment(), List.of());
     }
 
-    /** Asks for the pools, by name, only once every bean exists. */
+    /** Asks for the pools, by name, every second from when every bean exists. */
     public PoolEndpoint(
             Supplier<Map<String, PulsePool>> pools, Environment environment, List<String> applicationPackages) {
         sampler = new Sampler(pools);

@@ -65,6 +65,8 @@ final class PoolReport {
     private static Fields counts(PoolStatistics counts) {
         return new Fields()
                 .with("active", counts.active())
+                .with("handles", counts.handles())
+                .with("pinned", counts.pinned())
                 .with("idle", counts.idle())
                 .with("waiting", counts.waiting())
                 .with("open", counts.open())
@@ -102,6 +104,7 @@ final class PoolReport {
                 .with("oneOff", connection.oneOff())
                 .with("alternateUser", connection.alternateUser())
                 .with("holder", connection.holder())
+                .with("pinnedBy", connection.pinnedBy())
                 .with("borrowedAt", borrowedAt.isEmpty() ? null : borrowedAt)
                 .with("borrowFrame", frames.firstIn(connection.borrowedAt()))
                 .with("frame", frames.firstIn(seen.stack()));

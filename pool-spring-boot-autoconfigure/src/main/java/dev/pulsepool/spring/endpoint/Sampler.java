@@ -1,6 +1,7 @@
 package dev.pulsepool.spring.endpoint;
 
 import dev.pulsepool.PulsePool;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Executors;
@@ -32,18 +33,33 @@ final class Sampler {
         if (timer != null) {
             return;
         }
-        Map<String, WatchedPool> found = new LinkedHashMap<>();
-        source.get().forEach((name, pool) -> found.put(name, WatchedPool.watch(pool)));
-        pools = found;
+        watchPresentPools();
         timer = Executors.newSingleThreadScheduledExecutor(task -> {
             Thread thread = new Thread(task, "pulse-pool-history");
             thread.setDaemon(true);
             return thread;
         });
         // A fixed rate would answer a long pause with a burst of samples that pushes the real ones out.
-        for (WatchedPool pool : found.values()) {
-            timer.scheduleWithFixedDelay(pool::sample, 0, 1, TimeUnit.SECONDS);
+        var unused = timer.scheduleWithFixedDelay(this::sample, 0, 1, TimeUnit.SECONDS);
+    }
+
+    private synchronized void sample() {
+        if (timer != null) {
+            watchPresentPools();
+            pools.values().forEach(WatchedPool::sample);
         }
+    }
+
+    private void watchPresentPools() {
+        Map<PulsePool, WatchedPool> former = new HashMap<>();
+        pools.values().forEach(watched -> former.put(watched.pool(), watched));
+        Map<String, WatchedPool> found = new LinkedHashMap<>();
+        source.get().forEach((name, pool) -> {
+            WatchedPool known = former.remove(pool);
+            found.put(name, known != null ? known : WatchedPool.watch(pool));
+        });
+        pools = found;
+        former.values().forEach(WatchedPool::release);
     }
 
     synchronized void stop() {
@@ -51,6 +67,7 @@ final class Sampler {
             timer.shutdownNow();
             timer = null;
             pools.values().forEach(WatchedPool::release);
+            pools = Map.of();
         }
     }
 

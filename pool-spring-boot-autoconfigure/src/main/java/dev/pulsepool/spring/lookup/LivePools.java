@@ -15,14 +15,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.scope.ScopedProxyUtils;
 import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 
 /**
  * Follows the open pools of an application as refreshes replace them and routes come and go. A refreshed bean is seen
- * as it is made. Routers announce nothing, so they are read once a second, on a thread that exists only where there is a router or a scope.
+ * as it is made. Routers announce nothing, so they are read once a second, on a thread that exists only where there is
+ * a router or a scope.
  */
-public final class LivePools implements BeanPostProcessor {
+public final class LivePools implements BeanPostProcessor, DisposableBean {
 
     private static final Logger log = LoggerFactory.getLogger(LivePools.class);
 
@@ -114,8 +116,32 @@ public final class LivePools implements BeanPostProcessor {
         }
     }
 
+    /** The open pools at this moment. Only the first call asks for beans. */
+    public Map<String, PulsePool> byName() {
+        if (!isFollowed()) {
+            follow(open -> {});
+        }
+        synchronized (this) {
+            return byName(published);
+        }
+    }
+
+    /** Gives each pool a name that no other has. */
+    public static Map<String, PulsePool> byName(List<Found> open) {
+        Map<String, PulsePool> pools = new LinkedHashMap<>();
+        for (Found found : open) {
+            String name = found.pool().name();
+            while (pools.containsKey(name)) {
+                name += "-" + found.holder();
+            }
+            pools.put(name, found.pool());
+        }
+        return pools;
+    }
+
     /** Forgets the followers, and ends the thread. */
-    public synchronized void stop() {
+    @Override
+    public synchronized void destroy() {
         followers.clear();
         if (timer != null) {
             timer.shutdown();

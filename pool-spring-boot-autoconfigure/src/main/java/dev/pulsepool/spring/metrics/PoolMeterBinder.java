@@ -41,7 +41,6 @@ public final class PoolMeterBinder implements MeterBinder, DisposableBean {
 
     @Override
     public void destroy() {
-        pools.stop();
         bindings.forEach(Binding::stopListening);
     }
 

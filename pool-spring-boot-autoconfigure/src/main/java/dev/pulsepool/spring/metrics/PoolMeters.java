@@ -52,6 +52,8 @@ final class PoolMeters extends MeterSet {
         gauge("pool.connections.active", "Connections that borrowers hold", count(PoolStatistics::active));
         gauge("pool.connections.waiting", "Threads waiting for a connection", count(PoolStatistics::waiting));
         gauge("pool.connections.open", "Open pooled connections, idle and active", count(PoolStatistics::open));
+        gauge("pool.handles.open", "Connection objects that borrowers have not closed", count(PoolStatistics::handles));
+        gauge("pool.connections.pinned", "Connections kept by session state", count(PoolStatistics::pinned));
         gauge("pool.connections.max", "The most connections that the pool opens", count(PoolStatistics::maxSize));
         gauge("pool.connections.min", "Idle connections that the pool keeps ready", count(PoolStatistics::minIdle));
         gauge(

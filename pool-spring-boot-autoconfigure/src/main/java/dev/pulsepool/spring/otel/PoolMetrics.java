@@ -5,9 +5,13 @@ import dev.pulsepool.PulsePool;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One pool's metrics, from when they are published until they are withdrawn. */
 final class PoolMetrics implements BorrowListener {
+
+    private static final Logger LOG = LoggerFactory.getLogger(PoolMetrics.class);
 
     private final PulsePool pool;
     private final ConnectTimes connects;
@@ -38,11 +42,15 @@ final class PoolMetrics implements BorrowListener {
     }
 
     /** The agent outlives the application, and would keep it through the callbacks. */
-    void withdraw() throws Exception {
+    void withdraw() {
         pool.removeBorrowListener(this);
         pool.removeListener(connects);
         for (AutoCloseable callback : callbacks) {
-            callback.close();
+            try {
+                callback.close();
+            } catch (Exception e) {
+                LOG.warn("Cannot withdraw a metric of pool \"{}\"", pool.name(), e);
+            }
         }
     }
 }

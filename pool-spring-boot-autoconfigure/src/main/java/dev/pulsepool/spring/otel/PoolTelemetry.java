@@ -3,11 +3,10 @@ package dev.pulsepool.spring.otel;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
 import dev.pulsepool.spring.lookup.DataSources;
+import dev.pulsepool.spring.lookup.LivePools;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import javax.sql.DataSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,10 +21,14 @@ public final class PoolTelemetry implements SmartInitializingSingleton, Disposab
 
     private final ConfigurableListableBeanFactory beans;
     private final Map<String, ConnectTimes> connectsByBean = new ConcurrentHashMap<>();
-    private final List<PoolMetrics> published = new CopyOnWriteArrayList<>();
+    private final LivePools pools;
 
-    public PoolTelemetry(ConfigurableListableBeanFactory beans) {
+    /** Guarded by this. */
+    private final Map<PulsePool, PoolMetrics> published = new HashMap<>();
+
+    public PoolTelemetry(ConfigurableListableBeanFactory beans, LivePools pools) {
         this.beans = beans;
+        this.pools = pools;
     }
 
     /** Has the connects of a pool's start timed too. */
@@ -54,22 +57,34 @@ public final class PoolTelemetry implements SmartInitializingSingleton, Disposab
 
     private void publish(Destination destination) {
         // First, since this builds the pools that are lazy beans.
-        Map<String, PulsePool> pools = DataSources.poolsIn(beans);
+        var unused = pools.byName();
         Map<PulsePool, ConnectTimes> prepared = prepared();
-        pools.forEach((name, pool) -> {
-            ConnectTimes connects = prepared.get(pool);
+        pools.follow(open -> update(destination, LivePools.byName(open), prepared));
+    }
+
+    private synchronized void update(
+            Destination destination, Map<String, PulsePool> open, Map<PulsePool, ConnectTimes> prepared) {
+        Map.copyOf(published).forEach((pool, metrics) -> {
+            if (!open.containsValue(pool)) {
+                published.remove(pool);
+                metrics.withdraw();
+            }
+        });
+        open.forEach((name, pool) -> published.computeIfAbsent(pool, key -> {
+            ConnectTimes connects = prepared.remove(pool);
             if (connects == null) {
                 connects = new ConnectTimes();
                 pool.addListener(connects);
             }
-            published.add(new PoolMetrics(destination, name, pool, connects));
-        });
+            return new PoolMetrics(destination, name, pool, connects);
+        }));
     }
 
     private Map<PulsePool, ConnectTimes> prepared() {
         Map<PulsePool, ConnectTimes> prepared = new HashMap<>();
         connectsByBean.forEach((name, connects) -> {
-            PulsePool pool = beans.getBean(name) instanceof DataSource bean ? DataSources.poolBehind(bean) : null;
+            PulsePool pool =
+                    beans.getBean(name) instanceof DataSource bean ? DataSources.presentPoolBehind(bean) : null;
             if (pool != null) {
                 prepared.put(pool, connects);
             }
@@ -78,9 +93,8 @@ public final class PoolTelemetry implements SmartInitializingSingleton, Disposab
     }
 
     @Override
-    public void destroy() throws Exception {
-        for (PoolMetrics metrics : published) {
-            metrics.withdraw();
-        }
+    public synchronized void destroy() {
+        published.values().forEach(PoolMetrics::withdraw);
+        published.clear();
     }
 }

@@ -5,8 +5,8 @@ import java.sql.SQLException;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 
 /** A pool under {@code spring.datasource.connection-fetch=lazy}: it borrows when the first statement is made. */
-// Not final, since a refresh scope puts a subclass in front of it.
-class LazyPool extends LazyConnectionDataSourceProxy implements AutoCloseable {
+// Public and not final, since a refresh scope puts a subclass in front of it.
+public class LazyPool extends LazyConnectionDataSourceProxy implements AutoCloseable {
 
     private final PulseDataSource pool;
 

@@ -26,9 +26,11 @@ function fillTable(id, rows) {
   fill(byId(id).tBodies[0], 'tr', rows, (row, cells) => fill(row, 'td', cells, setText));
 }
 
-function showCounts({ counts, heartbeat, history }) {
+function showCounts({ counts, heartbeat, history, settings }) {
   ['active', 'idle', 'waiting', 'timeouts'].forEach((key) => show(key, number(counts[key])));
-  show('max', `of ${number(counts.maxSize)}`);
+  const handles = settings.hold === 'transaction' || counts.handles > counts.active + counts.oneOff
+    ? `, ${number(counts.handles)} handles, ${number(counts.pinned)} pinned` : '';
+  show('max', `of ${number(counts.maxSize)}${handles}`);
   show('opening', counts.opening ? `${counts.opening} opening` : '');
   const recent = counts.timeouts - (history.find((sample) => sample.time >= report.time - 60e3) ?? counts).timeouts;
   show('recent-timeouts', recent > 0 ? `+${number(recent)} in 1 min` : '');
@@ -67,7 +69,7 @@ function showHolders(connections) {
     statementOf(each),
     codeOf(each),
     each.traceId ?? '',
-    `#${each.id}${each.oneOff ? ' one-off' : ''}`,
+    `#${each.id}${each.oneOff ? ' one-off' : ''}${each.pinnedBy ? `, pinned by ${each.pinnedBy}` : ''}`,
   ]));
   shown.forEach((each, i) => { byId('holders').tBodies[0].rows[i].dataset.activity = each.activity ?? ''; });
 }
