@@ -9,7 +9,7 @@ import dev.pulsepool.section.LoanNotes;
 import dev.pulsepool.section.Section;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -24,7 +24,7 @@ final class Inspector {
             .thenComparing(each -> each.info().oneOff())
             .thenComparing(Taken::held, Holders.LONGEST_FIRST);
 
-    private final Map<Thread, List<StackTraceElement>> stacks = new IdentityHashMap<>();
+    private final Map<Thread, List<StackTraceElement>> stacks = new HashMap<>();
     private final boolean borrowersWait;
     private final long now;
 

@@ -4,7 +4,7 @@ import dev.pulsepool.inspect.Deadlock;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.lending.Waiter;
 import java.util.Collections;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -65,7 +65,7 @@ public final class DeadlockWatch {
         if (holdersIn(sections).isEmpty()) {
             return null;
         }
-        Map<Thread, Waiter> waits = new IdentityHashMap<>();
+        Map<Thread, Waiter> waits = new HashMap<>();
         sections.forEach(each -> each.waits().forEach(waiter -> waits.put(waiter.thread(), waiter)));
         Map<Thread, Integer> holders = holdersIn(sections);
         boolean allWait = holders.keySet().stream().map(waits::get).allMatch(wait -> wait != null && wait.lasts());
@@ -74,7 +74,7 @@ public final class DeadlockWatch {
 
     /** How many connections each thread holds. Empty unless the pool is full of loans that lie still. */
     private Map<Thread, Integer> holdersIn(List<Section> sections) {
-        Map<Thread, Integer> holders = new IdentityHashMap<>();
+        Map<Thread, Integer> holders = new HashMap<>();
         int lent = 0;
         for (Section each : sections) {
             for (PooledConnection pooled : each.connections()) {
