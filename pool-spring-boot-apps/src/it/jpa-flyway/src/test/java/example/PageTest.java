@@ -93,7 +93,7 @@ class PageTest {
                             && values(report, "activity").containsAll(List.of("RUNNING", "IDLE_IN_TRANSACTION")));
             assertThat(values(calm, "frame")).isEmpty();
 
-            work = List.of(blocked, dawdling, inTransaction("waiting", () -> {}));
+            work = List.of(blocked, dawdling, inTransaction("waiting", () -> jdbc.execute("SELECT 1")));
             DocumentContext busy = reportOnce(report -> values(report, "frame").size() == 2);
 
             assertThat(connectionOf(busy, "blocked"))
