@@ -38,6 +38,22 @@ class MetersTest extends StarterTest {
     }
 
     @Test
+    void handlesAndConnectionsAreCountedApart() {
+        pooled(METRICS).withPropertyValues("pool.hold=transaction").run(context -> {
+            MeterRegistry meters = context.getBean(MeterRegistry.class);
+            try (Connection unused = pool(context).getConnection();
+                    Connection pinned = pool(context).getConnection()) {
+                pinned.createStatement().execute("SET @a = 1");
+
+                assertThat(gauge(meters, "pool.handles.open")).isEqualTo(2);
+                assertThat(gauge(meters, "pool.connections.active")).isEqualTo(1);
+                assertThat(gauge(meters, "pool.connections.pinned")).isEqualTo(1);
+            }
+            assertThat(gauge(meters, "pool.handles.open")).isZero();
+        });
+    }
+
+    @Test
     void metersFollowBorrowsWaitsAndTimeouts() {
         pooled(METRICS)
                 .withPropertyValues("pool.max-size=1", "pool.connection-timeout=1m")

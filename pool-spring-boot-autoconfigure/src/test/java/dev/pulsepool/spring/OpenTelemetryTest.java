@@ -27,10 +27,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
+import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.util.TestPropertyValues;
+import org.springframework.cloud.autoconfigure.RefreshAutoConfiguration;
+import org.springframework.cloud.context.scope.refresh.RefreshScope;
 import org.springframework.context.ApplicationContext;
 import org.springframework.test.util.ReflectionTestUtils;
 
@@ -115,6 +120,21 @@ class OpenTelemetryTest extends StarterTest {
                     assertThat(database.openCount()).isZero();
                     pool(context).getConnection().close();
                     await().untilAsserted(() -> assertThat(values("orders")).containsEntry("create_time s", 1L));
+                });
+    }
+
+    @Test
+    void aRefreshedPoolTakesOverTheMetrics() {
+        exporting()
+                .withConfiguration(AutoConfigurations.of(RefreshAutoConfiguration.class))
+                .withPropertyValues("spring.cloud.refresh.extra-refreshable=com.zaxxer.hikari.HikariDataSource")
+                .run(context -> {
+                    assertThat(values("dataSource")).containsEntry("limit {connection}", 10L);
+                    TestPropertyValues.of("pool.max-size=3").applyTo(context);
+                    context.getBean(RefreshScope.class).refreshAll();
+                    context.getBean(DataSource.class).getConnection().close();
+
+                    assertThat(values("dataSource")).contains(entry("limit {connection}", 3L), entry("use_time s", 1L));
                 });
     }
 

@@ -19,9 +19,7 @@ import org.springframework.cloud.context.scope.refresh.RefreshScope;
 class RefreshedPoolTest extends StarterTest {
 
     private ApplicationContextRunner refreshable() {
-        // The proxy of a package-private pool has to be made in its class loader.
         return pooled(HEALTH, METRICS)
-                .withClassLoader(getClass().getClassLoader())
                 .withConfiguration(AutoConfigurations.of(RefreshAutoConfiguration.class))
                 .withPropertyValues("spring.cloud.refresh.extra-refreshable=com.zaxxer.hikari.HikariDataSource");
     }

@@ -5,12 +5,14 @@ import static org.awaitility.Awaitility.await;
 
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.PulsePool;
 import dev.pulsepool.spring.PulsePoolEndpointAutoConfiguration;
 import dev.pulsepool.testkit.FakeDatabase;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
@@ -48,6 +50,24 @@ class WatchingTest {
         await().atMost(PATIENCE)
                 .until(() -> Thread.getAllStackTraces().keySet().stream()
                         .noneMatch(thread -> thread.getName().equals("pulse-pool-history")));
+    }
+
+    @Test
+    void thePoolsAreThoseOfTheMoment() {
+        Map<String, PulsePool> present = new ConcurrentHashMap<>();
+        Sampler sampler = new Sampler(() -> present);
+        sampler.start();
+        try {
+            present.put("orders", pool);
+            await().atMost(PATIENCE).until(() -> sampler.pools().containsKey("orders"));
+            WatchedPool first = sampler.pools().get("orders");
+            await().atMost(PATIENCE).until(() -> first.history().samples().size() > 1);
+
+            present.clear();
+            await().atMost(PATIENCE).until(() -> sampler.pools().isEmpty());
+        } finally {
+            sampler.stop();
+        }
     }
 
     @Test
