@@ -25,8 +25,7 @@ public final class Attachment extends WatchedHandle {
     private final DetachableHandle handle;
     private final OwnId ownId;
 
-    // The borrower's thread writes these. Whoever gives the connection back reads them after the last statement's
-    // close.
+    // The borrower's thread writes these. Whoever gives the connection back reads them once no statement is open.
     // They are kinds of Recall: of all that has run, of the statement that runs or ran last, and of a batch to come.
     private int ran;
     private int last;

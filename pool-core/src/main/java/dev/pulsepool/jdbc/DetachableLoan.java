@@ -37,8 +37,7 @@ abstract class DetachableLoan extends ForwardingConnection {
     private boolean hasWorked;
 
     // Written under this object's monitor, since a statement may be closed from any thread. The connection goes back
-    // only
-    // while no call of the handle is under way. Nothing waits under the monitor.
+    // only while no call of the handle is under way. Nothing waits under the monitor.
     private volatile @Nullable Attachment attachment;
     private volatile boolean closed;
     private int calls;
