@@ -114,7 +114,8 @@ class GeneratedSettingsTest {
             case INTEGER -> setting == Setting.SQL_STATISTICS_MAX_BYTES ? 777_777 : 7;
             case DURATION -> Duration.ofMillis(77);
             case ISOLATION -> Connection.TRANSACTION_SERIALIZABLE;
-            case STATEMENTS, SQL_STATES, NAMES -> List.of("AB");
+            case STATEMENTS, SQL_STATES, NAMES ->
+                List.of(setting == Setting.SQL_GUARD_DENIED_STATEMENTS ? "drop" : "AB");
             case INTEGERS -> List.of(7);
             case MAP -> Map.of("a", "b");
         };
