@@ -1,6 +1,7 @@
 package dev.pulsepool.dialect;
 
 import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.sql.Statement;
 
 /** A session's memory of the last id that it generated. */
@@ -9,14 +10,17 @@ public interface GeneratedIds {
     /** Makes the session as if it had generated none. */
     void forget() throws SQLException;
 
-    /** Whether asking after {@link #forget} is an error on the server, and not a zero. */
-    default boolean failsWhenForgotten() {
-        return true;
+    /** Whether {@link #read} and {@link #set} work. If so, a forgotten id is a zero; if not, asking for it is an error. */
+    default boolean canBeSet() {
+        return false;
     }
 
-    /** Asks the server. Only where it does not {@linkplain #failsWhenForgotten fail}. */
     default long read() throws SQLException {
-        return 0;
+        throw new SQLFeatureNotSupportedException();
+    }
+
+    default void set(long id) throws SQLException {
+        throw new SQLFeatureNotSupportedException();
     }
 
     /** Whether {@link #reportedBy} can tell. */

@@ -10,6 +10,9 @@ import dev.pulsepool.session.Session;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,20 +22,21 @@ import org.jspecify.annotations.Nullable;
 public final class Attachment extends WatchedHandle {
 
     private static final String NOT_YET_DEFINED = "55000";
-    private static final int GENERATES = Recall.INSERTS | Recall.GENERATES_UNREPORTED;
     private static final int ASKS_ABOUT_LAST = Recall.ASKS_FOR_OUTCOME | Recall.ASKS_FOR_FOUND_ROWS;
 
     private final DetachableHandle handle;
     private final OwnId ownId;
 
     // The borrower's thread writes these. Whoever gives the connection back reads them once no statement is open.
-    // They are kinds of Recall: of all that has run, of the statement that runs or ran last, and of a batch to come.
+    // The numbers are kinds of Recall: of all that has run, of the statement that runs or ran last, of the text that
+    // was admitted last, and of each plain statement's batch.
     private int ran;
     private int last;
-    private int batched;
-    private boolean hasRun;
-    private @Nullable String admitted;
     private int admittedKinds;
+    private final Map<Resource, Integer> batches = new ConcurrentHashMap<>();
+    private @Nullable String admitted;
+    private boolean hasRun;
+    private boolean batchIsSettled;
 
     public Attachment(Section section, PooledConnection pooled, Watcher watcher, DetachableHandle handle) {
         super(section, pooled, watcher);
@@ -47,12 +51,41 @@ public final class Attachment extends WatchedHandle {
         if (isClosed() || hasOpenResources() || !pooled.session().canChangeHands()) {
             return false;
         }
-        boolean questionFollows =
-                (last & Recall.COUNTS_ROWS) != 0 || ((last & GENERATES) != 0 && handle.source.asksForIdsAfterwards());
+        boolean questionFollows = (last & Recall.COUNTS_ROWS) != 0
+                || ((last & Recall.GENERATES) != 0 && handle.source.asksForIdsAfterwards() && settableIds() == null);
         if (questionFollows) {
             pooled.session().keepFor("the next statement, which may ask about the last");
         }
         return !questionFollows;
+    }
+
+    private @Nullable GeneratedIds settableIds() {
+        GeneratedIds ids = pooled.session().generatedIds();
+        return ids != null && ids.canBeSet() ? ids : null;
+    }
+
+    /** Before the connection goes back, in a pool whose borrowers have needed their ids afterwards. */
+    void takeIdAlong() throws SQLException {
+        GeneratedIds ids = (ran & Recall.GENERATES) != 0 && handle.source.asksForIdsAfterwards() ? settableIds() : null;
+        if (ids != null) {
+            onServer(() -> ownId.takeAlong(ids));
+        }
+    }
+
+    private interface Step {
+        void run() throws SQLException;
+    }
+
+    /** For SQL of the pool's own outside an execution, so that it is watched and judged as a call. */
+    private void onServer(Step step) throws SQLException {
+        enter();
+        try {
+            step.run();
+        } catch (SQLException e) {
+            throw failed(e);
+        } finally {
+            leave();
+        }
     }
 
     boolean hasRun() {
@@ -67,40 +100,57 @@ public final class Attachment extends WatchedHandle {
     @Override
     void removeResource(Resource resource) {
         super.removeResource(resource);
+        batches.remove(resource);
         handle.detachIfDone();
     }
 
     @Override
     Effects admit(@Nullable String sql, boolean prepared) throws SQLException {
         Effects effects = super.admit(sql, prepared);
-        admitted = null;
-        if (sql != null && !prepared) {
-            // Its statement is open, so the session stays the handle's until it runs, at once or in a batch.
-            admitted = sql;
-            admittedKinds = kindsOf(sql, effects);
-            batched |= admittedKinds & Recall.INSERTS;
-            try {
-                settle(admittedKinds);
-            } catch (SQLException e) {
-                throw failed(e);
-            }
-        }
+        admitted = prepared ? null : sql;
+        admittedKinds = sql == null || prepared ? 0 : kindsOf(sql, effects);
         return effects;
+    }
+
+    @Override
+    void batched(StatementHandle<?> statement) {
+        batches.merge(statement, admittedKinds, (earlier, kinds) -> earlier | Recall.after(earlier, kinds));
+    }
+
+    @Override
+    void batchCleared(StatementHandle<?> statement) {
+        batches.remove(statement);
+    }
+
+    @Override
+    void beforeBatch(StatementHandle<?> statement) throws SQLException {
+        int kinds = Objects.requireNonNullElse(batches.remove(statement), 0)
+                | (statement.sql == null ? 0 : kindsOf(statement.sql, statement.effects));
+        // Drivers rewrite batches, so their answers prove nothing.
+        last = (kinds & Recall.INSERTS) != 0 ? kinds | Recall.GENERATES_UNREPORTED : kinds;
+        try {
+            onServer(() -> settle(last));
+        } catch (Gone refused) {
+            // As after any batch, or a second try would run it twice.
+            statement.clearBatch();
+            throw refused;
+        }
+        batchIsSettled = true;
     }
 
     private int kindsOf(String sql, Effects effects) {
         int kinds = Recall.of(sql, section.dialect().syntax());
-        return effects.hasAny(Effects.OPAQUE) ? kinds | Recall.GENERATES_UNREPORTED : kinds;
+        return effects.hasAny(Effects.OPAQUE) ? kinds | Recall.GENERATES_UNREPORTED | Recall.RUNS_UNSEEN : kinds;
     }
 
     @Override
     @SuppressWarnings("ReferenceEquality")
     void beforeExecution(Effects effects, @Nullable String sql) throws SQLException {
-        if (sql != null && sql != admitted) {
-            last = kindsOf(sql, effects);
+        if (batchIsSettled) {
+            batchIsSettled = false;
+        } else if (sql != null) {
+            last = sql == admitted ? admittedKinds : kindsOf(sql, effects);
             settle(last);
-        } else if (sql != null || !effects.hasAny(Effects.ESCAPED)) {
-            last = sql != null ? admittedKinds : batched;
         }
         admitted = null;
         ran |= last;
@@ -133,25 +183,36 @@ public final class Attachment extends WatchedHandle {
                     "the row count or warnings of an earlier statement",
                     "Ask within the transaction, or before that statement is closed");
         }
-        if ((kinds & Recall.ASKS_FOR_ID) != 0) {
-            if (ownId.hasGenerated() && (ran & GENERATES) == 0) {
-                handle.source.noteLateQuestionForId();
-            }
-            if (((kinds & ASKS_ABOUT_LAST) != 0 && ownId.needsServer())
-                    || !ownId.isOwn(ids, (kinds & (Recall.LISTS_VARIABLES | Recall.GENERATES_UNREPORTED)) != 0)) {
-                throw idIsGone(null);
-            }
+        // SQL of the pool's own would take the place of the statement that is asked about.
+        boolean maySend = (kinds & ASKS_ABOUT_LAST) == 0;
+        boolean asks = (kinds & Recall.ASKS_FOR_ID) != 0;
+        boolean mayAskUnseen = (kinds & Recall.RUNS_UNSEEN) != 0 && ids.canBeSet();
+        boolean unprovable = asks && !maySend && ownId.needsServer();
+        if (unprovable || ((asks || mayAskUnseen) && ownId.couldBeLost() && (ran & Recall.GENERATES) == 0)) {
+            handle.source.noteLateQuestionForId(ids);
         }
-        if ((kinds & GENERATES) != 0) {
-            ownId.generating(ids, (kinds & Recall.GENERATES_UNREPORTED) == 0);
+        boolean noneWillDo =
+                (kinds & Recall.LISTS_VARIABLES) != 0 || ((kinds & Recall.GENERATES) != 0 && !ids.canBeSet());
+        if (unprovable || (asks && !ownId.isOwn(ids, noneWillDo))) {
+            throw idIsGone(null);
         }
+        if ((kinds & Recall.GENERATES) != 0) {
+            if (maySend) {
+                ownId.prepareToGenerate(ids, isReported(kinds) && !handle.source.asksForIdsAfterwards());
+            }
+            ownId.generating();
+        }
+    }
+
+    private static boolean isReported(int kinds) {
+        return (kinds & Recall.GENERATES) == Recall.INSERTS;
     }
 
     @Override
     void executed(Statement statement) throws SQLException {
         super.executed(statement);
         GeneratedIds ids = pooled.session().generatedIds();
-        if (ids != null && (last & Recall.INSERTS) != 0) {
+        if (ids != null && isReported(last)) {
             ownId.inserted(ids, statement);
         }
     }
@@ -159,7 +220,7 @@ public final class Attachment extends WatchedHandle {
     @Override
     SQLException failed(SQLException error) {
         boolean forgotten = (last & Recall.ASKS_FOR_ID) != 0 && NOT_YET_DEFINED.equals(error.getSQLState());
-        return super.failed(forgotten && ownId.needsServer() && !(error instanceof Gone) ? idIsGone(error) : error);
+        return super.failed(forgotten && ownId.mayBeIncomplete() && !(error instanceof Gone) ? idIsGone(error) : error);
     }
 
     private SQLException idIsGone(@Nullable SQLException cause) {

@@ -217,8 +217,17 @@ public class ConnectionHandle extends Loan {
         answered();
     }
 
-    /** A result set is about to insert a row. Only an {@link Attachment} cares. */
+    // Only an Attachment cares about these four.
+
+    /** A result set is about to insert a row. */
     void insertingRow() throws SQLException {}
+
+    /** The text that was admitted last has joined this statement's batch. */
+    void batched(StatementHandle<?> statement) {}
+
+    void batchCleared(StatementHandle<?> statement) {}
+
+    void beforeBatch(StatementHandle<?> statement) throws SQLException {}
 
     @Override
     Connection forBorrower() {

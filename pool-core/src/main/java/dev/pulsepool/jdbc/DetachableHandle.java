@@ -13,10 +13,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The connection that a borrower holds under {@code hold=transaction}. It answers by itself wherever it can. */
 public final class DetachableHandle extends DetachableLoan {
+
+    private @Nullable DetachableMetaData metaData;
 
     /** A negative timeout stands for {@code connection-timeout}. */
     public DetachableHandle(HandleSource source, long timeoutNanos) {
@@ -267,7 +270,11 @@ public final class DetachableHandle extends DetachableLoan {
 
     @Override
     public DatabaseMetaData getMetaData() throws SQLException {
-        return new DetachableMetaData(this, (MetaDataHandle) call(Connection::getMetaData));
+        checkOpen();
+        if (metaData == null) {
+            metaData = new DetachableMetaData(this, (MetaDataHandle) call(Connection::getMetaData));
+        }
+        return metaData;
     }
 
     // The rest
@@ -300,8 +307,11 @@ public final class DetachableHandle extends DetachableLoan {
         if (seconds < 0) {
             throw new SQLException("The timeout of isValid is negative: " + seconds, "HY024");
         }
+        if (attachment() == null && source.isMerelyBusy()) {
+            return !isClosed();
+        }
         try {
-            return call(loan -> loan.isValid(seconds));
+            return callWithin(seconds == 0 ? -1 : TimeUnit.SECONDS.toNanos(seconds), loan -> loan.isValid(seconds));
         } catch (SQLException noConnection) {
             return false;
         }

@@ -32,7 +32,8 @@ abstract class DetachableLoan extends ForwardingConnection {
     @Nullable
     Integer holdability;
 
-    private final long timeoutNanos;
+    // For the next wait alone. Negative stands for connection-timeout.
+    private long timeoutNanos;
     private @Nullable PooledConnection previous;
     private boolean hasWorked;
 
@@ -65,6 +66,17 @@ abstract class DetachableLoan extends ForwardingConnection {
             return call.on(loan);
         } finally {
             end();
+        }
+    }
+
+    /** The same, with a limit of its own on the wait for a connection. */
+    final <T> T callWithin(long nanos, Call<T> call) throws SQLException {
+        long usual = timeoutNanos;
+        timeoutNanos = nanos;
+        try {
+            return call(call);
+        } finally {
+            timeoutNanos = usual;
         }
     }
 
@@ -122,7 +134,15 @@ abstract class DetachableLoan extends ForwardingConnection {
     }
 
     private Attachment attach() throws SQLException {
-        Attachment taken = source.attach(self(), wanted, previous, hasWorked, timeoutNanos);
+        Attachment taken;
+        try {
+            taken = source.attach(self(), wanted, previous, hasWorked, timeoutNanos);
+        } catch (SQLException none) {
+            // A handle that was closed meanwhile must not invite another try.
+            checkOpen();
+            throw none;
+        }
+        timeoutNanos = -1;
         Attachment loan = null;
         try {
             if (networkTimeout != null) {
@@ -157,6 +177,7 @@ abstract class DetachableLoan extends ForwardingConnection {
         hasWorked |= loan.hasRun();
         try (loan) {
             warnings.takeFrom(loan);
+            loan.takeIdAlong();
         } catch (SQLException e) {
             // The borrower's work is over and done, and the pool deals with the connection.
             LOG.debug("A connection failed as it was given back", e);
@@ -168,7 +189,7 @@ abstract class DetachableLoan extends ForwardingConnection {
     }
 
     final void checkOpen() throws SQLException {
-        if (closed) {
+        if (closed || (attachment == null && source.isClosed())) {
             throw new SQLNonTransientConnectionException("The connection is closed.", "08003");
         }
     }

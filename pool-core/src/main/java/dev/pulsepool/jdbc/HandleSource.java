@@ -1,5 +1,6 @@
 package dev.pulsepool.jdbc;
 
+import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.session.WantedState;
 import dev.pulsepool.settings.PoolSettings;
@@ -33,9 +34,12 @@ public interface HandleSource {
 
     PoolSettings settings();
 
-    /** A borrower has asked for a generated id after it had given the connection back. */
-    void noteLateQuestionForId();
+    /** A borrower has needed a generated id at a time when it could have been gone. */
+    void noteLateQuestionForId(GeneratedIds ids);
 
-    /** Whether that has happened in this pool, so that handles keep their connection after an insert. */
+    /** Whether that has happened in this pool, so that handles take their id along, or else keep their connection. */
     boolean asksForIdsAfterwards();
+
+    /** Whether every connection is lent, and no outage is known. */
+    boolean isMerelyBusy();
 }

@@ -97,6 +97,12 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return run(sql, effects, execution);
     }
 
+    private <T> T runBatch(Execution<S, T> execution) throws SQLException {
+        open();
+        connection.beforeBatch(this);
+        return run(execution);
+    }
+
     private <T> T runText(String text, Execution<S, T> execution) throws SQLException {
         return run(text, connection.admit(text, false), execution);
     }
@@ -201,6 +207,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     public void addBatch(String text) throws SQLException {
         Effects more = connection.admit(text, false);
         super.addBatch(text);
+        connection.batched(this);
         if (!more.isEmpty()) {
             effects = effects.plus(more);
             batchCause = text;
@@ -213,6 +220,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public void clearBatch() throws SQLException {
         super.clearBatch();
+        connection.batchCleared(this);
         if (trace != null) {
             trace.batchCleared();
         }
@@ -220,12 +228,12 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     public int[] executeBatch() throws SQLException {
-        return run(Statement::executeBatch);
+        return runBatch(Statement::executeBatch);
     }
 
     @Override
     public long[] executeLargeBatch() throws SQLException {
-        return run(Statement::executeLargeBatch);
+        return runBatch(Statement::executeLargeBatch);
     }
 
     @Override

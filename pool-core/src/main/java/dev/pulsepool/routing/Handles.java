@@ -2,6 +2,7 @@ package dev.pulsepool.routing;
 
 import dev.pulsepool.BorrowListener;
 import dev.pulsepool.PoolEvent;
+import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.jdbc.Attachment;
 import dev.pulsepool.jdbc.DetachableHandle;
@@ -166,7 +167,17 @@ public final class Handles implements HandleSource {
     }
 
     @Override
-    public void noteLateQuestionForId() {
+    public boolean isMerelyBusy() {
+        return section.percentLent() >= 100 && section.outage() == null;
+    }
+
+    @Override
+    public void noteLateQuestionForId(GeneratedIds ids) {
+        if (!asksForIdsAfterwards && !ids.canBeSet()) {
+            doctor.accept(
+                    "A borrower asked for lastval or currval after its transaction, so under hold=transaction handles"
+                            + " now keep their connection from an insert to their next statement; use RETURNING or getGeneratedKeys.");
+        }
         asksForIdsAfterwards = true;
     }
 

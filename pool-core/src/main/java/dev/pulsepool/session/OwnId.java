@@ -3,16 +3,20 @@ package dev.pulsepool.session;
 import dev.pulsepool.dialect.GeneratedIds;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a handle that changes connections from reading another borrower's generated id. It costs a round trip only when
- * the borrower asks for the id, or where the server's answers do not report ids. For the borrower's thread.
+ * Keeps a handle that changes connections from reading another borrower's generated id, and takes its own along where
+ * the server allows that. For the borrower's thread.
+ *
+ * <p>An answer to an insert also reports a key that the borrower gave, which the session does not remember. A reported
+ * id is therefore taken for the borrower's only if there is no earlier one that it could hide.
  */
 public final class OwnId {
 
-    private static final int REMEMBERED = 16;
+    private static final int MOST_REPORTED = 16;
 
     /** What the present session would answer. */
     private enum Memory {
@@ -27,17 +31,24 @@ public final class OwnId {
     private @Nullable Session session;
     private Memory memory = Memory.UNKNOWN;
     private boolean hasGenerated;
+    private boolean generatedElsewhere;
+    private boolean inFirstInsert;
+    private boolean madeToForget;
 
-    // The latest ids in the answers on the present session. Zero is no id.
-    private long @Nullable [] reported;
-    private int next;
+    // The borrower's last id, to be put into another session. Zero if it is not known.
+    private long known;
+
+    // The ids in the answers on the present session, while its memory is unknown.
+    private final List<Long> reported = new ArrayList<>();
 
     /** The borrower is about to run a statement on this session. */
     public void using(Session used) {
         if (used != session || used.lastUser != this) {
             memory = used.lastUser == null ? afterForgetting() : Memory.UNKNOWN;
             session = used;
-            reported = null;
+            generatedElsewhere = hasGenerated;
+            madeToForget = false;
+            reported.clear();
             used.lastUser = this;
         }
     }
@@ -46,13 +57,19 @@ public final class OwnId {
         return hasGenerated ? Memory.OWN_OR_NONE : Memory.OWN;
     }
 
-    public boolean hasGenerated() {
-        return hasGenerated;
+    /** Whether the borrower may have an id that only a session knows. */
+    public boolean couldBeLost() {
+        return hasGenerated && known == 0;
     }
 
     /** Whether {@link #isOwn} has to send SQL, which takes the place of the borrower's last statement. */
     public boolean needsServer() {
         return memory != Memory.OWN;
+    }
+
+    /** Whether a connection of the borrower's own might remember more. */
+    public boolean mayBeIncomplete() {
+        return madeToForget || needsServer();
     }
 
     /**
@@ -65,51 +82,62 @@ public final class OwnId {
         if (memory == Memory.UNKNOWN && !hasGenerated && !noneWillDo) {
             return false;
         }
-        if (memory == Memory.UNKNOWN && (!hasGenerated || ids.failsWhenForgotten())) {
-            forget(ids);
+        makeOwn(ids);
+        if (memory == Memory.OWN_OR_NONE && ids.canBeSet() && ids.read() != 0) {
+            memory = Memory.OWN;
         }
-        if (memory != Memory.OWN && !ids.failsWhenForgotten()) {
-            prove(ids);
-        }
-        return memory == Memory.OWN || ids.failsWhenForgotten();
+        return memory == Memory.OWN || !ids.canBeSet();
     }
 
-    private void prove(GeneratedIds ids) throws SQLException {
-        long[] candidates = reported != null ? reported : new long[0];
-        if (memory == Memory.OWN_OR_NONE || candidates.length > 0) {
-            long id = ids.read();
-            if (id != 0
-                    && (memory == Memory.OWN_OR_NONE
-                            || Arrays.stream(candidates).anyMatch(own -> own == id))) {
-                memory = Memory.OWN;
-            }
+    /** Leaves no other borrower's id in the session, and the own one if that is known. */
+    private void makeOwn(GeneratedIds ids) throws SQLException {
+        if (memory == Memory.UNKNOWN && !reported.isEmpty()) {
+            boolean proved = reported.contains(ids.read());
+            memory = proved ? Memory.OWN : memory;
+            known = proved ? known : 0;
+            reported.clear();
+        }
+        if (memory != Memory.OWN && known != 0) {
+            ids.set(known);
+            memory = Memory.OWN;
+        } else if (memory == Memory.UNKNOWN) {
+            ids.forget();
+            memory = afterForgetting();
+            madeToForget = true;
         }
     }
 
-    private void forget(GeneratedIds ids) throws SQLException {
-        ids.forget();
-        memory = afterForgetting();
+    /** Before a statement that may generate an id. It spares the round trip where the answer can serve as proof later. */
+    public void prepareToGenerate(GeneratedIds ids, boolean willBeReported) throws SQLException {
+        if (!willBeReported || !ids.areReported() || generatedElsewhere || reported.size() == MOST_REPORTED) {
+            makeOwn(ids);
+        }
     }
 
-    /** Before a statement that may generate an id. One that no answer will report needs a session without others' ids. */
-    public void generating(GeneratedIds ids, boolean willBeReported) throws SQLException {
-        if (memory == Memory.UNKNOWN && !(willBeReported && ids.areReported())) {
-            prove(ids);
-            if (memory == Memory.UNKNOWN) {
-                forget(ids);
-            }
-        }
+    /** A statement that may generate an id is about to run. */
+    public void generating() {
+        inFirstInsert = !hasGenerated;
         hasGenerated = true;
+        known = 0;
     }
 
-    /** After an insert that succeeded. */
+    /** After a single insert that succeeded. */
     public void inserted(GeneratedIds ids, Statement statement) throws SQLException {
-        long id = memory == Memory.UNKNOWN ? ids.reportedBy(statement) : 0;
-        if (id != 0) {
-            long[] latest = reported != null ? reported : new long[REMEMBERED];
-            latest[next] = id;
-            next = (next + 1) % REMEMBERED;
-            reported = latest;
+        boolean asProof = memory == Memory.UNKNOWN && !generatedElsewhere && reported.size() < MOST_REPORTED;
+        long id = asProof || inFirstInsert ? ids.reportedBy(statement) : 0;
+        if (inFirstInsert) {
+            known = id;
+        }
+        if (asProof && id != 0) {
+            reported.add(id);
+        }
+    }
+
+    /** Reads the id before the session changes hands. Only where it {@linkplain GeneratedIds#canBeSet can be set}. */
+    public void takeAlong(GeneratedIds ids) throws SQLException {
+        if (couldBeLost()) {
+            long id = ids.read();
+            known = memory != Memory.UNKNOWN || reported.contains(id) ? id : 0;
         }
     }
 }

@@ -5,6 +5,7 @@ import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
@@ -88,14 +89,15 @@ class LastIdIsOwnTest {
     }
 
     @Test
-    void afterAnotherBorrowersInsertEverySpellingIsAnError() throws SQLException {
+    void anIdThatIsGoneIsAnErrorInEverySpelling() throws SQLException {
+        execute(handle, INSERT);
         execute(handle, INSERT);
         anotherInserts();
 
         for (String spelling : spellings) {
             assertThatThrownBy(() -> query(handle, spelling)).hasMessageContaining("hold=");
         }
-        assertThat(query(handle, "SELECT COUNT(*) FROM ids")).isEqualTo("3");
+        assertThat(query(handle, "SELECT COUNT(*) FROM ids")).isEqualTo("4");
     }
 
     @Test
@@ -108,14 +110,115 @@ class LastIdIsOwnTest {
 
     @Test
     void onceAnyBorrowerHasAskedLateHandlesKeepTheirConnectionAfterAnInsert() throws SQLException {
+        assumeTrue(stage.postgres);
         execute(handle, INSERT);
         assertThat(pool.statistics().active()).isZero();
         assertThat(query(handle, spellings.get(0))).isEqualTo("2");
+
+        assertThat(pool.findings()).anyMatch(finding -> finding.contains("RETURNING"));
 
         execute(handle, INSERT);
         assertThat(pool.connections().get(0).pinnedBy()).contains("next statement");
         assertThat(query(handle, spellings.get(0))).isEqualTo("3");
         assertThat(pool.statistics().active()).isZero();
+    }
+
+    @Test
+    void aSingleInsertsIdFollowsTheHandleIntoQuestionsAndProcedures() throws SQLException {
+        assumeFalse(stage.postgres);
+        execute(stage.observer, "CREATE PROCEDURE child() INSERT INTO ids VALUES (90, LAST_INSERT_ID())");
+        execute(handle, INSERT);
+        for (String spelling : spellings) {
+            anotherInserts();
+            assertThat(query(handle, spelling)).isEqualTo("2");
+        }
+        anotherInserts();
+        execute(handle, "CALL child()");
+
+        assertThat(query(handle, "SELECT v FROM ids WHERE id = 90")).isEqualTo("2");
+    }
+
+    @Test
+    void onceAnyBorrowerHasAskedLateEveryIdIsTakenAlong() throws SQLException {
+        assumeFalse(stage.postgres);
+        execute(handle, INSERT);
+        execute(handle, INSERT);
+        assertThat(query(handle, spellings.get(0))).isEqualTo("3");
+
+        handle.setAutoCommit(false);
+        execute(handle, INSERT);
+        execute(handle, "INSERT INTO ids VALUES (50, 0)");
+        handle.commit();
+        anotherInserts();
+
+        assertThat(query(handle, spellings.get(0))).isEqualTo("4");
+    }
+
+    @Test
+    void aGivenKeyThatEqualsAnothersIdProvesNothing() throws SQLException {
+        assumeFalse(stage.postgres);
+        execute(stage.observer, "CREATE TABLE copies (id INT AUTO_INCREMENT PRIMARY KEY)");
+        execute(handle, INSERT);
+        anotherInserts();
+        handle.setAutoCommit(false);
+        execute(handle, "INSERT INTO copies VALUES (3)");
+
+        assertThat(query(handle, spellings.get(0))).isEqualTo("2");
+    }
+
+    @Test
+    void manyGivenKeysDoNotHideTheGeneratedOne() throws SQLException {
+        handle.setAutoCommit(false);
+        execute(handle, INSERT);
+        for (int key = 50; key < 90; key++) {
+            execute(handle, "INSERT INTO ids VALUES (" + key + ", 0)");
+        }
+
+        assertThat(query(handle, spellings.get(0))).isEqualTo("2");
+    }
+
+    @Test
+    void aBatchMayAskForAnIdThatItGenerates() throws SQLException {
+        try (Statement batch = handle.createStatement()) {
+            batch.addBatch(INSERT);
+            batch.addBatch("INSERT INTO ids VALUES (90, (" + spellings.get(0) + "))");
+            batch.executeBatch();
+        }
+
+        assertThat(query(handle, "SELECT v FROM ids WHERE id = 90")).isEqualTo("2");
+    }
+
+    @Test
+    void aRefusedBatchIsEmptied() throws SQLException {
+        assumeFalse(stage.postgres);
+        try (Statement batch = handle.createStatement()) {
+            batch.addBatch("UPDATE ids SET v = v + 1");
+            batch.addBatch("UPDATE ids SET v = LAST_INSERT_ID()");
+            assertThatThrownBy(batch::executeBatch).hasMessageContaining("hold=");
+
+            assertThat(batch.executeBatch()).isEmpty();
+        }
+    }
+
+    @Test
+    void thePoolSendsNothingBetweenAStatementAndTheQuestionAboutIt() throws SQLException {
+        assumeFalse(stage.postgres);
+        execute(stage.observer, "CREATE PROCEDURE note(n INT) INSERT INTO ids VALUES (90, n)");
+        assertThatThrownBy(() -> execute(handle, "CALL note(LAST_INSERT_ID())")).hasMessageContaining("hold=");
+        handle.setAutoCommit(false);
+        execute(handle, "UPDATE ids SET v = 7");
+        execute(handle, "CALL note(ROW_COUNT())");
+
+        assertThat(query(handle, "SELECT v FROM ids WHERE id = 90")).isEqualTo("1");
+    }
+
+    @Test
+    void aHandleIsValidWhileThePoolIsMerelyBusy() throws SQLException {
+        try (Connection other = pool.getConnection();
+                Statement holding = other.createStatement()) {
+            assertThat(handle.isValid(1)).isTrue();
+            assertThat(pool.statistics().timeouts()).isZero();
+        }
     }
 
     @Test

@@ -40,12 +40,17 @@ final class MySqlIds implements GeneratedIds {
 
     @Override
     public void forget() throws SQLException {
-        Queries.execute(connection, "DO LAST_INSERT_ID(0)");
+        set(0);
     }
 
     @Override
-    public boolean failsWhenForgotten() {
-        return false;
+    public void set(long id) throws SQLException {
+        Queries.execute(connection, "DO LAST_INSERT_ID(" + Long.toUnsignedString(id) + ")");
+    }
+
+    @Override
+    public boolean canBeSet() {
+        return true;
     }
 
     @Override

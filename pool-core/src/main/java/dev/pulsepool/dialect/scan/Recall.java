@@ -25,6 +25,8 @@ public final class Recall {
     /** May generate an id that no answer reports. */
     public static final int GENERATES_UNREPORTED = 1 << 5;
 
+    public static final int GENERATES = INSERTS | GENERATES_UNREPORTED;
+
     /** Has the server count rows for the statement after it. */
     public static final int COUNTS_ROWS = 1 << 6;
 
@@ -32,6 +34,9 @@ public final class Recall {
 
     /** Has the id in its answer among other variables, so that it may not care. */
     public static final int LISTS_VARIABLES = 1 << 8;
+
+    /** Runs code that no scan sees, such as a procedure. The caller adds this one. */
+    public static final int RUNS_UNSEEN = 1 << 9;
 
     private final String sql;
     private final SqlLexer lexer;
@@ -50,17 +55,28 @@ public final class Recall {
 
     public static int of(String sql, Syntax syntax) {
         Recall scan = new Recall(sql, syntax);
+        int earlier = 0;
         int found = 0;
         String current = scan.next();
         while (scan.lexer.token() != Token.END || !current.isEmpty()) {
             String following = scan.next();
-            found |= syntax.mysql() ? scan.inMySql(current, following) : inPostgres(current, following);
+            int kinds = syntax.mysql() ? scan.inMySql(current, following) : inPostgres(current, following);
+            found |= scan.statements > 1 ? after(earlier, kinds) : kinds;
+            earlier = current.equals(";") ? found : earlier;
             scan.beforePrevious = scan.previous;
             scan.previous = current;
             current = following;
         }
         // Of several statements in one text, only the first has its id in the first answer.
         return scan.statements > 1 && (found & INSERTS) != 0 ? found | GENERATES_UNREPORTED : found;
+    }
+
+    /** What is left of a statement's kinds when others of the same text or batch run before it, and answer it. */
+    public static int after(int earlier, int kinds) {
+        int answered = ASKS_FOR_OUTCOME
+                | ((earlier & GENERATES) != 0 ? ASKS_FOR_ID : 0)
+                | ((earlier & QUERIES) != 0 ? ASKS_FOR_FOUND_ROWS : 0);
+        return kinds & ~answered;
     }
 
     private String next() {
