@@ -76,10 +76,10 @@ public final class SessionSetup {
         return !script.isEmpty();
     }
 
-    /** A syntax error may quote the whole statement. Then the driver's exception, which logs would print, is left out. */
+    /** An error may quote the statement or its values. Then the driver's exception, which logs would print, is left out. */
     private static SQLException failure(String sql, SQLException e) {
         String said = String.valueOf(e.getMessage());
-        String safe = said.replace(sql.strip(), Secrets.abridgeSql(sql));
+        String safe = Secrets.withoutValuesOf(sql, said);
         return new SQLException(
                 "init-sql failed: " + safe, e.getSQLState(), e.getErrorCode(), safe.equals(said) ? e : null);
     }

@@ -15,7 +15,8 @@ public record Deadlock(int threads, int depth) {
 
     /** The way out, as a sentence. */
     public String remedy() {
-        String who = threads == 1 ? "1 thread that needs " : threads + " threads that each need ";
-        return "For " + who + depth + " at once, max-size " + sizeNeeded() + " would do; or stop nesting borrows.";
+        String who = threads == 1 ? "the 1 waiting thread needs " : "the " + threads + " waiting threads each need ";
+        return "If " + who + depth + " at once, max-size " + sizeNeeded() + " would do; or stop nesting borrows."
+                + " Connections that were never closed look the same, and no size cures that.";
     }
 }

@@ -60,9 +60,17 @@ final class PooledEvidence {
     @Nullable
     Throwable lockout(long now) {
         Outage outage = section.outage();
-        return outage != null && lender.slots().stream().allMatch(pooled -> held.isLate(pooled, now))
+        return outage != null && lender.slots().stream().noneMatch(pooled -> mayServe(pooled, now))
                 ? outage.failure()
                 : null;
+    }
+
+    /** A loan that has outlasted a borrower's patience serves nobody else. In a full pool, that is only being busy. */
+    private boolean mayServe(PooledConnection pooled, long now) {
+        boolean longLoan = pooled.state() == Slot.State.LENT
+                && now - pooled.lentAt()
+                        > section.settings().connectionTimeout().toNanos();
+        return !held.isLate(pooled, now) && (!longLoan || section.percentLent() >= 100);
     }
 
     /** Checks one idle connection if none has answered lately: they can all be dead while the heartbeat's lives. */

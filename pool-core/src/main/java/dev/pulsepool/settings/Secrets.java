@@ -21,6 +21,8 @@ public final class Secrets {
 
     private static final Pattern INIT_SQL_NAME = Pattern.compile("(?i)init[-_.]?sql|init[-_.]?connection[-_.]?sql");
     private static final Pattern FIRST_WORD = Pattern.compile("\\s*+([A-Za-z]{1,12})\\s++\\S");
+    private static final Pattern QUOTED_REST = Pattern.compile("(?s)near ['\"].*");
+    private static final Pattern STRING = Pattern.compile("'([^']*+)'");
 
     private Secrets() {}
 
@@ -33,6 +35,18 @@ public final class Secrets {
     public static String abridgeSql(String sql) {
         Matcher word = FIRST_WORD.matcher(sql);
         return word.lookingAt() ? word.group(1) + " " + MASK : MASK;
+    }
+
+    /** An error message without the statement, the part of it that a syntax error quotes, and its strings. */
+    public static String withoutValuesOf(String sql, String message) {
+        String safe = message.replace(sql.strip(), abridgeSql(sql));
+        if (safe.equals(message)) {
+            safe = QUOTED_REST.matcher(safe).replaceFirst("near " + MASK);
+        }
+        for (Matcher string = STRING.matcher(sql); string.find(); ) {
+            safe = string.group(1).length() > 2 ? safe.replace(string.group(1), MASK) : safe;
+        }
+        return safe;
     }
 
     /** A value that is masked already, with init-sql cut down as well. */

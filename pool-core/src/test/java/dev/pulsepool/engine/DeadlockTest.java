@@ -58,7 +58,7 @@ class DeadlockTest {
         pool.until(() -> inspection.view().deadlock() != null);
 
         assertThat(inspection.view().deadlock().sizeNeeded()).isEqualTo(3);
-        assertThat(timeout()).contains("Deadlock", "For 3 threads that each need 2 at once, max-size 4 would do");
+        assertThat(timeout()).contains("Deadlock", "If the 3 waiting threads each need 2 at once, max-size 4 would do");
         assertThat(threads).noneMatch(CompletableFuture::isDone);
 
         pool.engine().reconfigure(Map.of("max-size", 3));
@@ -74,7 +74,7 @@ class DeadlockTest {
         pool.engine().borrow(LONG);
         pool.engine().borrow(LONG);
 
-        assertThat(timeout()).contains("For 1 thread that needs 3 at once, max-size 3 would do");
+        assertThat(timeout()).contains("If the 1 waiting thread needs 3 at once, max-size 3 would do", "never closed");
     }
 
     @Test

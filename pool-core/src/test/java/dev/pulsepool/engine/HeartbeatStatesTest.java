@@ -142,6 +142,25 @@ class HeartbeatStatesTest {
     }
 
     @Test
+    void aLongLoanDoesNotKeepUpAPoolThatCanServeNobodyElse() throws SQLException {
+        pool.start("max-size=2", "username=app", "password=old", "connection-timeout=20s");
+        Connection held = pool.borrow();
+        pool.database.acceptOnly("app", "rotated");
+        Connection other = pool.borrow();
+        other.abort(Runnable::run);
+        pool.advance(ofSeconds(10));
+        assertThat(pool.heartbeat().up()).isTrue();
+
+        pool.advance(ofSeconds(20));
+        assertThat(pool.heartbeat().up()).isFalse();
+        assertThat(pool.heartbeat().lastError()).contains("Access denied");
+
+        held.close();
+        pool.advance(ofSeconds(1));
+        assertThat(pool.heartbeat().up()).isTrue();
+    }
+
+    @Test
     void aPoolThatHasNoConnectionAndGetsNoneIsDownThoughItsBeatsAreAnswered() {
         FakeConnection own = start("username=app", "password=old");
         pool.database.acceptOnly("app", "rotated");

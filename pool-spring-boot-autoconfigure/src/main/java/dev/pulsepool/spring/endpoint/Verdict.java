@@ -61,6 +61,13 @@ record Verdict(Status status, String message) {
         if (heartbeat.state() == HeartbeatState.UNKNOWN) {
             return new Verdict(Status.UNKNOWN, waiting + "the pool has not contacted the server yet.");
         }
+        if (counts.open() == 0) {
+            // An empty pool lets its server sleep.
+            return new Verdict(
+                    Status.HEALTHY,
+                    "Nobody is waiting, with 0 of " + counts.maxSize() + " connections open. The server last answered "
+                            + inWords(heartbeat.age()) + " ago.");
+        }
         return new Verdict(
                 Status.HEALTHY,
                 "Nobody is waiting: the server answers, with " + counts.active() + " of " + counts.maxSize()
