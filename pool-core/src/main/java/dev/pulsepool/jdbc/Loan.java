@@ -242,11 +242,7 @@ abstract class Loan extends ResourceOwner {
 
     /** Makes the loan's first call on the driver. */
     private <T> T beforePinning(Call<T> call) throws SQLException {
-        T result = moving(connection -> {
-            flush(pooled.session());
-            connection.clearWarnings();
-            return call.on(connection);
-        });
+        T result = moving(call, true);
         pinned = true;
         ConnectionFacts.share(pooled.connection(), forBorrower());
         return result;
@@ -257,11 +253,13 @@ abstract class Loan extends ResourceOwner {
         try {
             WantedState request = session().request(database, variables);
             wanted = request;
-            moving(connection -> {
-                Session session = pooled.session();
-                restoring(session, () -> session.place(request));
-                return connection;
-            });
+            moving(
+                    connection -> {
+                        Session session = pooled.session();
+                        restoring(session, () -> session.place(request));
+                        return connection;
+                    },
+                    false);
         } catch (SQLException | RuntimeException e) {
             close();
             throw e;
@@ -269,7 +267,7 @@ abstract class Loan extends ResourceOwner {
     }
 
     /** Makes a call that sends nothing of the borrower's, moving to another connection while this one is no use. */
-    private <T> T moving(Call<T> call) throws SQLException {
+    private <T> T moving(Call<T> call, boolean flushFirst) throws SQLException {
         int replaced = 0;
         while (true) {
             session();
@@ -279,6 +277,11 @@ abstract class Loan extends ResourceOwner {
                 continue;
             }
             try {
+                // Not a lambda around the call, which every borrow would allocate.
+                if (flushFirst) {
+                    flush(pooled.session());
+                    pooled.connection().clearWarnings();
+                }
                 return call.on(pooled.connection());
             } catch (SQLException e) {
                 if (judge(e)) {

@@ -5,6 +5,7 @@ import dev.pulsepool.StatementInterceptor;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,7 +20,12 @@ public final class Interceptors {
     private final StatementInterceptor[] all;
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    Interceptors(String poolName, List<StatementInterceptor> interceptors) {
+    /** Null if there are none. The call loads this class, without which the JIT will not inline a getter of it. */
+    static @Nullable Interceptors of(String pool, List<StatementInterceptor> interceptors) {
+        return interceptors.isEmpty() ? null : new Interceptors(pool, interceptors);
+    }
+
+    private Interceptors(String poolName, List<StatementInterceptor> interceptors) {
         this.poolName = poolName;
         this.all = interceptors.toArray(StatementInterceptor[]::new);
         this.wantParameters = interceptors.stream().anyMatch(StatementInterceptor::wantsParameters);

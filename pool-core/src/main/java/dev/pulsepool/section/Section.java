@@ -1,7 +1,6 @@
 package dev.pulsepool.section;
 
 import dev.pulsepool.CloseReason;
-import dev.pulsepool.StatementInterceptor;
 import dev.pulsepool.connect.Connector;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.DialectChoice;
@@ -116,8 +115,7 @@ public final class Section implements SectionControl, Lender.Demand {
         this.counters = counters;
         this.settings = settings;
         setSettings(settings);
-        List<StatementInterceptor> all = extensions.allInterceptors();
-        interceptors = all.isEmpty() ? null : new Interceptors(name, all);
+        interceptors = Interceptors.of(name, extensions.allInterceptors());
         lender = new Lender<>(settings.fairQueue(), settings.lifo(), this);
         lender.setTime(now(), 0);
         capacity = new Capacity(() -> Integer.MAX_VALUE, limit);
