@@ -4,7 +4,7 @@ import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.sql.Statement;
 
-/** A session's memory of the last id that it generated. */
+/** A session's memory of the last id that it generated, and of warnings. */
 public interface GeneratedIds {
 
     /** Makes the session as if it had generated none. */
@@ -21,6 +21,11 @@ public interface GeneratedIds {
 
     default void set(long id) throws SQLException {
         throw new SQLFeatureNotSupportedException();
+    }
+
+    /** Whether the session's list of warnings outlives a statement that uses no table. */
+    default boolean keepsOlderWarnings() throws SQLException {
+        return false;
     }
 
     /** Whether {@link #reportedBy} can tell. */

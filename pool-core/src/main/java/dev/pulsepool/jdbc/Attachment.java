@@ -183,6 +183,11 @@ public final class Attachment extends WatchedHandle {
                     "the row count or warnings of an earlier statement",
                     "Ask within the transaction, or before that statement is closed");
         }
+        if ((kinds & Recall.ASKS_FOR_WARNINGS) != 0
+                && ((ran | kinds) & Recall.USES_TABLE) == 0
+                && ids.keepsOlderWarnings()) {
+            throw gone("the list of warnings, which only a statement on a table renews,", "Use getWarnings");
+        }
         // SQL of the pool's own would take the place of the statement that is asked about.
         boolean maySend = (kinds & ASKS_ABOUT_LAST) == 0;
         boolean asks = (kinds & Recall.ASKS_FOR_ID) != 0;

@@ -213,6 +213,24 @@ class LastIdIsOwnTest {
     }
 
     @Test
+    void anotherBorrowersWarningsAreNeverShown() throws SQLException {
+        assumeFalse(stage.postgres);
+        try (Connection other = pool.getConnection()) {
+            execute(other, "INSERT IGNORE INTO ids (v) VALUES ('secret')");
+        }
+        handle.setAutoCommit(false);
+        query(handle, "SELECT TRIM('a' FROM 'ab') FROM DUAL");
+        if (query(handle, "SELECT VERSION()").contains("MariaDB")) {
+            assertThatThrownBy(() -> query(handle, "SELECT @@warning_count")).hasMessageContaining("hold=");
+        } else {
+            assertThat(query(handle, "SELECT @@warning_count")).isEqualTo("0");
+        }
+
+        execute(handle, "UPDATE IGNORE ids SET v = 'mine' WHERE id = 1");
+        assertThat(query(handle, "SELECT @@warning_count")).isEqualTo("1");
+    }
+
+    @Test
     void aHandleIsValidWhileThePoolIsMerelyBusy() throws SQLException {
         try (Connection other = pool.getConnection();
                 Statement holding = other.createStatement()) {

@@ -2,10 +2,21 @@ package dev.pulsepool.settings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SecretsTest {
+    @Test
+    void anErrorAboutInitSqlKeepsItsValuesOut() {
+        String sql = "SET @k = 'zebra' oops, @j = 4711";
+
+        assertThat(Secrets.withoutValuesOf(sql, "Check the syntax near 'oops, @j = 4711' at line 1"))
+                .isEqualTo("Check the syntax near ****");
+        assertThat(Secrets.withoutValuesOf(sql, "Variable 'k' can't be set to 'zebra'"))
+                .isEqualTo("Variable 'k' can't be set to '****'");
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {

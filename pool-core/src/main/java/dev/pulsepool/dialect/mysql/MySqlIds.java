@@ -60,6 +60,11 @@ final class MySqlIds implements GeneratedIds {
     }
 
     @Override
+    public boolean keepsOlderWarnings() throws SQLException {
+        return connection.getMetaData().getDatabaseProductVersion().contains("MariaDB");
+    }
+
+    @Override
     public boolean areReported() {
         return reported;
     }

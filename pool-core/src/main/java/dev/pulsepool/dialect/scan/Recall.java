@@ -38,6 +38,14 @@ public final class Recall {
     /** Runs code that no scan sees, such as a procedure. The caller adds this one. */
     public static final int RUNS_UNSEEN = 1 << 9;
 
+    /** Of the outcome, asks for the warnings. */
+    public static final int ASKS_FOR_WARNINGS = 1 << 10;
+
+    /** Surely uses a table, which starts a new list of warnings on any server. */
+    public static final int USES_TABLE = 1 << 11;
+
+    private static final int WARNINGS = ASKS_FOR_OUTCOME | ASKS_FOR_WARNINGS;
+
     private final String sql;
     private final SqlLexer lexer;
 
@@ -47,6 +55,7 @@ public final class Recall {
     private boolean inSystemVariable;
     private boolean inShow;
     private int statements;
+    private int depth;
 
     private Recall(String sql, Syntax syntax) {
         this.sql = sql;
@@ -100,6 +109,7 @@ public final class Recall {
             statements++;
             inShow = token.equals("show");
         }
+        depth += token.equals("(") ? 1 : token.equals(")") ? -1 : 0;
         inSystemVariable = (previous.equals("@") && beforePrevious.equals("@"))
                 || (inSystemVariable && (token.equals(".") || previous.equals(".")));
         if (inSystemVariable) {
@@ -114,7 +124,7 @@ public final class Recall {
     private static int ofVariable(String name) {
         return switch (name) {
             case "last_insert_id", "identity" -> ASKS_FOR_ID;
-            case "warning_count", "error_count" -> ASKS_FOR_OUTCOME;
+            case "warning_count", "error_count" -> WARNINGS;
             case "last_gtid" -> ASKS_FOR_UNTRACKED;
             default -> 0;
         };
@@ -124,13 +134,15 @@ public final class Recall {
         boolean called = following.equals("(");
         return switch (word) {
             case "select" -> QUERIES;
-            case "insert", "replace", "load" -> called ? 0 : INSERTS;
+            case "insert", "replace", "load" -> called ? 0 : INSERTS | USES_TABLE;
+            case "update" -> previous.equals("for") ? 0 : USES_TABLE;
+            case "from", "table" -> depth == 0 && !inShow && !called && !following.equals("dual") ? USES_TABLE : 0;
             case "returning" -> GENERATES_UNREPORTED;
             case "sql_calc_found_rows" -> COUNTS_ROWS;
             case "row_count" -> called ? ASKS_FOR_OUTCOME : 0;
             case "found_rows" -> called ? ASKS_FOR_FOUND_ROWS : 0;
-            case "warnings", "errors" -> inShow ? ASKS_FOR_OUTCOME : 0;
-            case "diagnostics" -> previous.matches("get|current") ? ASKS_FOR_OUTCOME : 0;
+            case "warnings", "errors" -> inShow ? WARNINGS : 0;
+            case "diagnostics" -> previous.matches("get|current") ? WARNINGS : 0;
             case "profile", "profiles" -> inShow ? ASKS_FOR_UNTRACKED : 0;
             case "lastval" -> called ? ASKS_FOR_UNTRACKED : 0;
             case "previous" -> following.equals("value") ? ASKS_FOR_UNTRACKED : 0;
@@ -144,7 +156,7 @@ public final class Recall {
     private int ofListedVariables(String following) {
         boolean filtered = following.matches("like|where") || mentions("where");
         return (mentions("insert|ident|last") ? ASKS_FOR_ID : filtered ? 0 : ASKS_FOR_ID | LISTS_VARIABLES)
-                | (mentions("(warning|error).?count") ? ASKS_FOR_OUTCOME : 0);
+                | (mentions("(warning|error).?count") ? WARNINGS : 0);
     }
 
     private boolean mentions(String pattern) {
