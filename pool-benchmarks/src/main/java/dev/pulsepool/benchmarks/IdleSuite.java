@@ -32,23 +32,35 @@ final class IdleSuite extends Suite {
 
     /** A pool that was opened and filled from a thread group of its own, which the threads it starts inherit. */
     private static final class Watched {
-        private static final int MAX_THREADS = 256;
-
         final ThreadGroup group;
+        final boolean pulse;
         // The latest CPU time of every thread seen, so that one that ends still counts.
         final Map<Long, Long> cpuNanos = new HashMap<>();
 
         Watched(Contender contender) {
             group = new ThreadGroup(contender.name());
+            pulse = contender == Contender.PULSE;
+        }
+
+        /** Pulse Pool's threads are shared, and leave their starter's group. */
+        boolean owns(Thread thread) {
+            return group.parentOf(thread.getThreadGroup())
+                    || (pulse && thread.getName().startsWith("pulse-pool-"));
         }
 
         long sample() {
             ThreadMXBean bean = ManagementFactory.getThreadMXBean();
-            Thread[] threads = new Thread[MAX_THREADS];
-            int count = group.enumerate(threads);
+            ThreadGroup root = group;
+            while (root.getParent() != null) {
+                root = root.getParent();
+            }
+            Thread[] threads = new Thread[2 * root.activeCount()];
+            int count = root.enumerate(threads);
             for (int i = 0; i < count; i++) {
-                long id = threads[i].getId();
-                cpuNanos.merge(id, Math.max(0, bean.getThreadCpuTime(id)), Math::max);
+                if (owns(threads[i])) {
+                    long id = threads[i].getId();
+                    cpuNanos.merge(id, Math.max(0, bean.getThreadCpuTime(id)), Math::max);
+                }
             }
             return cpuNanos.values().stream().mapToLong(Long::longValue).sum();
         }

@@ -81,7 +81,10 @@ class BenchmarksTest {
     @Test
     @Tag("connector-j")
     void idleReportsEveryPool() {
-        assertFigures(smokeOnServer("idle"), POOLS, 2);
+        String report = smokeOnServer("idle");
+
+        assertFigures(report, POOLS, 2);
+        assertThat(report).as("its threads are found").containsPattern("Pulse Pool \\| [1-9]");
     }
 
     @Test
