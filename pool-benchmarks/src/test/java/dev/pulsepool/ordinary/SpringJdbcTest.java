@@ -223,10 +223,12 @@ class SpringJdbcTest {
                         .withProcedureName("twice");
                 return turn -> assertThat(call.execute(Map.of("n", turn))).containsEntry("doubled", 2 * turn);
             };
+            // Under hold=transaction the session first forgets other borrowers' ids, as the procedure may ask for one.
+            Limit trusted = Pool.HOLDS_BY_TRANSACTION ? Limit.ONE_MORE : Limit.SAME;
             assertAll(
                     () -> SHEET.assertWithin(Limit.TWO_MORE, "`SimpleJdbcCall`", site, setup, calls),
                     () -> SHEET.assertWithin(
-                            Limit.SAME,
+                            trusted,
                             "`SimpleJdbcCall` with `session.trust-calls=true`",
                             site,
                             setup.with("session.trust-calls", true),
