@@ -98,6 +98,34 @@ public interface PulsePool {
         return heartbeat();
     }
 
+    /** Each replica as it is now, by name. Empty without replicas, and before the start. */
+    default List<ReplicaStatus> replicas() {
+        return List.of();
+    }
+
+    /** The read-only transactions that the primary has served since the start, for each reason. Empty as above. */
+    default Map<FallbackReason, Long> fallbacks() {
+        return Map.of();
+    }
+
+    /**
+     * A short text that stands for all that this pool has committed, for {@link #readAfter} on another instance. It is
+     * safe in a URL, a header or a cookie. If the primary has to be asked, that takes {@code validation-timeout} at
+     * most. Where no position can be had the text is {@code now}, which stands for all that is committed when it is
+     * taken.
+     */
+    default String position() {
+        return "now";
+    }
+
+    /**
+     * Has every read-only transaction that begins from now on, on any thread, see what this {@link #position()} stands
+     * for, whatever {@code routing.consistency} says. It may ask the primary, as that method does.
+     *
+     * @throws IllegalArgumentException if the text is no position, or is one that the primary has not reached
+     */
+    default void readAfter(String position) {}
+
     /** The settings in effect, by key, with secrets masked. */
     Map<String, String> settings();
 

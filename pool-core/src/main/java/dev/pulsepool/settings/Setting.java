@@ -317,6 +317,34 @@ public enum Setting {
             Rule.connections(1),
             Default.of(10, "max-size"),
             "The most connections for each of those accounts."),
+    REPLICAS(
+            "replicas",
+            Rule.properties(),
+            Default.emptyMap(),
+            "Replicas that serve read-only transactions, each as NAME.url, with NAME.weight and any setting that"
+                    + " differs from the pool's."),
+    ROUTING_CONSISTENCY(
+            "routing.consistency",
+            Rule.oneOf("own-writes", "lag", "any"),
+            Default.of("own-writes"),
+            "What a read on a replica sees: all that this pool has committed and all older than routing.max-lag,"
+                    + " only the latter, or whatever the replica has."),
+    ROUTING_MAX_LAG(
+            "routing.max-lag",
+            Rule.positive(Rule.LONGEST),
+            Default.seconds(5),
+            "A replica that is not known to be within this time of the primary serves no reads."),
+    ROUTING_WAIT(
+            "routing.wait",
+            Rule.zeroOrPositive(Rule.LONGEST),
+            Default.millis(50),
+            "How long a read waits for a replica that lacks a write or has no free connection, before the primary"
+                    + " serves it."),
+    ROUTING_FALLBACK(
+            "routing.fallback",
+            Rule.flag(),
+            Default.of(true),
+            "Whether reads go to the primary when no replica is left, or fail."),
     SQL_STATISTICS_ENABLED(
             "sql.statistics.enabled",
             Rule.flag(),
