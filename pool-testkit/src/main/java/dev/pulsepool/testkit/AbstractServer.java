@@ -20,6 +20,7 @@ abstract class AbstractServer implements TestServer {
     private static final AtomicInteger DATABASES = new AtomicInteger();
 
     private final int port = Loopback.freePort();
+    private volatile Runnable afterStart = () -> {};
 
     @Override
     public int port() {
@@ -52,6 +53,18 @@ abstract class AbstractServer implements TestServer {
     abstract List<String> sessionsOf(String user);
 
     abstract void kill(List<String> sessions);
+
+    /** The server's process since its last start, which may have ended. */
+    abstract ServerProcess process();
+
+    /** Has the action run at the end of each {@link #start()}, also of one that finds the server running. */
+    void afterStart(Runnable action) {
+        afterStart = action;
+    }
+
+    void announceStart() {
+        afterStart.run();
+    }
 
     /** The first column of a query, run as the admin. */
     List<String> query(String sql, String... parameters) {

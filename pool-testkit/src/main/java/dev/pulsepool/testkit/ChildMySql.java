@@ -54,8 +54,8 @@ final class ChildMySql implements MySqlRunner {
     }
 
     @Override
-    public Pause pause() {
-        return Objects.requireNonNull(process, "The server has not started").pause();
+    public ServerProcess process() {
+        return Objects.requireNonNull(process, "The server has not started");
     }
 
     @Override

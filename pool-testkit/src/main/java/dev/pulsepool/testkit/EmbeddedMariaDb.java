@@ -35,6 +35,7 @@ public final class EmbeddedMariaDb extends MySqlFamilyServer {
         Path init = Files.write(
                 home.resolve("init.sql"),
                 List.of(
+                        "SET sql_log_bin = 0;",
                         "CREATE USER IF NOT EXISTS " + account + " IDENTIFIED BY '" + adminPassword + "';",
                         "GRANT ALL ON *.* TO " + account + " WITH GRANT OPTION;"));
         command = baseCommand(cache, home);
@@ -97,6 +98,7 @@ public final class EmbeddedMariaDb extends MySqlFamilyServer {
             process.signalIfOrphaned("KILL");
             process.awaitReady(this::answers);
         }
+        announceStart();
     }
 
     @Override
@@ -108,7 +110,12 @@ public final class EmbeddedMariaDb extends MySqlFamilyServer {
 
     @Override
     public synchronized Pause pause() {
-        return Objects.requireNonNull(process, "The server has not started").pause();
+        return process().pause();
+    }
+
+    @Override
+    synchronized ServerProcess process() {
+        return Objects.requireNonNull(process, "The server has not started");
     }
 
     @Override

@@ -25,7 +25,7 @@ public final class EmbeddedPostgres extends AbstractServer {
     private final Path data = home.resolve("data");
     private @Nullable ServerProcess process; // Guarded by this.
 
-    private EmbeddedPostgres(boolean tls, List<String> settings) throws IOException {
+    private EmbeddedPostgres(boolean tls, boolean standby, List<String> settings) throws IOException {
         ServerFiles.copy(binaries.template(), data);
         List<String> lines = new ArrayList<>(List.of(
                 "listen_addresses='" + host() + "'",
@@ -42,6 +42,9 @@ public final class EmbeddedPostgres extends AbstractServer {
         if (tls) {
             SelfSignedKey.copyTo(data);
         }
+        if (standby) {
+            Files.createFile(data.resolve("standby.signal"));
+        }
         ServerFiles.permit(data, "rwx------");
         Unprivileged.handOver(home);
     }
@@ -56,16 +59,21 @@ public final class EmbeddedPostgres extends AbstractServer {
 
     /** Starts a server without TLS. Settings are lines of postgresql.conf, such as {@code max_connections=10}. */
     public static EmbeddedPostgres launch(String... settings) {
-        return launch(false, List.of(settings));
+        return launch(false, false, List.of(settings));
     }
 
     public static EmbeddedPostgres launchWithTls(String... settings) {
-        return launch(true, List.of(settings));
+        return launch(true, false, List.of(settings));
     }
 
-    private static EmbeddedPostgres launch(boolean tls, List<String> settings) {
+    /** Starts a hot standby. It can follow any other server here without a base backup: all begin as the same files. */
+    static EmbeddedPostgres launchStandby(String... settings) {
+        return launch(false, true, List.of(settings));
+    }
+
+    private static EmbeddedPostgres launch(boolean tls, boolean standby, List<String> settings) {
         try {
-            return started(new EmbeddedPostgres(tls, settings));
+            return started(new EmbeddedPostgres(tls, standby, settings));
         } catch (IOException e) {
             throw new UncheckedIOException("Cannot set up PostgreSQL", e);
         }
@@ -104,9 +112,14 @@ public final class EmbeddedPostgres extends AbstractServer {
     /** Sets {@code default_transaction_read_only}. The server does not become a standby. */
     @Override
     public void setReadOnly(boolean readOnly) {
+        configure("default_transaction_read_only", Boolean.toString(readOnly));
+    }
+
+    /** Changes a setting for good, and returns once the server has read it. */
+    void configure(String setting, String value) {
         String loadTime = "SELECT pg_conf_load_time()";
         List<String> before = query(loadTime);
-        execute("ALTER SYSTEM SET default_transaction_read_only = " + readOnly, "SELECT pg_reload_conf()");
+        execute("ALTER SYSTEM SET " + setting + " = '" + value + "'", "SELECT pg_reload_conf()");
         waitUntil("the settings are reloaded", () -> !query(loadTime).equals(before));
     }
 
@@ -130,6 +143,7 @@ public final class EmbeddedPostgres extends AbstractServer {
             process.signalIfOrphaned("QUIT");
             process.awaitReady(this::answers);
         }
+        announceStart();
     }
 
     @Override
@@ -139,7 +153,12 @@ public final class EmbeddedPostgres extends AbstractServer {
 
     @Override
     public synchronized Pause pause() {
-        return Objects.requireNonNull(process, "The server has not started").pause();
+        return process().pause();
+    }
+
+    @Override
+    synchronized ServerProcess process() {
+        return Objects.requireNonNull(process, "The server has not started");
     }
 
     @Override

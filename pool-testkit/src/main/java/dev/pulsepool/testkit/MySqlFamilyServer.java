@@ -12,6 +12,7 @@ abstract class MySqlFamilyServer extends AbstractServer {
     private static final int UNKNOWN_THREAD = 1094;
 
     final String adminPassword = UUID.randomUUID().toString();
+    private volatile boolean logsAdmin = true;
 
     @Override
     void create(TestDatabase database) {
@@ -61,9 +62,15 @@ abstract class MySqlFamilyServer extends AbstractServer {
         }
     }
 
+    /** Whether new admin sessions write to the binary log. On a replica that would make GTIDs that its primary lacks. */
+    void logAdmin(boolean logged) {
+        logsAdmin = logged;
+    }
+
     Connection connectAs(JdbcFlavor flavor, String admin) throws SQLException {
         String url = flavor.url(host(), port(), "", false) + "&connectTimeout=30000&socketTimeout=120000";
-        return DriverManager.getConnection(url, admin, adminPassword);
+        return DriverManager.getConnection(
+                logsAdmin ? url : url + "&sessionVariables=sql_log_bin=0", admin, adminPassword);
     }
 
     private static String account(String user) {

@@ -12,8 +12,8 @@ interface MySqlRunner {
 
     void stop();
 
-    default Pause pause() {
-        throw Programs.skipped("a paused MySQL", "It must run as a child process, not in a container.");
+    default ServerProcess process() {
+        throw Programs.skipped("a paused or replicated MySQL", "It must run as a child process, not in a container.");
     }
 
     void close();

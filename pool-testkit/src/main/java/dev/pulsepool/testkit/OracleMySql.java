@@ -85,6 +85,7 @@ public final class OracleMySql extends MySqlFamilyServer {
     @Override
     public synchronized void start() {
         runner.start(this::answers);
+        announceStart();
     }
 
     @Override
@@ -94,7 +95,12 @@ public final class OracleMySql extends MySqlFamilyServer {
 
     @Override
     public synchronized Pause pause() {
-        return runner.pause();
+        return process().pause();
+    }
+
+    @Override
+    synchronized ServerProcess process() {
+        return runner.process();
     }
 
     @Override

@@ -48,6 +48,10 @@ public final class Pause implements AutoCloseable {
         }
     }
 
+    synchronized boolean isOver() {
+        return guards.isEmpty();
+    }
+
     @Override
     public synchronized void close() {
         for (Process guard : guards) {

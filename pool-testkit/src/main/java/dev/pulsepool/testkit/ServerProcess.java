@@ -111,10 +111,34 @@ final class ServerProcess {
         return process.isAlive();
     }
 
+    /** Whether it is alive and not paused. */
+    boolean isRunning() {
+        Pause last = pause;
+        return isAlive() && (last == null || last.isOver());
+    }
+
+    /** Kills the process and its children, as the loss of their machine would. */
+    void crash() {
+        List<ProcessHandle> children = process.descendants().toList();
+        // The parent goes first, or it would replace its children. SIGKILL ends a paused process too.
+        process.destroyForcibly();
+        children.forEach(ProcessHandle::destroyForcibly);
+        awaitExit();
+        // An orphan counts as alive until it is reaped, which a container may never do. By then it has no command.
+        AbstractServer.waitUntil(
+                "the server's children are gone",
+                () -> children.stream().allMatch(child -> child.info().command().isEmpty()));
+        resume();
+    }
+
     void terminate() {
         resume();
         process.destroy();
         awaitExit();
+    }
+
+    void terminateChild(long pid) {
+        process.children().filter(child -> child.pid() == pid).forEach(ProcessHandle::destroy);
     }
 
     void kill() {
