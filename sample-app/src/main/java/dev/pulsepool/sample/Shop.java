@@ -21,12 +21,14 @@ class Shop {
         this.jdbc = jdbc;
     }
 
+    @Transactional(readOnly = true)
     List<Product> products() {
         return jdbc.sql("SELECT sku, name, price_cents, stock FROM products ORDER BY sku")
                 .query((row, n) -> new Product(row.getString(1), row.getString(2), row.getInt(3), row.getInt(4)))
                 .list();
     }
 
+    @Transactional(readOnly = true)
     Optional<Order> order(long id) {
         return jdbc.sql("SELECT id, sku, quantity, total_cents FROM orders WHERE id = ?")
                 .param(id)
