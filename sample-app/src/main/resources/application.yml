@@ -1,4 +1,4 @@
-# With no pool.url (POOL_URL) the app starts an embedded MariaDB.
+# With no pool.url (POOL_URL) the app starts an embedded MariaDB. The profile "replica" adds a replica of it.
 pool:
   name: orders
   max-size: 5
