@@ -3,6 +3,7 @@ package dev.pulsepool;
 import dev.pulsepool.engine.Pool;
 import dev.pulsepool.engine.Statistics;
 import dev.pulsepool.jmx.JmxRegistration;
+import dev.pulsepool.replica.CarriedPositions;
 import dev.pulsepool.section.Borrowing;
 import dev.pulsepool.section.Extensions;
 import dev.pulsepool.section.ServerHealth;
@@ -350,6 +351,35 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             return running == null || closed ? ServerHealth.CLOSED : running.checkHealth();
         } catch (PoolConfigurationException | PoolStartException e) {
             return ServerHealth.unusable(String.valueOf(e.getMessage()));
+        }
+    }
+
+    @Override
+    public List<ReplicaStatus> replicas() {
+        Pool running = pool;
+        return running != null ? running.replicas() : List.of();
+    }
+
+    @Override
+    public Map<FallbackReason, Long> fallbacks() {
+        Pool running = pool;
+        return running != null ? running.fallbacks() : Map.of();
+    }
+
+    @Override
+    public String position() {
+        Pool running = pool;
+        return running != null ? running.position() : CarriedPositions.NOW;
+    }
+
+    @Override
+    public void readAfter(String position) {
+        Pool running = pool;
+        if (running != null) {
+            running.readAfter(position);
+        } else {
+            // A replica will serve only once it has reached a position that is read after the start.
+            CarriedPositions.parse(position);
         }
     }
 

@@ -17,7 +17,7 @@ public interface ReplicaStatus {
 
     /**
      * The time since the primary last had nothing that this replica lacks, as far as the pool can prove it. Zero while
-     * the replica has the primary's latest known position, and null if nothing is known.
+     * it serves reads and has the primary's latest known position, and null if nothing is known.
      */
     @Nullable
     Duration lag();

@@ -180,6 +180,11 @@ final class ManualScheduler implements Scheduler {
     }
 
     @Override
+    public Scheduler another(String poolName) {
+        return new ManualScheduler(time);
+    }
+
+    @Override
     public void shutdown() {
         time.running.remove(this);
         workers.shutdown();

@@ -56,6 +56,11 @@ public interface Dialect {
         return false;
     }
 
+    /** Null where the pool knows no way to tell a server's role and position. */
+    default @Nullable Replication replication() {
+        return null;
+    }
+
     /** Stops a statement on its server, or does nothing where that might hit another session. */
     default void cancel(RunningStatement running) throws Exception {
         running.statement().cancel();

@@ -6,7 +6,7 @@ package dev.pulsepool.dialect;
  * @param told whether it answered the question at all
  * @param idleLimitNanos how long it lets this session idle, or 0 for no known limit
  * @param readOnly whether it takes no writes
- * @param server what tells it from other servers, where a cancel needs that
+ * @param server what tells it from other servers; empty if that is not known
  * @param sessionId the session's id there, or 0
  */
 public record ServerFacts(boolean told, long idleLimitNanos, boolean readOnly, String server, long sessionId) {

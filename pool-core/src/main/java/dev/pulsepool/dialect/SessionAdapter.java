@@ -108,6 +108,11 @@ public class SessionAdapter {
         return TransactionState.UNKNOWN;
     }
 
+    /** The position in the answer to a commit, or to a change in auto-commit mode, just now. Costs no round trip. */
+    public @Nullable Position reportedCommit() throws SQLException {
+        return null;
+    }
+
     /** Whether a commit or rollback begins the next transaction at once. */
     public boolean chainsTransactions() {
         return false;

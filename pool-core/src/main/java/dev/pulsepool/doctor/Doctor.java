@@ -20,12 +20,15 @@ public final class Doctor {
     private static final int MAX_FINDINGS = 1000;
 
     private final String poolName;
+    private final boolean logs;
 
     private final CopyOnWriteArrayList<String> findings = new CopyOnWriteArrayList<>();
     private final AtomicBoolean asked = new AtomicBoolean();
 
-    public Doctor(String poolName) {
+    /** @param logs false where another pool reports the same of the same server */
+    public Doctor(String poolName, boolean logs) {
         this.poolName = poolName;
+        this.logs = logs;
     }
 
     public List<String> findings() {
@@ -70,7 +73,7 @@ public final class Doctor {
 
     /** Adds a finding, unless it is known. For any thread. */
     public void report(String finding) {
-        if (findings.size() < MAX_FINDINGS && findings.addIfAbsent(finding)) {
+        if (findings.size() < MAX_FINDINGS && findings.addIfAbsent(finding) && logs) {
             LOG.warn("Pool \"{}\": {}", poolName, finding);
         }
     }

@@ -1,6 +1,7 @@
 package dev.pulsepool.engine;
 
 import dev.pulsepool.HeartbeatState;
+import dev.pulsepool.replica.Router;
 import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
@@ -20,6 +21,7 @@ final class Housekeeping {
     private final Heartbeat heartbeat;
     private final Loans loans;
     private final @Nullable Handles handles;
+    private final @Nullable Router router;
     private final Scheduler scheduler;
     private final DriverCalls calls;
 
@@ -34,12 +36,14 @@ final class Housekeeping {
             Heartbeat heartbeat,
             Loans loans,
             @Nullable Handles handles,
+            @Nullable Router router,
             PoolServices services) {
         this.main = main;
         this.users = users;
         this.heartbeat = heartbeat;
         this.loans = loans;
         this.handles = handles;
+        this.router = router;
         this.scheduler = services.scheduler();
         this.calls = services.calls();
     }
@@ -61,6 +65,9 @@ final class Housekeeping {
         users.review(now);
         main.review(now);
         heartbeat.review(now);
+        if (router != null) {
+            router.review(now);
+        }
         scheduler.wakeAt(ticks ? restUntil() : nextTickAt);
     }
 

@@ -158,6 +158,11 @@ final class Lifecycle {
         }
     }
 
+    /** Lets go of what a pool that never started has joined. */
+    void discard() {
+        whenClosed.run();
+    }
+
     private void drain(long patience) {
         PoolSettings settings = main.settings();
         if (!await(this::hasNoSlots, patience)) {
@@ -236,7 +241,7 @@ final class Lifecycle {
     }
 
     /** Polls, because what it waits for is spread over many threads that should not pay for a signal. */
-    private static boolean await(BooleanSupplier done, long limitNanos) {
+    static boolean await(BooleanSupplier done, long limitNanos) {
         long start = System.nanoTime();
         boolean interrupted = false;
         try {

@@ -4,14 +4,19 @@ import dev.pulsepool.BorrowListener;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.CredentialsProvider.Credentials;
+import dev.pulsepool.FallbackReason;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.ReplicaStatus;
 import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.inspect.Inspection;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.DetachableHandle;
+import dev.pulsepool.jdbc.RoutedHandle;
+import dev.pulsepool.replica.CarriedPositions;
+import dev.pulsepool.replica.Router;
 import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.Loans;
 import dev.pulsepool.routing.UserSections;
@@ -25,6 +30,7 @@ import dev.pulsepool.section.PoolServices;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import dev.pulsepool.section.Sources;
+import dev.pulsepool.section.WriteLog;
 import dev.pulsepool.server.Server;
 import dev.pulsepool.server.Servers;
 import dev.pulsepool.settings.PoolSettings;
@@ -43,8 +49,11 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -57,18 +66,30 @@ public final class Pool {
 
     private static final Logger LOG = LoggerFactory.getLogger(Pool.class);
 
+    // How long the start waits to learn of the replicas, so that the first reads can go there.
+    private static final long REPLICAS_START = TimeUnit.SECONDS.toNanos(1);
+
+    /** Whether it is a user's pool, or one that such a pool runs for its replicas. */
+    enum Duty {
+        WHOLE,
+        REPLICA,
+        PROBE
+    }
+
     // The control lock: it orders changes of phase, settings and sections. Nothing waits while holding it.
     private final Object control = new Object();
 
     private final Extensions extensions;
     private final Sources sources;
     private final Doctor doctor;
-    private final SqlFeatures sql;
+    // Null in a pool that another runs, which has that one's.
+    private final @Nullable SqlFeatures sql;
     private final Section main;
     private final List<Section> sections = new CopyOnWriteArrayList<>();
     private final Loans loans;
-    // Null unless hold is transaction.
+    // Null unless hold is transaction, or there are replicas.
     private final @Nullable Handles handles;
+    private final @Nullable ReplicaPools replicas;
     private final UserSections users;
     private final Heartbeat heartbeat;
     private final Lifecycle lifecycle;
@@ -80,28 +101,46 @@ public final class Pool {
 
     /** Puts the pool together, with no thread and no connection yet. */
     public Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler, Servers servers) {
+        this(name, settings, extensions, scheduler, servers, Duty.WHOLE);
+    }
+
+    Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler, Servers servers, Duty duty) {
         this.extensions = extensions;
         largestSize = settings.maxSize();
-        doctor = new Doctor(name);
+        doctor = new Doctor(name, duty != Duty.PROBE);
         sources = Sources.of(name, settings, extensions, doctor);
-        doctor.examine(settings, extensions.dataSource != null);
-        sql = new SqlFeatures(name, settings, () -> sources.dialect().current().syntax());
-        extensions.builtIn = sql.interceptors();
+        if (duty == Duty.WHOLE) {
+            doctor.examine(settings, extensions.dataSource != null);
+            sql = new SqlFeatures(
+                    name, settings, () -> sources.dialect().current().syntax());
+            extensions.builtIn = sql.interceptors();
+        } else {
+            sql = null;
+        }
         EventBus events = new EventBus(name, extensions.listeners);
         DriverCalls calls = new DriverCalls(scheduler, this::workerLimit);
         Server server =
                 servers.join(sources.address().isEmpty() ? UUID.randomUUID().toString() : sources.address());
+        WriteLog writes = settings.replicas().isEmpty() ? null : new WriteLog(scheduler);
         PoolServices services =
-                new PoolServices(name, sources, scheduler, calls, events, server, new AtomicLong(), sections);
+                new PoolServices(name, sources, scheduler, calls, events, server, new AtomicLong(), sections, writes);
         Capacity places = new Capacity(() -> settings().maxSize(), null);
         main = new Section(services, settings, extensions, places, new Counters(), false);
         loans = new Loans(events);
-        handles = main.holdsByTransaction() ? new Handles(main, loans, events, doctor::report) : null;
+        handles = main.holdsByTransaction() || writes != null ? new Handles(main, loans, events, doctor::report) : null;
         users = new UserSections(services, main, places, loans, extensions, control);
         heartbeat = main.newHeartbeat(services);
-        Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, handles, services);
-        lifecycle = new Lifecycle(
-                main, users, handles, heartbeat, housekeeping, control, services, () -> servers.leave(server));
+        try {
+            replicas = writes == null ? null : new ReplicaPools(main, extensions, scheduler, servers, doctor::report);
+        } catch (RuntimeException e) {
+            servers.leave(server);
+            throw e;
+        }
+        Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, handles, router(), services);
+        lifecycle = new Lifecycle(main, users, handles, heartbeat, housekeeping, control, services, () -> {
+            forEachPart(Pool::close);
+            servers.leave(server);
+        });
         watchersChanged();
     }
 
@@ -110,25 +149,59 @@ public final class Pool {
         return 2 * (3 * largestSize + 16) + 8;
     }
 
+    private void forEachPart(Consumer<Pool> action) {
+        parts().forEach(action);
+    }
+
+    /** The pools that this one runs. */
+    private List<Pool> parts() {
+        return replicas == null ? List.of() : replicas.pools();
+    }
+
+    private @Nullable Router router() {
+        return replicas == null ? null : replicas.router();
+    }
+
+    Section main() {
+        return main;
+    }
+
+    Loans loans() {
+        return loans;
+    }
+
+    void discard() {
+        lifecycle.discard();
+    }
+
     /** Starts the pool's threads, without waiting for a connection. */
     public void start() {
+        forEachPart(Pool::start);
         lifecycle.start();
     }
 
     /** Waits for the initial connections. If the first cannot be made, closes the pool and throws. */
     public void awaitStart() {
         lifecycle.awaitStart();
+        Router router = router();
+        if (router != null && !settings().initializationTimeout().isNegative()) {
+            Lifecycle.await(() -> !router.isStarting() || !main.isRunning(), REPLICAS_START);
+        }
     }
 
     public Connection borrow(long timeoutNanos) throws SQLException {
-        return handles == null ? loans.borrow(main, timeoutNanos) : handles.borrow(timeoutNanos);
+        return handles == null ? loans.borrow(main, timeoutNanos) : routed(handles.borrow(timeoutNanos), Map.of());
+    }
+
+    private Connection routed(DetachableHandle onPrimary, Map<String, String> variables) {
+        return replicas == null ? onPrimary : new RoutedHandle(onPrimary, main, replicas.router(), variables);
     }
 
     public Connection borrowFor(@Nullable String database, Map<String, String> variables) throws SQLException {
         if (handles != null) {
             DetachableHandle handle = handles.borrow(CONFIGURED_TIMEOUT);
             handle.place(database, variables);
-            return handle;
+            return routed(handle, variables);
         }
         ConnectionHandle handle = loans.borrow(main, CONFIGURED_TIMEOUT);
         handle.place(database, variables);
@@ -172,7 +245,24 @@ public final class Pool {
         synchronized (control) {
             PoolSettings former = settings();
             PoolSettings changed = LiveSettings.change(former, changes);
-            sources.checkLoginChange(former, changed);
+            checkChange(changed);
+            if (replicas != null) {
+                replicas.change(changed);
+            }
+            change(changed);
+            Map<String, String> news = new TreeMap<>(changed.describe());
+            news.entrySet().removeAll(former.describe().entrySet());
+            LOG.info("Pool \"{}\" is reconfigured: {}", name(), Failures.oneLine(news.toString()));
+        }
+    }
+
+    void checkChange(PoolSettings changed) {
+        sources.checkLoginChange(settings(), changed);
+    }
+
+    void change(PoolSettings changed) {
+        synchronized (control) {
+            PoolSettings former = settings();
             if (!Objects.equals(changed.username(), former.username())) {
                 usernameHasChanged = true;
             }
@@ -181,22 +271,30 @@ public final class Pool {
             watchersChanged();
             largestSize = Math.max(largestSize, changed.maxSize());
             if (!changed.networkTimeout().equals(former.networkTimeout())) {
-                retireAll();
+                evictWhere(pooled -> true);
             }
             boolean newLogin = !Objects.equals(changed.username(), former.username())
                     || !Objects.equals(changed.password(), former.password());
             main.settingsChanged(newLogin);
-            Map<String, String> news = new TreeMap<>(changed.describe());
-            news.entrySet().removeAll(former.describe().entrySet());
-            LOG.info("Pool \"{}\" is reconfigured: {}", name(), Failures.oneLine(news.toString()));
         }
     }
 
     public boolean suspend(long waitNanos) {
-        return lifecycle.suspend(waitNanos);
+        if (replicas == null) {
+            return lifecycle.suspend(waitNanos);
+        }
+        long start = System.nanoTime();
+        lifecycle.suspend(0);
+        forEachPart(part -> part.suspend(0));
+        boolean drained = lifecycle.suspend(waitNanos);
+        for (Pool part : parts()) {
+            drained &= part.suspend(waitNanos - (System.nanoTime() - start));
+        }
+        return drained;
     }
 
     public void resume() {
+        forEachPart(Pool::resume);
         lifecycle.resume();
     }
 
@@ -205,6 +303,7 @@ public final class Pool {
     }
 
     public void retireAll() {
+        forEachPart(Pool::retireAll);
         evictWhere(pooled -> true);
     }
 
@@ -215,7 +314,9 @@ public final class Pool {
     public boolean evict(Connection connection) throws SQLException {
         // Frameworks hand out proxies.
         PooledConnection held;
-        if (handles != null
+        if (replicas != null && (connection instanceof RoutedHandle || connection.isWrapperFor(RoutedHandle.class))) {
+            held = connection.unwrap(RoutedHandle.class).held();
+        } else if (handles != null
                 && (connection instanceof DetachableHandle || connection.isWrapperFor(DetachableHandle.class))) {
             held = connection.unwrap(DetachableHandle.class).held();
         } else if (connection instanceof ConnectionHandle || connection.isWrapperFor(ConnectionHandle.class)) {
@@ -223,7 +324,8 @@ public final class Pool {
         } else {
             return false;
         }
-        return evictWhere(pooled -> pooled == held);
+        return evictWhere(pooled -> pooled == held)
+                || parts().stream().anyMatch(part -> part.evictWhere(pooled -> pooled == held));
     }
 
     private boolean evictWhere(Predicate<PooledConnection> chosen) {
@@ -242,7 +344,33 @@ public final class Pool {
 
     public List<String> findings() {
         main.reviewCleaning();
-        return doctor.findings();
+        List<String> findings = doctor.findings();
+        return replicas == null
+                ? findings
+                : Stream.concat(findings.stream(), replicas.findings().stream()).toList();
+    }
+
+    public List<ReplicaStatus> replicas() {
+        return replicas == null ? List.of() : replicas.status();
+    }
+
+    public Map<FallbackReason, Long> fallbacks() {
+        return replicas == null ? Map.of() : replicas.router().fallbacks();
+    }
+
+    public String position() {
+        return replicas == null
+                ? CarriedPositions.NOW
+                : replicas.router().positions().give();
+    }
+
+    public void readAfter(String position) {
+        if (replicas == null) {
+            // Every read is on the primary, but a text that is no position is the caller's fault all the same.
+            CarriedPositions.parse(position);
+        } else {
+            replicas.router().positions().take(position);
+        }
     }
 
     public PoolSettings settings() {
@@ -277,7 +405,7 @@ public final class Pool {
     }
 
     public List<StatementStatistics> statements() {
-        return sql.statements();
+        return sql == null ? List.of() : sql.statements();
     }
 
     public HeartbeatStatus heartbeat() {

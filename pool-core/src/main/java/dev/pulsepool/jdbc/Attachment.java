@@ -26,6 +26,8 @@ public final class Attachment extends WatchedHandle {
 
     private final DetachableHandle handle;
     private final OwnId ownId;
+    // Under hold=borrow, where only replicas make a handle wait with taking its connection.
+    private final boolean staysOnceUsed;
 
     // The borrower's thread writes these. Whoever gives the connection back reads them once no statement is open.
     // The numbers are kinds of Recall: of all that has run, of the statement that runs or ran last, of the text that
@@ -42,13 +44,17 @@ public final class Attachment extends WatchedHandle {
         super(section, pooled, watcher);
         this.handle = handle;
         this.ownId = handle.ownId;
+        this.staysOnceUsed = !section.holdsByTransaction();
         this.wanted = handle.wanted;
         pooled.session().keepFor(null);
     }
 
     /** Whether nothing ties the handle to this connection now. */
     boolean isDone() {
-        if (isClosed() || hasOpenResources() || !pooled.session().canChangeHands()) {
+        if (isClosed()
+                || hasOpenResources()
+                || (hasRun && staysOnceUsed)
+                || !pooled.session().canChangeHands()) {
             return false;
         }
         boolean questionFollows = (last & Recall.COUNTS_ROWS) != 0
@@ -94,7 +100,7 @@ public final class Attachment extends WatchedHandle {
 
     @Override
     Connection forBorrower() {
-        return handle;
+        return handle.forBorrower;
     }
 
     @Override
@@ -136,9 +142,13 @@ public final class Attachment extends WatchedHandle {
             throw refused;
         }
         batchIsSettled = true;
+        super.beforeBatch(statement);
     }
 
     private int kindsOf(String sql, Effects effects) {
+        if (staysOnceUsed) {
+            return 0;
+        }
         int kinds = Recall.of(sql, section.dialect().syntax());
         return effects.hasAny(Effects.OPAQUE) ? kinds | Recall.GENERATES_UNREPORTED | Recall.RUNS_UNSEEN : kinds;
     }
@@ -169,7 +179,7 @@ public final class Attachment extends WatchedHandle {
     private void settle(int kinds) throws SQLException {
         Session session = pooled.session();
         GeneratedIds ids = session.generatedIds();
-        if (ids == null) {
+        if (ids == null || staysOnceUsed) {
             // The handle keeps such a connection until it is closed.
             return;
         }
@@ -217,7 +227,7 @@ public final class Attachment extends WatchedHandle {
     void executed(Statement statement) throws SQLException {
         super.executed(statement);
         GeneratedIds ids = pooled.session().generatedIds();
-        if (ids != null && isReported(last)) {
+        if (ids != null && !staysOnceUsed && isReported(last)) {
             ownId.inserted(ids, statement);
         }
     }

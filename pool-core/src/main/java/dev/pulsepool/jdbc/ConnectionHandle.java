@@ -163,6 +163,7 @@ public class ConnectionHandle extends Loan {
                 pooled.session().transactionEnded();
             });
             answered();
+            transactionEnded(false);
         }
     }
 
@@ -178,8 +179,10 @@ public class ConnectionHandle extends Loan {
         try {
             recording(commit);
             answered();
+            transactionEnded(true);
         } catch (SQLException e) {
             SQLException failure = failed(e);
+            transactionEnded(false);
             throw isClosed() && !"08007".equals(failure.getSQLState()) ? Returning.unknownOutcome(failure) : failure;
         } finally {
             called();
@@ -211,6 +214,12 @@ public class ConnectionHandle extends Loan {
 
     /** A statement or commit has ended, or a row was read. Only a watched handle cares. */
     void called() {}
+
+    /** A commit has succeeded, or else has failed or a rollback was made. Only a watched handle cares. */
+    void transactionEnded(boolean committed) {}
+
+    /** The borrower has got one of the driver's own objects. Only a watched handle cares. */
+    void unwrapped() {}
 
     /** An execution has succeeded. */
     void executed(Statement statement) throws SQLException {

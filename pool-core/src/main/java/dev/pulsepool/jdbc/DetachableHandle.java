@@ -69,10 +69,7 @@ public final class DetachableHandle extends DetachableLoan {
     @Override
     public boolean getAutoCommit() throws SQLException {
         checkOpen();
-        return attachment() != null
-                ? call(Connection::getAutoCommit)
-                : Objects.requireNonNullElse(
-                        wanted.autoCommit, source.settings().autoCommit());
+        return attachment() != null ? call(Connection::getAutoCommit) : wantsAutoCommit();
     }
 
     @Override
@@ -85,9 +82,7 @@ public final class DetachableHandle extends DetachableLoan {
     @Override
     public boolean isReadOnly() throws SQLException {
         checkOpen();
-        return attachment() != null
-                ? call(Connection::isReadOnly)
-                : Objects.requireNonNullElse(wanted.readOnly, source.settings().readOnly());
+        return attachment() != null ? call(Connection::isReadOnly) : wantsReadOnly();
     }
 
     @Override
@@ -100,8 +95,7 @@ public final class DetachableHandle extends DetachableLoan {
     @Override
     public int getTransactionIsolation() throws SQLException {
         checkOpen();
-        Integer known =
-                wanted.isolation != null ? wanted.isolation : source.settings().isolation();
+        Integer known = wantedIsolation();
         return attachment() == null && known != null ? known : call(Connection::getTransactionIsolation);
     }
 

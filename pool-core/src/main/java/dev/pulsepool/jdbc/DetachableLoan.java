@@ -3,14 +3,16 @@ package dev.pulsepool.jdbc;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.session.OwnId;
 import dev.pulsepool.session.WantedState;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The life of a borrow under {@code hold=transaction}: it takes a connection for a call that needs one, and gives that
+ * The life of a borrow under {@code hold=transaction} or with replicas: it takes a connection for a call that needs one, and gives that
  * back once nothing ties it there. {@link DetachableHandle} adds JDBC's methods.
  *
  * <p>A connection that the pool or the server has ended is never given back or replaced. The handle is closed from then
@@ -24,6 +26,8 @@ abstract class DetachableLoan extends ForwardingConnection {
     final OwnId ownId = new OwnId();
     final SavedWarnings warnings = new SavedWarnings();
     WantedState wanted = new WantedState();
+    /** What the borrower holds: this, or the handle that chooses between this and the replicas. */
+    Connection forBorrower = this;
 
     // What the borrower has set, to be set again on each connection. Null while it is the pool's.
     @Nullable
@@ -186,6 +190,40 @@ abstract class DetachableLoan extends ForwardingConnection {
 
     final @Nullable Attachment attachment() {
         return attachment;
+    }
+
+    // What a handle that chooses between servers has to know. None of it takes a connection.
+
+    final boolean wantsAutoCommit() {
+        return Objects.requireNonNullElse(wanted.autoCommit, source.settings().autoCommit());
+    }
+
+    final boolean wantsReadOnly() {
+        return Objects.requireNonNullElse(wanted.readOnly, source.settings().readOnly());
+    }
+
+    /** Null if it is the server's. */
+    final @Nullable Integer wantedIsolation() {
+        return wanted.isolation != null ? wanted.isolation : source.settings().isolation();
+    }
+
+    /** Whether a transaction or a statement is open, or the connection was lost, perhaps with one. */
+    final boolean isAtWork() {
+        Attachment loan = attachment;
+        return loan != null
+                && (loan.isClosed()
+                        || loan.hasOpenResources()
+                        || loan.pooled.session().mayHaveWork());
+    }
+
+    final boolean isPinned() {
+        Attachment loan = attachment;
+        return loan != null && loan.pooled.session().isPinned();
+    }
+
+    final boolean hasWorked() {
+        Attachment loan = attachment;
+        return hasWorked || (loan != null && loan.hasRun());
     }
 
     final void checkOpen() throws SQLException {

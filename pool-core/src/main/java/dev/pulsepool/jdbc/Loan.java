@@ -316,7 +316,7 @@ abstract class Loan extends ResourceOwner {
     private void moveOn(@Nullable SQLException why) throws SQLException {
         PooledConnection next;
         try {
-            next = section.borrow();
+            next = replacement();
         } catch (SQLException none) {
             if (why != null) {
                 none.addSuppressed(why);
@@ -331,6 +331,11 @@ abstract class Loan extends ResourceOwner {
         if (closeWanted) {
             close();
         }
+    }
+
+    /** Borrows the connection to move to. */
+    PooledConnection replacement() throws SQLException {
+        return section.borrow();
     }
 
     /** The loan has moved to another connection. Only a watched handle cares. */

@@ -126,7 +126,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
         // Also so that a closed result set fails as its driver's does.
         Statement drivers = super.getStatement();
         if (statement != null || drivers == null) {
-            return statement;
+            return statement != null && statement.standIn != null ? statement.standIn : statement;
         }
         if (ofMetadata == null) {
             ofMetadata = connection.track(new StatementHandle<>(connection, drivers, null, Effects.NONE));

@@ -28,6 +28,10 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     /** Null unless the pool has interceptors. */
     final @Nullable StatementTrace trace;
 
+    /** What the borrower holds in place of this, if it is a statement on a replica. */
+    @Nullable
+    Statement standIn;
+
     private @Nullable ResultSetHandle result;
     private boolean closesOnCompletion;
 

@@ -20,6 +20,7 @@ final class Unwrapping {
         T unwrapped = type.isInstance(inner) ? type.cast(inner) : inner.unwrap(type);
         // Any of the driver's objects leads to its connection, where the pool sees nothing.
         connection.unwrapping();
+        connection.unwrapped();
         return unwrapped;
     }
 

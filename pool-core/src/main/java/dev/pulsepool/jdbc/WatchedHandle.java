@@ -2,11 +2,13 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
+import dev.pulsepool.section.WriteLog;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
-/** The handle of a pool that times its borrows, looks for leaks or is inspected. Others carry none of this. */
+/** The handle of a pool that times its borrows, looks for leaks, is inspected or has replicas. Others carry none of this. */
 public class WatchedHandle extends ConnectionHandle {
 
     /** Follows one loan. Its methods run on the borrower's thread and must not throw. */
@@ -28,11 +30,15 @@ public class WatchedHandle extends ConnectionHandle {
     }
 
     private final Watcher watcher;
+    // Null unless this is a loan on a primary that has replicas.
+    private final @Nullable WriteWatch writes;
     private boolean reported;
 
     public WatchedHandle(Section section, PooledConnection pooled, Watcher watcher) {
         super(section, pooled);
         this.watcher = watcher;
+        WriteLog log = section.writes();
+        this.writes = log == null ? null : new WriteWatch(this, log);
     }
 
     @Override
@@ -48,11 +54,54 @@ public class WatchedHandle extends ConnectionHandle {
     @Override
     void executing(@Nullable String sql) {
         watcher.executing(sql);
+        if (writes != null) {
+            writes.executing(sql);
+        }
+    }
+
+    @Override
+    void beforeBatch(StatementHandle<?> statement) throws SQLException {
+        if (writes != null) {
+            writes.batching();
+        }
+    }
+
+    @Override
+    void executed(Statement statement) throws SQLException {
+        super.executed(statement);
+        if (writes != null) {
+            writes.succeeded();
+        }
     }
 
     @Override
     void called() {
+        if (writes != null) {
+            writes.called();
+        }
         watcher.called();
+    }
+
+    @Override
+    void transactionEnded(boolean committed) {
+        if (writes != null) {
+            writes.transactionEnded(committed);
+        }
+    }
+
+    @Override
+    void unwrapped() {
+        if (writes != null) {
+            writes.unwrapped();
+        }
+    }
+
+    @Override
+    void removeResource(Resource resource) {
+        super.removeResource(resource);
+        if (writes != null && !hasOpenResources() && !isClosed()) {
+            writes.idle();
+        }
     }
 
     @Override
@@ -73,6 +122,9 @@ public class WatchedHandle extends ConnectionHandle {
     private void report() {
         if (!reported) {
             reported = true;
+            if (writes != null) {
+                writes.closed();
+            }
             watcher.closed();
         }
     }

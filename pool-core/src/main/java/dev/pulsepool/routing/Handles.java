@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The open handles of a pool under {@code hold=transaction}, and where they get their connections. */
+/** The open handles of a pool with {@code hold=transaction} or replicas, and where they get their connections. */
 public final class Handles implements HandleSource {
 
     private static final Logger LOG = LoggerFactory.getLogger(Handles.class);
@@ -96,7 +96,7 @@ public final class Handles implements HandleSource {
         }
         if (!serverIsChecked) {
             serverIsChecked = true;
-            if (pooled.session().generatedIds() == null) {
+            if (pooled.session().generatedIds() == null && section.holdsByTransaction()) {
                 doctor.accept("hold=transaction only puts off taking a connection, because behind a proxy, or with this"
                         + " server or driver, the pool cannot tell when one may go back; remove it.");
             }
@@ -145,6 +145,9 @@ public final class Handles implements HandleSource {
     }
 
     public int pinned() {
+        if (!section.holdsByTransaction()) {
+            return 0;
+        }
         return (int) section.connections().stream()
                 .filter(pooled ->
                         pooled.state() == Slot.State.LENT && pooled.session().pinnedBy() != null)

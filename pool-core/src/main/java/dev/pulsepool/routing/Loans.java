@@ -41,7 +41,7 @@ public final class Loans {
         }
         timing = timers.isEmpty() ? null : new BorrowTiming(main.name(), timers);
         inspection = found;
-        watched = timing != null || found != null || LeakWatch.isOn(main.settings());
+        watched = timing != null || found != null || LeakWatch.isOn(main.settings()) || main.writes() != null;
     }
 
     /** A negative timeout stands for {@code connection-timeout}. */
@@ -84,7 +84,10 @@ public final class Loans {
     /** The handle for a connection that was just lent to this thread. */
     ConnectionHandle handle(Section section, PooledConnection pooled, WatchedHandle.@Nullable Watcher watcher) {
         WatchedHandle.Watcher all = inspected(section, pooled, watcher);
-        return all == null ? new ConnectionHandle(section, pooled) : new WatchedHandle(section, pooled, all);
+        if (all == null && section.writes() == null) {
+            return new ConnectionHandle(section, pooled);
+        }
+        return new WatchedHandle(section, pooled, all != null ? all : () -> {});
     }
 
     private PooledConnection awaitTimed(Section section, long timeoutNanos, long start) throws SQLException {
@@ -104,7 +107,7 @@ public final class Loans {
     }
 
     /** What follows a connection that was just lent to this thread, which asked for it at {@code start}. */
-    WatchedHandle.Watcher watcherFor(Section section, PooledConnection pooled, long start) {
+    public WatchedHandle.Watcher watcherFor(Section section, PooledConnection pooled, long start) {
         WatchedHandle.Watcher all =
                 inspected(section, pooled, timedAndFollowed(section, pooled, timing, start, System.nanoTime()));
         return all != null ? all : () -> {};

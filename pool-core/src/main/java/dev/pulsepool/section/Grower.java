@@ -266,7 +266,8 @@ final class Grower {
     }
 
     private void admit(PhysicalConnection physical, int epoch, long nanos) {
-        PooledConnection pooled = new PooledConnection(section.nextConnectionId(), physical, lender.now());
+        PooledConnection pooled =
+                new PooledConnection(section.nextConnectionId(), physical, lender.now(), section.now());
         lender.add(pooled);
         counters.opened.incrementAndGet();
         events.publish(PoolEvent.Type.CONNECTION_OPENED, nanos, "Connection " + pooled.id() + " is open", null);

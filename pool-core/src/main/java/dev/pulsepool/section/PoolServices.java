@@ -6,11 +6,13 @@ import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a pool gives each of its sections to be built from.
  *
  * @param sections all that exist. A section adds itself, and whoever closes it removes it.
+ * @param writes null unless the pool has replicas
  */
 public record PoolServices(
         String name,
@@ -20,4 +22,5 @@ public record PoolServices(
         EventBus events,
         Server server,
         AtomicLong lastConnectionId,
-        List<Section> sections) {}
+        List<Section> sections,
+        @Nullable WriteLog writes) {}

@@ -19,6 +19,7 @@ public final class PooledConnection extends Slot {
     private final Connection connection;
     private final Session session;
     private final long openedAt;
+    private final long madeAt;
     private final double lifetimeShare = 1 - ThreadLocalRandom.current().nextDouble(LIFETIME_JITTER);
 
     // When the server last answered on it. Written by the owner without a fence: the housekeeper may read an older
@@ -44,7 +45,7 @@ public final class PooledConnection extends Slot {
     // Whether the driver is told where each borrow begins and ends.
     private final boolean marksRequests;
 
-    PooledConnection(long id, PhysicalConnection physical, long now) {
+    PooledConnection(long id, PhysicalConnection physical, long now, long exactNow) {
         super(now);
         this.id = id;
         this.physical = physical;
@@ -52,6 +53,7 @@ public final class PooledConnection extends Slot {
         this.session = physical.session();
         this.marksRequests = physical.wantsRequestBoundaries();
         this.openedAt = now;
+        this.madeAt = exactNow;
         this.answeredAt = now;
         this.onReadOnlyServer = physical.facts().readOnly();
     }
@@ -81,6 +83,11 @@ public final class PooledConnection extends Slot {
 
     public long openedAt() {
         return openedAt;
+    }
+
+    /** A time at which it was open for certain. {@link #openedAt} is by the coarse clock, and can be earlier. */
+    public long madeAt() {
+        return madeAt;
     }
 
     long expiresAt(long maxLifetime) {

@@ -50,6 +50,7 @@ public final class Section implements SectionControl, Lender.Demand {
     private final List<Section> siblings;
     private final boolean secondary;
     private final @Nullable Interceptors interceptors;
+    private final @Nullable WriteLog writes;
 
     private final Lender<PooledConnection> lender;
     private final Counters counters;
@@ -112,6 +113,7 @@ public final class Section implements SectionControl, Lender.Demand {
         this.lastConnectionId = pool.lastConnectionId();
         this.siblings = pool.sections();
         this.secondary = secondary;
+        this.writes = pool.writes();
         this.counters = counters;
         this.settings = settings;
         setSettings(settings);
@@ -222,6 +224,11 @@ public final class Section implements SectionControl, Lender.Demand {
 
     public @Nullable Interceptors interceptors() {
         return interceptors;
+    }
+
+    /** Where its loans enter their commits. Null unless the pool has replicas. */
+    public @Nullable WriteLog writes() {
+        return writes;
     }
 
     /** The default for statements, rounded up to JDBC's whole seconds. */

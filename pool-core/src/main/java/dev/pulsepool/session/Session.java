@@ -1,6 +1,7 @@
 package dev.pulsepool.session;
 
 import dev.pulsepool.dialect.GeneratedIds;
+import dev.pulsepool.dialect.Position;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.scan.Effects;
@@ -432,6 +433,16 @@ public final class Session {
         transaction.ended(adapter.chainsTransactions());
     }
 
+    /** The position that the driver got with the commit just now, or null. */
+    public @Nullable Position reportedCommit() {
+        try {
+            return adapter.reportedCommit();
+        } catch (SQLException | RuntimeException unreadable) {
+            // The commit has succeeded, and the primary can be asked instead.
+            return null;
+        }
+    }
+
     /**
      * Counts a call that begins (1) or ends (-1) and must not outlast its loan: a {@code cancel}, or one that writes to
      * this record afterwards. A session that is returned during one is never lent again. For any thread.
@@ -461,6 +472,16 @@ public final class Session {
                 ? "a proxy, or a server or driver that the pool does not know"
                 : Pins.of(footprint);
         return pin != null ? pin : keptFor;
+    }
+
+    /** Whether the borrower has put something into the session that cannot go with it to another. */
+    public boolean isPinned() {
+        return Pins.of(footprint) != null;
+    }
+
+    /** What the borrower's SQL has done so far. */
+    public Effects effects() {
+        return footprint.effects;
     }
 
     public void keepFor(@Nullable String reason) {

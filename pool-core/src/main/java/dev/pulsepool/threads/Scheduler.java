@@ -21,6 +21,9 @@ public interface Scheduler {
     /** Runs a task that may block on a worker of its own. False if no thread could be had. */
     boolean tryRun(Runnable task);
 
+    /** A new scheduler on the same clock, for a pool that this one's pool runs. */
+    Scheduler another(String poolName);
+
     /** Ends the rounds. A worker that is in a call ends when that returns. */
     void shutdown();
 }

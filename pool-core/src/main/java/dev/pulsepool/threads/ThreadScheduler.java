@@ -126,6 +126,11 @@ public final class ThreadScheduler implements Scheduler {
     }
 
     @Override
+    public Scheduler another(String name) {
+        return new ThreadScheduler(name);
+    }
+
+    @Override
     public void shutdown() {
         synchronized (LOCK) {
             running = Arrays.stream(running).filter(other -> other != this).toArray(ThreadScheduler[]::new);

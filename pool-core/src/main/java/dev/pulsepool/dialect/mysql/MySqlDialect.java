@@ -4,6 +4,7 @@ import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.dialect.ProxySigns;
+import dev.pulsepool.dialect.Replication;
 import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.ServerFacts;
 import dev.pulsepool.dialect.ServerSurvey;
@@ -76,6 +77,9 @@ public final class MySqlDialect implements Dialect {
         }
         url.setDefault(properties, "tcpKeepAlive", settings.tcpKeepalive());
         common.variables().tell(properties);
+        if (url.isConnectorJ() && !settings.replicas().isEmpty()) {
+            url.setDefault(properties, CommitReports.OPTION, true);
+        }
         Integer cacheSize = settings.statementCacheSize();
         if (cacheSize != null) {
             url.setDefault(properties, "cachePrepStmts", cacheSize > 0);
@@ -165,6 +169,11 @@ public final class MySqlDialect implements Dialect {
     }
 
     @Override
+    public Replication replication() {
+        return new MySqlReplication();
+    }
+
+    @Override
     public void cancel(RunningStatement running) throws Exception {
         MySqlCancel.cancel(running, routed);
     }
@@ -175,7 +184,7 @@ public final class MySqlDialect implements Dialect {
     }
 
     // MariaDB 12 turned read_only from a number into a choice of words.
-    private static boolean isOn(@Nullable String value) {
+    static boolean isOn(@Nullable String value) {
         return value != null && !value.equals("0") && !value.equalsIgnoreCase("OFF");
     }
 

@@ -61,7 +61,7 @@ final class MySqlIds implements GeneratedIds {
 
     @Override
     public boolean keepsOlderWarnings() throws SQLException {
-        return connection.getMetaData().getDatabaseProductVersion().contains("MariaDB");
+        return MySqlReplication.isMariaDb(connection);
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.pulsepool.dialect.mysql;
 import dev.pulsepool.dialect.Baseline;
 import dev.pulsepool.dialect.DriverObject;
 import dev.pulsepool.dialect.GeneratedIds;
+import dev.pulsepool.dialect.Position;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
@@ -39,6 +40,7 @@ final class MySqlSessionAdapter extends SessionAdapter {
     private @Nullable Route route;
     private @Nullable Baseline baseline;
     private @Nullable Boolean schemaIsDatabase;
+    private @Nullable CommitReports commitReports;
     private boolean reusesStatements;
     private boolean chains;
 
@@ -65,6 +67,10 @@ final class MySqlSessionAdapter extends SessionAdapter {
     private Baseline start(MySqlDriver active) throws SQLException {
         PoolSettings settings = setup.settings();
         MySqlIdentity identity = mySqlSetup.run(active);
+        if (!settings.replicas().isEmpty() && !traits.routed() && !traits.shared()) {
+            // Before the session is read, so that a reset brings it back.
+            commitReports = CommitReports.start(active);
+        }
         boolean readOnly = settings.readOnly() || (!traits.routed() && driver.readOnly());
         // Asking also brings the driver's own record up to date.
         int isolation = connection.getTransactionIsolation();
@@ -182,6 +188,11 @@ final class MySqlSessionAdapter extends SessionAdapter {
         } catch (DriverObject.OutOfReach betweenHosts) {
             return TransactionState.UNKNOWN;
         }
+    }
+
+    @Override
+    public @Nullable Position reportedCommit() throws SQLException {
+        return commitReports == null ? null : commitReports.last();
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.pulsepool.dialect.ErrorRules;
 import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.dialect.ProxySigns;
 import dev.pulsepool.dialect.Queries;
+import dev.pulsepool.dialect.Replication;
 import dev.pulsepool.dialect.ServerFacts;
 import dev.pulsepool.dialect.ServerSurvey;
 import dev.pulsepool.dialect.SessionAdapter;
@@ -129,16 +130,26 @@ public final class PostgresDialect implements Dialect {
     @Override
     public ServerFacts readFacts(Connection connection) throws SQLException {
         String sql = "SELECT (SELECT setting FROM pg_catalog.pg_settings WHERE name = 'idle_session_timeout'), "
-                + (traits.checksRole() ? READ_ONLY : "false");
+                + (traits.checksRole() ? READ_ONLY : "false") + ", " + PostgresReplication.SERVER;
         return Queries.firstRow(
                 connection,
                 sql,
-                row -> new ServerFacts(true, TimeUnit.MILLISECONDS.toNanos(row.getLong(1)), row.getBoolean(2), "", 0));
+                row -> new ServerFacts(
+                        true,
+                        TimeUnit.MILLISECONDS.toNanos(row.getLong(1)),
+                        row.getBoolean(2),
+                        String.valueOf(row.getString(3)),
+                        0));
     }
 
     @Override
     public boolean isReadOnlyServer(Connection connection) throws SQLException {
         return Queries.firstRow(connection, "SELECT " + READ_ONLY, row -> row.getBoolean(1));
+    }
+
+    @Override
+    public Replication replication() {
+        return new PostgresReplication();
     }
 
     @Override

@@ -1,0 +1,128 @@
+package dev.pulsepool.dialect.scan;
+
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+
+/**
+ * What SQL means for a pool with replicas. It never sends anything to one: it only keeps back what the read-only flag
+ * would send, and tells what cannot have committed.
+ */
+public final class Intent {
+    private static final String[] QUERY = {"SELECT", "WITH", "SHOW", "VALUES", "TABLE", "EXPLAIN", "DESCRIBE", "DESC"};
+    private static final String[] CHANGE = {"INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE"};
+    private static final String[] OTHER_WRITE = {
+        "CREATE", "ALTER", "DROP", "TRUNCATE", "RENAME", "LOAD", "GRANT", "REVOKE", "NOTIFY"
+    };
+    private static final String[] END = {"COMMIT", "ROLLBACK", "END", "ABORT"};
+    private static final String[] LOCKING = {"UPDATE", "SHARE", "INTO"};
+    private static final String[] GOING_ON = {"TO", "CHAIN"};
+    private static final String[] DECLARATION = {"SET", "TRANSACTION", "READ", "ONLY"};
+
+    private static final int LONGEST_CACHED = 4096;
+    private static final AtomicReferenceArray<Intent> CACHE = new AtomicReferenceArray<>(512);
+
+    private final String sql;
+    private final Syntax syntax;
+    private final int recall;
+    private int statements;
+    private int queries;
+    private int changes;
+    private int otherWrites;
+    private boolean locksOrStores;
+    private boolean returns;
+    private boolean ends;
+
+    private Intent(String sql, Syntax syntax) {
+        this.sql = sql;
+        this.syntax = syntax;
+        recall = Recall.of(sql, syntax);
+        SqlLexer lexer = new SqlLexer(sql, syntax);
+        while (lexer.next() != Token.END) {
+            if (lexer.token() != Token.SYMBOL) {
+                readStatement(lexer);
+            }
+        }
+    }
+
+    public static Intent of(String sql, Syntax syntax) {
+        int slot = sql.length() > LONGEST_CACHED ? -1 : sql.hashCode() & (CACHE.length() - 1);
+        Intent intent = slot < 0 ? null : CACHE.get(slot);
+        if (intent == null || !intent.isOf(sql, syntax)) {
+            intent = new Intent(sql, syntax);
+            if (slot >= 0) {
+                CACHE.set(slot, intent);
+            }
+        }
+        return intent;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private boolean isOf(String text, Syntax rules) {
+        return syntax == rules && sql.equals(text);
+    }
+
+    private void readStatement(SqlLexer lexer) {
+        statements++;
+        boolean query = isAny(lexer, QUERY);
+        boolean mayLeadToChange = lexer.is("WITH") || lexer.is("EXPLAIN");
+        queries += query ? 1 : 0;
+        changes += isAny(lexer, CHANGE) ? 1 : 0;
+        otherWrites += isAny(lexer, OTHER_WRITE) ? 1 : 0;
+        ends = isAny(lexer, END);
+        while (lexer.next() != Token.END && !lexer.isSymbol(';')) {
+            locksOrStores |= query && (isAny(lexer, LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
+            returns |= lexer.is("RETURNING");
+            ends = ends && !isAny(lexer, GOING_ON);
+        }
+    }
+
+    private static boolean isAny(SqlLexer lexer, String[] keywords) {
+        for (String keyword : keywords) {
+            if (lexer.is(keyword)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether it is only queries, and they neither lock rows nor store their result. */
+    public boolean isPlainQuery() {
+        return queries == statements && !locksOrStores;
+    }
+
+    /** Whether it is {@code SET TRANSACTION READ ONLY}, as Spring can send first. */
+    public boolean declaresReadOnly() {
+        SqlLexer lexer = new SqlLexer(sql, syntax);
+        for (String word : DECLARATION) {
+            if (lexer.next() != Token.WORD || !lexer.is(word)) {
+                return false;
+            }
+        }
+        return lexer.next() == Token.END;
+    }
+
+    /** Whether a statement of it is a write by its first word. */
+    public boolean writes() {
+        return changes + otherWrites > 0;
+    }
+
+    /** Whether it leaves an open transaction open. */
+    public boolean commitsNothing() {
+        return queries + changes == statements;
+    }
+
+    /** Whether it is one change of rows, which is over when its answer, a count, has come. */
+    public boolean isCountedChange() {
+        return statements == 1 && changes == 1 && !returns;
+    }
+
+    /** Whether it ends the transaction, and begins no other. */
+    public boolean endsTransaction() {
+        return ends;
+    }
+
+    /** Whether it has any of these kinds of {@link Recall}. */
+    public boolean recalls(int kinds) {
+        return (recall & kinds) != 0;
+    }
+}

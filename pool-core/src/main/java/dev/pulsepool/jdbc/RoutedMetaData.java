@@ -1,0 +1,52 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.jdbc.ReplicaSource.Purpose;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/** The metadata of a {@link RoutedHandle}. A question goes where a statement would, and only a query binds the choice. */
+final class RoutedMetaData implements InvocationHandler {
+    private final RoutedHandle handle;
+    // It answers what is asked after the handle's close.
+    private final DatabaseMetaData first;
+
+    private RoutedMetaData(RoutedHandle handle) throws SQLException {
+        this.handle = handle;
+        first = handle.call(Purpose.ASK, Connection::getMetaData);
+    }
+
+    static DatabaseMetaData of(RoutedHandle handle) throws SQLException {
+        return (DatabaseMetaData) Proxy.newProxyInstance(
+                RoutedMetaData.class.getClassLoader(),
+                new Class<?>[] {DatabaseMetaData.class},
+                new RoutedMetaData(handle));
+    }
+
+    @Override
+    public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws SQLException {
+        Object own = StandIns.ownAnswer(proxy, method, arguments);
+        if (own != null) {
+            return own;
+        }
+        if (method.getName().equals("getConnection")) {
+            return handle;
+        }
+        if (handle.isClosed() || method.getExceptionTypes().length == 0 || isAboutDriver(method)) {
+            return StandIns.call(first, method, arguments);
+        }
+        return handle.<@Nullable Object>call(
+                method.getReturnType() == ResultSet.class ? Purpose.RUN : Purpose.ASK,
+                connection -> StandIns.call(connection.getMetaData(), method, arguments));
+    }
+
+    /** Frameworks ask these in the middle of their work, and every server gives the same answer. */
+    private static boolean isAboutDriver(Method method) {
+        return method.getName().startsWith("getDriver") || method.getName().equals("getDatabaseProductName");
+    }
+}
