@@ -28,7 +28,7 @@ final class IdeMetadata {
         metadata.property(
                 "instances",
                 "java.util.Map<java.lang.String,dev.pulsepool.PulseDataSource>",
-                "Further pools by bean name. Each inherits the top level's settings, except its url and name.");
+                "Further pools by bean name. Each inherits the top level's settings, except its url, name and replicas.");
         metadata.property(
                 "metrics.hikari-names",
                 "java.lang.Boolean",

@@ -1,6 +1,7 @@
 package dev.pulsepool;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Setting;
@@ -60,7 +61,7 @@ class GeneratedSettingsTest {
     }
 
     @ParameterizedTest
-    @EnumSource
+    @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "REPLICAS")
     void builderMethodSetsItsOwnSetting(Setting setting) throws Exception {
         Builder builder = new Builder();
         Object value = unlikeTheDefault(setting);
@@ -101,6 +102,18 @@ class GeneratedSettingsTest {
         assertThat(settings.maxSize()).isEqualTo(3);
     }
 
+    @Test
+    void builderTakesAReplicaByItsUrlOrItsSettings() {
+        Builder builder = new Builder()
+                .replica("a", "jdbc:x:a")
+                .replica("a", Map.of("maxSize", 3))
+                .replica("b", Map.of("url", "jdbc:x:b", "weight", 2));
+        assertThat(builder.values.resolve().replicas())
+                .isEqualTo(Map.of("a.url", "jdbc:x:a", "a.max-size", "3", "b.url", "jdbc:x:b", "b.weight", "2"));
+        assertThatThrownBy(builder.replica("c", Map.of()).values::resolve)
+                .hasMessageContaining("replicas.c.url is not set");
+    }
+
     private static boolean takes(Method method, Object value) {
         Class<?> type = method.getParameterTypes()[0];
         return type.isPrimitive() || type.isInstance(value);
@@ -117,7 +130,7 @@ class GeneratedSettingsTest {
             case STATEMENTS, SQL_STATES, NAMES ->
                 List.of(setting == Setting.SQL_GUARD_DENIED_STATEMENTS ? "drop" : "AB");
             case INTEGERS -> List.of(7);
-            case MAP -> Map.of("a", "b");
+            case MAP -> Map.of(setting == Setting.REPLICAS ? "a.url" : "a", "b");
         };
     }
 }

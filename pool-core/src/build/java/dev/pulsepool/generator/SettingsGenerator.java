@@ -143,6 +143,10 @@ public final class SettingsGenerator {
     }
 
     private static void addBuilderMethods(SourceFile file, Property p) {
+        if (p.setting() == Setting.REPLICAS) {
+            addReplicaMethods(file);
+            return;
+        }
         switch (p.setting().type()) {
             case MAP -> addEntryMethods(file, p);
             case STATEMENTS, SQL_STATES, NAMES -> {
@@ -185,6 +189,34 @@ public final class SettingsGenerator {
                         + method(
                                 "B " + p.name() + "(Map<String, ?> entries)",
                                 "entries.forEach(this::" + singular + ");\nreturn self();"));
+    }
+
+    private static void addReplicaMethods(SourceFile file) {
+        file.add(1, """
+                /**
+                 * Adds a replica that serves read-only transactions, with the pool's settings.
+                 *
+                 * @param name a letter, then letters, digits, dashes and underscores
+                 * @param url its JDBC URL
+                 * @return this builder
+                 */
+                public B replica(String name, String url) {
+                    return replica(name, Map.of("url", url));
+                }
+
+                /**
+                 * Adds a replica that serves read-only transactions, or adds to the settings of one.
+                 *
+                 * @param name a letter, then letters, digits, dashes and underscores
+                 * @param settings by key: {@code url}, {@code weight} and whatever differs from the pool's
+                 * @return this builder
+                 */
+                public B replica(String name, Map<String, ?> settings) {
+                    set("replicas." + name, Map.of());
+                    settings.forEach((key, value) -> set("replicas." + name + "." + key, value));
+                    return self();
+                }
+                """);
     }
 
     private static String method(String signature, String body) {

@@ -18,9 +18,16 @@ final class Adaptation {
             List.of(Setting.URL, Setting.DATA_SOURCE_CLASS_NAME, Setting.DATA_SOURCE_JNDI_NAME);
 
     private final Map<Setting, Object> explicit;
+    private final String prefix;
 
     Adaptation(Map<Setting, Object> explicit) {
+        this(explicit, "");
+    }
+
+    /** The prefix stands before each key in a problem. */
+    Adaptation(Map<Setting, Object> explicit, String prefix) {
         this.explicit = explicit;
+        this.prefix = prefix;
     }
 
     /** The explicit values, and an adapted default for each other setting that has one. */
@@ -124,6 +131,6 @@ final class Adaptation {
     }
 
     private String stated(Setting setting) {
-        return new Input(new Key(setting, null), null, explicit.get(setting)).toString();
+        return prefix + new Input(new Key(setting, null), null, explicit.get(setting)).toString();
     }
 }

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,17 @@ public record Inherited(
     /** For an application that has moved to this pool's own defaults. */
     public Inherited withoutDefaults() {
         return new Inherited(origin, values, Map.of(), findings);
+    }
+
+    /** Leaves out the values and defaults under these keys, and the findings. */
+    Inherited without(Predicate<Key> unwanted) {
+        return new Inherited(origin, without(values, unwanted), without(defaults, unwanted), List.of());
+    }
+
+    private static Map<String, Object> without(Map<String, Object> all, Predicate<Key> unwanted) {
+        Map<String, Object> left = new LinkedHashMap<>(all);
+        left.keySet().removeIf(key -> unwanted.test(Objects.requireNonNull(Key.parse(key))));
+        return left;
     }
 
     /** Adds values, by their keys as the manual spells them, wherever this has none. */

@@ -15,28 +15,45 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts and range-checks what the user gave, one setting at a time, and notes each problem instead of throwing. */
 final class InputReader {
+    private final String prefix;
+    private final SqlScript.Syntax usualSyntax;
     private final List<String> problems;
     private final Map<Setting, Object> typed = new EnumMap<>(Setting.class);
 
-    private InputReader(List<String> problems) {
+    private InputReader(String prefix, SqlScript.Syntax usualSyntax, List<String> problems) {
+        this.prefix = prefix;
+        this.usualSyntax = usualSyntax;
         this.problems = problems;
     }
 
     /** The explicit values that have the right type, including any that are out of range. */
     static Map<Setting, Object> read(List<Input> inputs, List<String> problems) {
-        InputReader reader = new InputReader(problems);
+        return new InputReader("", SqlScript.Syntax.MYSQL, problems).readAll(inputs);
+    }
+
+    /** The same for the values of one replica, whose keys have this prefix and whose pool has this syntax. */
+    static Map<Setting, Object> readReplica(
+            String prefix, List<Input> inputs, SqlScript.Syntax syntax, List<String> problems) {
+        return new InputReader(prefix, syntax, problems).readAll(inputs);
+    }
+
+    private Map<Setting, Object> readAll(List<Input> inputs) {
         // In declaration order, which puts the URL and the dialect ahead of the SQL that they help to split.
         for (Setting setting : Setting.values()) {
-            reader.read(
+            read(
                     setting,
                     inputs.stream()
                             .filter(input -> input.key().setting() == setting)
                             .toList());
         }
-        return reader.typed;
+        return typed;
     }
 
     private void read(Setting setting, List<Input> inputs) {
+        if (setting == Setting.REPLICAS && !inputs.isEmpty()) {
+            typed.put(setting, new ReplicaReader(syntax(), problems).read(inputs));
+            return;
+        }
         List<Input> wholes = new ArrayList<>();
         Map<String, List<Input>> parts = new LinkedHashMap<>();
         for (Input input : inputs) {
@@ -62,7 +79,7 @@ final class InputReader {
         for (Input other : spellings.subList(1, spellings.size())) {
             if (!Objects.equals(value, conversion.apply(other))) {
                 problems.add(first + " but " + other + "; both spell "
-                        + Echo.key(first.key().canonical()) + ", so give only one");
+                        + Echo.key(prefix + first.key().canonical()) + ", so give only one");
             }
         }
         return value;
@@ -134,7 +151,7 @@ final class InputReader {
 
     private @Nullable List<?> indexed(Setting setting, List<Input> wholes, Map<String, List<Input>> parts) {
         if (wholes.stream().anyMatch(whole -> whole.spelling() != null)) {
-            problems.add(setting.key() + " is given both as a whole and by index; use one form");
+            problems.add(prefix + setting.key() + " is given both as a whole and by index; use one form");
         }
         TreeMap<Integer, Object> elements = new TreeMap<>();
         int problemsBefore = problems.size();
@@ -145,7 +162,7 @@ final class InputReader {
             }
         });
         if (problems.size() == problemsBefore && !elements.isEmpty() && elements.lastKey() >= elements.size()) {
-            problems.add(setting.key() + " has the indexes "
+            problems.add(prefix + setting.key() + " has the indexes "
                     + Echo.text(elements.keySet().toString()) + "; allowed: indexes from 0 up, without gaps");
         }
         return List.copyOf(elements.values());
@@ -160,13 +177,16 @@ final class InputReader {
         return value;
     }
 
-    /** MySQL's, unless the settings point to another kind of server. */
+    /** The usual one, unless the settings point to a kind of server. */
     private SqlScript.Syntax syntax() {
         String server = Stream.of(Setting.DIALECT, Setting.URL, Setting.DATA_SOURCE_CLASS_NAME)
                 .map(setting -> typed.getOrDefault(setting, "").toString().toLowerCase(Locale.ROOT))
                 .filter(clue -> !clue.isEmpty() && !clue.equals("generic"))
                 .findFirst()
-                .orElse("mysql");
+                .orElse(null);
+        if (server == null) {
+            return usualSyntax;
+        }
         String beforeHost = server.split("[/;]", 2)[0];
         return beforeHost.contains("mysql") || beforeHost.contains("mariadb")
                 ? SqlScript.Syntax.MYSQL

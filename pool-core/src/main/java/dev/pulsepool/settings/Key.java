@@ -1,7 +1,10 @@
 package dev.pulsepool.settings;
 
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -55,12 +58,29 @@ public record Key(Setting setting, @Nullable String part) {
     }
 
     private static @Nullable Key partOf(Setting owner, String rest) {
+        int close = rest.indexOf(']');
+        if (owner == Setting.REPLICAS && rest.startsWith("[") && close > 0) {
+            return new Key(owner, rest.substring(1, close) + rest.substring(close + 1));
+        }
         String part = rest.startsWith("[") && rest.endsWith("]") ? rest.substring(1, rest.length() - 1) : rest;
         if (owner.type() == SettingType.MAP) {
             return new Key(owner, part);
         }
         boolean element = owner.type().isList() && INDEX.matcher(part).matches();
         return element ? new Key(owner, Integer.valueOf(part).toString()) : null;
+    }
+
+    /** Hands over each entry of a map and each element of a list, or else the typed value itself. */
+    static void forEachPart(Setting setting, Object value, BiConsumer<Key, Object> action) {
+        if (value instanceof Map<?, ?> entries) {
+            entries.forEach((name, entry) -> action.accept(new Key(setting, name.toString()), entry));
+        } else if (value instanceof List<?> elements) {
+            for (int i = 0; i < elements.size(); i++) {
+                action.accept(new Key(setting, Integer.toString(i)), elements.get(i));
+            }
+        } else {
+            action.accept(new Key(setting, null), value);
+        }
     }
 
     /** The spelling of the manual. */

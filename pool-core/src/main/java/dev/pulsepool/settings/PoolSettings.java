@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -35,21 +36,23 @@ public final class PoolSettings extends SettingAccessors {
     }
 
     private static Map<Setting, Object> withTextPropertiesOnly(Map<Setting, Object> effective) {
-        Map<Object, Object> text = new LinkedHashMap<>(propertiesIn(effective));
-        text.values().removeIf(OpaqueValue.class::isInstance);
         Map<Setting, Object> values = new EnumMap<>(effective);
-        values.put(Setting.DRIVER_PROPERTIES, Collections.unmodifiableMap(text));
+        for (Setting setting : List.of(Setting.DRIVER_PROPERTIES, Setting.REPLICAS)) {
+            Map<Object, Object> text = new LinkedHashMap<>(entriesIn(effective, setting));
+            text.values().removeIf(OpaqueValue.class::isInstance);
+            values.put(setting, Collections.unmodifiableMap(text));
+        }
         return values;
     }
 
-    private static Map<?, ?> propertiesIn(Map<Setting, Object> effective) {
-        return (Map<?, ?>) effective.getOrDefault(Setting.DRIVER_PROPERTIES, Map.of());
+    private static Map<?, ?> entriesIn(Map<Setting, Object> effective, Setting setting) {
+        return (Map<?, ?>) effective.getOrDefault(setting, Map.of());
     }
 
     /** The driver properties that are not text, which {@link #driverProperties()} leaves out. */
     public Map<String, Object> driverObjects() {
         Map<String, Object> objects = new LinkedHashMap<>();
-        propertiesIn(effective).forEach((name, value) -> {
+        entriesIn(effective, Setting.DRIVER_PROPERTIES).forEach((name, value) -> {
             if (value instanceof OpaqueValue opaque) {
                 objects.put(name.toString(), opaque.value());
             }
@@ -127,20 +130,27 @@ public final class PoolSettings extends SettingAccessors {
         return values.resolveChange();
     }
 
+    /** Resolves these settings again beneath other typed values, leaving out the keys that give way to those. */
+    PoolSettings beneath(Map<Setting, Object> upper, Predicate<Key> givesWay) {
+        Map<Setting, Object> kept = new EnumMap<>(Setting.class);
+        own.forEach((setting, value) -> {
+            if (value instanceof Map<?, ?> entries) {
+                Map<Object, Object> left = new LinkedHashMap<>(entries);
+                left.keySet().removeIf(name -> givesWay.test(new Key(setting, name.toString())));
+                kept.put(setting, left);
+            } else if (!givesWay.test(new Key(setting, null))) {
+                kept.put(setting, value);
+            }
+        });
+        SettingValues values = new SettingValues().put(Inherited.KEY, inherited.without(givesWay));
+        Layers.stack(upper, kept).forEach(values::put);
+        return values.resolveChange();
+    }
+
     /** The effective values as text with secrets masked: a row for each value, map entry and list element. */
     public Map<String, String> describe() {
         Map<String, String> rows = new LinkedHashMap<>();
-        effective.forEach((setting, value) -> {
-            if (value instanceof Map<?, ?> entries) {
-                entries.forEach((name, entry) -> addRow(rows, new Key(setting, name.toString()), entry));
-            } else if (value instanceof List<?> elements) {
-                for (int i = 0; i < elements.size(); i++) {
-                    addRow(rows, new Key(setting, Integer.toString(i)), elements.get(i));
-                }
-            } else {
-                addRow(rows, new Key(setting, null), value);
-            }
-        });
+        effective.forEach((setting, value) -> Key.forEachPart(setting, value, (key, part) -> addRow(rows, key, part)));
         return Collections.unmodifiableMap(rows);
     }
 

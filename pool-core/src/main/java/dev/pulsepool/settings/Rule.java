@@ -22,6 +22,7 @@ record Rule(SettingType type, String allowed, Predicate<Object> accepts) {
     private static final int MOST_CONNECTIONS = 10_000;
     private static final Pattern SQL_STATE = Pattern.compile("[0-9A-Z]{2}|[0-9A-Z]{5}");
     private static final Pattern IDENTIFIER = Pattern.compile("[A-Za-z_]\\w*+(?:\\.[A-Za-z_]\\w*+)*+");
+    private static final Pattern REPLICA_NAME = Pattern.compile("[A-Za-z][\\w-]{0,63}");
 
     static Rule text() {
         return any(SettingType.TEXT, "text");
@@ -121,6 +122,14 @@ record Rule(SettingType type, String allowed, Predicate<Object> accepts) {
 
     static Rule properties() {
         return new Rule(SettingType.MAP, "named text values", name -> !((String) name).isBlank());
+    }
+
+    /** The names end up in meter tags, logs, thread names and environment variables. It tests a replica's name. */
+    static Rule replicas() {
+        return new Rule(
+                SettingType.MAP,
+                "NAME.KEY for up to 64 names, each a letter and then up to 63 letters, digits, dashes and underscores",
+                name -> REPLICA_NAME.matcher((String) name).matches());
     }
 
     /** The names end up in SQL as they are, so only plain identifiers pass. */

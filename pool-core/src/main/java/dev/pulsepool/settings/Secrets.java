@@ -71,6 +71,14 @@ public final class Secrets {
 
     /** A value as it may be shown under this key. */
     static String mask(Key key, String value) {
+        ReplicaKey replica = ReplicaKey.of(key);
+        if (replica != null) {
+            Key inner = replica.inner();
+            if (inner != null) {
+                return mask(inner, value);
+            }
+            return replica.isWeight() ? maskUrl(value) : MASK;
+        }
         String part = key.part();
         boolean hidden = key.setting().secret()
                 || (key.setting().type() == SettingType.MAP && (part == null || looksSecret(part)))

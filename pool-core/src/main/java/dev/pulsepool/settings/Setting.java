@@ -319,10 +319,10 @@ public enum Setting {
             "The most connections for each of those accounts."),
     REPLICAS(
             "replicas",
-            Rule.properties(),
+            Rule.replicas(),
             Default.emptyMap(),
-            "Replicas that serve read-only transactions, each as NAME.url, with NAME.weight and any setting that"
-                    + " differs from the pool's."),
+            "Replicas that serve read-only transactions, each as NAME.url, with NAME.weight (1 to 1000) and any"
+                    + " setting that differs from the pool's."),
     ROUTING_CONSISTENCY(
             "routing.consistency",
             Rule.oneOf("own-writes", "lag", "any"),

@@ -162,7 +162,10 @@ public final class SettingValues {
             return Conversions.text(value);
         }
         if (value instanceof Map<?, ?> map) {
-            return map instanceof Properties properties ? flatten(properties) : new LinkedHashMap<>(map);
+            Map<Object, @Nullable Object> copy =
+                    new LinkedHashMap<>(map instanceof Properties properties ? flatten(properties) : map);
+            copy.replaceAll((name, entry) -> snapshot(entry));
+            return copy;
         }
         if (value instanceof Collection<?> elements) {
             return new ArrayList<>(elements);

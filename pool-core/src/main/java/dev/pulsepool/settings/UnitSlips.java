@@ -9,7 +9,9 @@ public final class UnitSlips {
     /** A line for a value under this key, unless it has a unit or is plausible without one. */
     static Optional<String> findingFor(Input input) {
         String text = String.valueOf(input.value()).strip();
-        return isSlip(input.key().setting(), text)
+        ReplicaKey replica = ReplicaKey.of(input.key());
+        Key key = replica == null ? input.key() : replica.inner();
+        return key != null && isSlip(key.setting(), text)
                 ? Optional.of(input.name() + " is " + text + ", which counts as " + text + "ms; write " + text
                         + "s if you meant seconds, or " + text + "ms if not.")
                 : Optional.empty();
@@ -29,7 +31,7 @@ public final class UnitSlips {
                     NETWORK_TIMEOUT,
                     HEARTBEAT_ABORT_AFTER -> 1000;
             case CONNECTION_TIMEOUT, CONNECT_TIMEOUT, EVICTION_INTERVAL, SHUTDOWN_TIMEOUT -> 200;
-            case VALIDATION_TIMEOUT, HEARTBEAT_PERIOD, HEARTBEAT_TIMEOUT -> 100;
+            case VALIDATION_TIMEOUT, HEARTBEAT_PERIOD, HEARTBEAT_TIMEOUT, ROUTING_MAX_LAG -> 100;
             default -> 0;
         };
     }

@@ -38,6 +38,12 @@ public final class UnknownKeys {
         }
     }
 
+    /** The setting that a key is close to or stands for in another pool, or null. */
+    static @Nullable Setting meant(String spelling) {
+        Setting nearest = nearest(spelling);
+        return nearest != null ? nearest : IN_OTHER_POOLS.get(Key.bare(spelling));
+    }
+
     private static String hint(String spelling) {
         Setting counterpart = IN_OTHER_POOLS.get(Key.bare(spelling));
         if (counterpart != null) {

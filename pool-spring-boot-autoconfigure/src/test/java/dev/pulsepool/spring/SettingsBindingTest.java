@@ -6,8 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.settings.Setting;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
@@ -15,13 +13,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
-import org.springframework.context.ApplicationContextInitializer;
-import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.core.env.StandardEnvironment;
-import org.springframework.core.io.ByteArrayResource;
 
 @ExtendWith(OutputCaptureExtension.class)
 class SettingsBindingTest extends StarterTest {
@@ -136,19 +129,5 @@ class SettingsBindingTest extends StarterTest {
         assertThat(described.get("pool.heartbeat.period").get("type").asText()).isEqualTo("java.time.Duration");
         assertThat(described.get("pool.heartbeat.period").get("defaultValue").asText())
                 .isEqualTo("5s");
-    }
-
-    private static ApplicationContextInitializer<ConfigurableApplicationContext> yaml(String text) {
-        return context -> addYaml((StandardEnvironment) context.getEnvironment(), text);
-    }
-
-    private static void addYaml(StandardEnvironment environment, String text) {
-        try {
-            new YamlPropertySourceLoader()
-                    .load("application.yml", new ByteArrayResource(text.getBytes(StandardCharsets.UTF_8)))
-                    .forEach(environment.getPropertySources()::addLast);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 }

@@ -224,7 +224,7 @@ public final class PropertiesInput {
                 .mapToLong(pool -> count(pool::knows))
                 .max()
                 .orElse(0);
-        if (most <= count(key -> Key.parse(key) != null)) {
+        if (most <= count(PropertiesInput::tellsOfThisPool)) {
             entries.forEach(entry ->
                     own.put(startsWith(entry, OWN) ? entry.key().substring(OWN.length()) : entry.key(), use(entry)));
             return Inherited.NONE;
@@ -246,6 +246,14 @@ public final class PropertiesInput {
             (oursAlone ? own : foreign).put(entry.key(), use(entry));
         }
         return pool.translateFile("", foreign);
+    }
+
+    /** Replicas may have been added to another pool's file, and their keys may outnumber its own. */
+    private static boolean tellsOfThisPool(String spelling) {
+        Key key = Key.parse(spelling);
+        return key != null
+                && key.setting() != Setting.REPLICAS
+                && !key.setting().key().startsWith("routing.");
     }
 
     private long count(Predicate<String> known) {

@@ -34,11 +34,13 @@ public final class ConnectionSettings {
     private static final List<Setting> ALSO_UNDER_SPRING_DATASOURCE =
             List.of(Setting.NAME, Setting.URL, Setting.USERNAME, Setting.PASSWORD, Setting.DRIVER_CLASS_NAME);
 
+    private final Environment environment;
     private final Prefix prefix;
     private final Binder binder;
     private final FormerPool former;
 
     public ConnectionSettings(Environment environment) {
+        this.environment = environment;
         this.prefix = Prefix.of(environment);
         this.binder = Binder.get(environment);
         this.former = new FormerPool(environment);
@@ -59,6 +61,8 @@ public final class ConnectionSettings {
             String name, BiConsumer<String, Object> builder, Map<String, Object> settings, @Nullable Login details) {
         settings.putIfAbsent(Setting.NAME.key(), name);
         if (details != null) {
+            leaveReplicas(
+                    prefix.key("instances.") + name + ".", settings.get(Setting.URL.key()), details, builder, settings);
             apply(details, settings);
         } else if (!hasSource(settings)) {
             throw new PoolConfigurationException(prefix.key("instances.") + name
@@ -66,6 +70,12 @@ public final class ConnectionSettings {
         }
         if (!namesDatabase()) {
             builder.accept(Findings.KEY, new Findings(former.allKeysIgnored()));
+            if (Instances.removeReplicas(Instances.topLevelSettings(environment))) {
+                report(
+                        builder,
+                        prefix.key("replicas") + " has no effect on an instance; write " + prefix.key("instances.")
+                                + name + ".replicas for those of this one.");
+            }
         }
     }
 
@@ -87,11 +97,19 @@ public final class ConnectionSettings {
         Map<String, Object> beneath =
                 new LinkedHashMap<>(inherited.orElse(springs).values());
         if (details != null) {
+            Object url = settings.getOrDefault(Setting.URL.key(), beneath.get(Setting.URL.key()));
+            leaveReplicas(prefix.key(""), url, details, builder, settings);
             apply(details, settings);
             partsOf(details).forEach(part -> beneath.remove(part.key()));
         } else {
             requireOneUrl();
             if (!moved && !hasSource(beneath)) {
+                if (Instances.removeReplicas(settings)) {
+                    report(
+                            builder,
+                            prefix.key("replicas") + " has no effect on an in-memory database; set " + prefix.key("url")
+                                    + " to their primary.");
+                }
                 for (Part part : partsOf(embeddedDatabase(boot))) {
                     if (textOf(settings.get(part.key())).isEmpty()
                             && textOf(beneath.get(part.key())).isEmpty()) {
@@ -119,6 +137,26 @@ public final class ConnectionSettings {
             });
         }
         return settings;
+    }
+
+    /** Replicas copy the database that the properties name, and not one that a test has put in its place. */
+    private static void leaveReplicas(
+            String under,
+            @Nullable Object url,
+            Login details,
+            BiConsumer<String, Object> builder,
+            Map<String, Object> settings) {
+        boolean replaced = !textOf(url).isEmpty() && !textOf(url).equals(textOf(details.url()));
+        if (replaced && Instances.removeReplicas(settings)) {
+            report(
+                    builder,
+                    under + "replicas has no effect, as a JdbcConnectionDetails bean replaces the URL of their"
+                            + " primary; remove that URL if they copy the bean's database.");
+        }
+    }
+
+    private static void report(BiConsumer<String, Object> builder, String finding) {
+        builder.accept(Findings.KEY, new Findings(List.of(finding)));
     }
 
     private static void apply(Login details, Map<String, Object> settings) {

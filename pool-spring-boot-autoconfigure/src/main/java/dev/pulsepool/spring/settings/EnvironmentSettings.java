@@ -4,6 +4,7 @@ import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Findings;
 import dev.pulsepool.settings.Key;
+import dev.pulsepool.settings.ReplicaKey;
 import dev.pulsepool.settings.Setting;
 import dev.pulsepool.settings.SettingType;
 import dev.pulsepool.settings.UnknownKeys;
@@ -49,6 +50,7 @@ final class EnvironmentSettings {
 
     private final Environment environment;
     private final boolean topLevel;
+    private final boolean replica;
     private final ConfigurationPropertyName prefix;
     private final PlaceholdersResolver placeholders;
     private final Map<String, Object> values = new LinkedHashMap<>();
@@ -56,6 +58,11 @@ final class EnvironmentSettings {
     private final Map<Setting, Map<String, String>> maps = new EnumMap<>(Setting.class);
 
     EnvironmentSettings(Environment environment, String prefix) {
+        this(environment, prefix, false);
+    }
+
+    private EnvironmentSettings(Environment environment, String prefix, boolean replica) {
+        this.replica = replica;
         this.topLevel = prefix.equals(Prefix.of(environment).name());
         this.environment = environment;
         this.prefix = ConfigurationPropertyName.of(prefix);
@@ -69,10 +76,25 @@ final class EnvironmentSettings {
         weakestFirst.forEach(this::readSource);
         maps.forEach(
                 (setting, entries) -> entries.forEach((name, value) -> values.put(setting.key() + "." + name, value)));
+        if (!replica) {
+            EntryNames.under(environment, prefix.append(Setting.REPLICAS.key())).forEach(this::readReplica);
+        }
         if (!findings.isEmpty()) {
             values.put(Findings.KEY, new Findings(findings));
         }
         return values;
+    }
+
+    /** A replica's keys are read as a pool's are, so that they take the same spellings and sources. */
+    private void readReplica(String name) {
+        String under = prefix + "." + Setting.REPLICAS.key() + "." + EntryNames.inKey(name);
+        new EnvironmentSettings(environment, under, true).read().forEach((key, value) -> {
+            if (value instanceof Findings more) {
+                findings.addAll(more.lines());
+            } else {
+                values.put(ReplicaKey.prefix(name) + key, value);
+            }
+        });
     }
 
     private void readSource(ConfigurationPropertySource source) {
@@ -221,9 +243,17 @@ final class EnvironmentSettings {
             values.put(whole.key(), converted(whole, value));
             return true;
         }
+        if (replica && Key.bare(key).equals(ReplicaKey.WEIGHT)) {
+            values.put(ReplicaKey.WEIGHT, value);
+            return true;
+        }
         for (int end = key.indexOf(separator); end >= 0; end = key.indexOf(separator, end + 1)) {
             Setting owner = Setting.find(key.substring(0, end));
             String part = key.substring(end + 1);
+            if (owner == Setting.REPLICAS && !replica) {
+                // Each replica is read by itself.
+                return part.indexOf(separator) > 0;
+            }
             if (owner != null && owner.type() == SettingType.MAP) {
                 // Ignoring case keeps the file's "useSSL" when POOL_DRIVER_PROPERTIES_USESSL overrides it.
                 maps.computeIfAbsent(owner, unused -> new TreeMap<>(String.CASE_INSENSITIVE_ORDER))
