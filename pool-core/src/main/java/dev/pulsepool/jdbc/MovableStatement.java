@@ -62,13 +62,14 @@ final class MovableStatement implements InvocationHandler {
         Statement self = (Statement) proxy;
         String text = arguments != null && arguments[0] instanceof String given ? given : sql;
         if (name.startsWith("execute")) {
-            return handle.<@Nullable Object>during(() -> execute(self, text, method, arguments));
+            try (RoutedLoan.Step ignored = handle.step()) {
+                return execute(self, text, method, arguments);
+            }
         }
         if (name.equals("addBatch") || name.equals("unwrap") || hasStream(arguments)) {
-            return handle.<@Nullable Object>during(() -> {
+            try (RoutedLoan.Step ignored = handle.step()) {
                 settleDown(self, name.equals("addBatch") ? text : null);
-                return StandIns.call(statement, method, arguments);
-            });
+            }
         }
         Object result = StandIns.call(statement, method, arguments);
         setup.note(method, arguments);

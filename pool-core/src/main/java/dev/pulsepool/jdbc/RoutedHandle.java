@@ -30,11 +30,14 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     /** Makes a call on the server that is chosen for this purpose. */
-    <T> T call(Purpose purpose, Call<T> call) throws SQLException {
-        return during(() -> call.on(connectionFor(purpose)));
+    private <T> T call(Purpose purpose, Call<T> call) throws SQLException {
+        try (Step ignored = step()) {
+            return call.on(connectionFor(purpose));
+        }
     }
 
-    private Connection connectionFor(Purpose purpose) throws SQLException {
+    /** Only within a {@link #step}. */
+    Connection connectionFor(Purpose purpose) throws SQLException {
         boolean begins = purpose == Purpose.RUN && reading() == null;
         ReplicaLoan loan = route(purpose, null);
         if (begins && reading() != null && loan != null) {
@@ -46,12 +49,9 @@ public final class RoutedHandle extends RoutedLoan {
     // What is not overridden, such as a savepoint or a new large object, is part of a transaction.
     @Override
     Connection work() throws SQLException {
-        return primary.wantsAutoCommit() ? onPrimary() : during(() -> connectionFor(Purpose.RUN));
-    }
-
-    private Connection onPrimary() throws SQLException {
-        primary.checkOpen();
-        return primary;
+        try (Step ignored = step()) {
+            return primary.wantsAutoCommit() ? primary : connectionFor(Purpose.RUN);
+        }
     }
 
     @Override
@@ -215,21 +215,20 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     private void end(boolean commit, Change onPrimary) throws SQLException {
-        during(() -> {
+        try (Step ignored = step()) {
             ReplicaLoan loan = reading();
             if (loan != null) {
                 loan.finish(commit);
             }
             onPrimary.on(primary);
-            return this;
-        });
+        }
     }
 
     // Statements
 
     private <S extends Statement> S statement(Class<S> type, @Nullable String sql, Call<S> creation)
             throws SQLException {
-        return during(() -> {
+        try (Step ignored = step()) {
             ReplicaLoan loan = route(Purpose.PREPARE, sql);
             if (loan != null) {
                 try {
@@ -242,7 +241,7 @@ public final class RoutedHandle extends RoutedLoan {
                 }
             }
             return creation.on(primary);
-        });
+        }
     }
 
     @Override
@@ -331,22 +330,21 @@ public final class RoutedHandle extends RoutedLoan {
 
     @Override
     public @Nullable SQLWarning getWarnings() throws SQLException {
-        return during(() -> {
+        try (Step ignored = step()) {
             ReplicaLoan loan = current();
             return loan != null && !loan.isClosed() ? loan.getWarnings() : primary.getWarnings();
-        });
+        }
     }
 
     @Override
     public void clearWarnings() throws SQLException {
-        during(() -> {
+        try (Step ignored = step()) {
             ReplicaLoan loan = current();
             if (loan != null && !loan.isClosed()) {
                 loan.clearWarnings();
             }
             primary.clearWarnings();
-            return this;
-        });
+        }
     }
 
     @Override

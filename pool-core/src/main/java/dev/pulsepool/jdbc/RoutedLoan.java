@@ -50,25 +50,23 @@ abstract class RoutedLoan extends ForwardingConnection {
         primary.forBorrower = this;
     }
 
-    /** One of the handle's calls. */
-    interface Step<T> {
-        T run() throws SQLException;
+    /** One of the handle's calls, during which no connection goes back. */
+    interface Step extends AutoCloseable {
+        @Override
+        void close();
     }
 
-    /** Runs a step, during which no connection goes back. */
-    final <T> T during(Step<T> step) throws SQLException {
+    final Step step() throws SQLException {
         primary.checkOpen();
         synchronized (this) {
             calls++;
         }
-        try {
-            return step.run();
-        } finally {
+        return () -> {
             synchronized (this) {
                 calls--;
             }
             releaseIfDone();
-        }
+        };
     }
 
     /** The loan that was chosen last, while the handle holds it. */
@@ -86,7 +84,7 @@ abstract class RoutedLoan extends ForwardingConnection {
         return Intent.of(sql, main.dialect().syntax());
     }
 
-    /** Chooses where a call goes: to a replica, or with null to the primary. Only {@link #during} a step. */
+    /** Chooses where a call goes: to a replica, or with null to the primary. Only within a {@link #step}. */
     final @Nullable ReplicaLoan route(Purpose purpose, @Nullable String sql) throws SQLException {
         ReplicaLoan open = reading();
         if (open != null) {

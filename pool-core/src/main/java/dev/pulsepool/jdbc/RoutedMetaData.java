@@ -4,7 +4,6 @@ import dev.pulsepool.jdbc.ReplicaSource.Purpose;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
-import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -18,7 +17,9 @@ final class RoutedMetaData implements InvocationHandler {
 
     private RoutedMetaData(RoutedHandle handle) throws SQLException {
         this.handle = handle;
-        first = handle.call(Purpose.ASK, Connection::getMetaData);
+        try (RoutedLoan.Step ignored = handle.step()) {
+            first = handle.connectionFor(Purpose.ASK).getMetaData();
+        }
     }
 
     static DatabaseMetaData of(RoutedHandle handle) throws SQLException {
@@ -40,9 +41,10 @@ final class RoutedMetaData implements InvocationHandler {
         if (handle.isClosed() || method.getExceptionTypes().length == 0 || isAboutDriver(method)) {
             return StandIns.call(first, method, arguments);
         }
-        return handle.<@Nullable Object>call(
-                method.getReturnType() == ResultSet.class ? Purpose.RUN : Purpose.ASK,
-                connection -> StandIns.call(connection.getMetaData(), method, arguments));
+        Purpose purpose = method.getReturnType() == ResultSet.class ? Purpose.RUN : Purpose.ASK;
+        try (RoutedLoan.Step ignored = handle.step()) {
+            return StandIns.call(handle.connectionFor(purpose).getMetaData(), method, arguments);
+        }
     }
 
     /** Frameworks ask these in the middle of their work, and every server gives the same answer. */

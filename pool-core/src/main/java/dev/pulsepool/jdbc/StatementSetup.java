@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The latest of each parameter and option that a borrower has given a statement, to be given to another. */
 final class StatementSetup {
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Call(Method method, Object @Nullable [] arguments) {}
 
     private final Map<Object, Call> options = new LinkedHashMap<>();
@@ -35,6 +36,7 @@ final class StatementSetup {
     }
 
     /** Drivers take a value as it is when it is set, and the borrower may change it afterwards. */
+    @SuppressWarnings("JavaUtilDate")
     private static Object[] copied(Object[] arguments) {
         for (int i = 1; i < arguments.length; i++) {
             if (arguments[i] instanceof Date date) {

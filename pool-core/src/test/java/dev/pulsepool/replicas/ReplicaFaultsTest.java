@@ -8,7 +8,6 @@ import static dev.pulsepool.replicas.Shop.insert;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import org.junit.jupiter.api.Test;
 import dev.pulsepool.FallbackReason;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.ReplicaState;
@@ -20,6 +19,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 @Tag("long")
 class ReplicaFaultsTest {
@@ -104,7 +104,8 @@ class ReplicaFaultsTest {
 
             shop.replica().promote();
             awaitState(pool, ReplicaState.UNUSABLE);
-            eventually(() -> assertThat(pool.findings()).anyMatch(it -> it.contains("\"a\" serves no reads: it takes")));
+            eventually(
+                    () -> assertThat(pool.findings()).anyMatch(it -> it.contains("\"a\" serves no reads: it takes")));
             long before = pool.replicas().get(0).reads();
             for (int i = 0; i < 20; i++) {
                 shop.read(pool);

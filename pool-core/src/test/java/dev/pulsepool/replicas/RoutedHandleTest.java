@@ -76,8 +76,7 @@ class RoutedHandleTest {
                     }
                     assertThat(pool.statistics().active()).isZero();
                     connection.commit();
-                    assertThat(pool.replicas().get(0).statistics().active())
-                            .isEqualTo(hold.endsWith("borrow") ? 1 : 0);
+                    assertThat(pool.replicas().get(0).statistics().active()).isEqualTo(hold.endsWith("borrow") ? 1 : 0);
                 }
                 assertThat(pool.replicas().get(0).statistics().active()).isZero();
             }

@@ -5,7 +5,6 @@ import static dev.pulsepool.Databases.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import org.awaitility.core.ThrowingRunnable;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.ReplicaState;
 import dev.pulsepool.testkit.JdbcFlavor;
@@ -19,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import javax.sql.DataSource;
+import org.awaitility.core.ThrowingRunnable;
 
 /** A replicated database with the table {@code item}, and the pools that a test has opened on it. */
 final class Shop implements AutoCloseable {
@@ -87,8 +87,8 @@ final class Shop implements AutoCloseable {
     }
 
     static void awaitState(PulseDataSource pool, ReplicaState state) {
-        eventually(() -> assertThat(pool.replicas().get(0))
-                        .matches(replica -> replica.state() == state, state.toString()));
+        eventually(() ->
+                assertThat(pool.replicas().get(0)).matches(replica -> replica.state() == state, state.toString()));
     }
 
     static void eventually(ThrowingRunnable assertion) {
@@ -113,7 +113,8 @@ final class Shop implements AutoCloseable {
     }
 
     boolean isOnReplica(Connection connection) throws SQLException {
-        return Integer.parseInt(query(connection, portSql())) != servers.primary().port();
+        return Integer.parseInt(query(connection, portSql()))
+                != servers.primary().port();
     }
 
     boolean isOnReplica(Read read) {

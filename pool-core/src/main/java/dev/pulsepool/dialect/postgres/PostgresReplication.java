@@ -57,7 +57,8 @@ final class PostgresReplication implements Replication {
 
     private static long lsnOf(String written) {
         int slash = written.indexOf('/');
-        return (Long.parseLong(written.substring(0, slash), 16) << 32) | Long.parseLong(written.substring(slash + 1), 16);
+        return (Long.parseLong(written.substring(0, slash), 16) << 32)
+                | Long.parseLong(written.substring(slash + 1), 16);
     }
 
     /** On a fresh page the next record goes behind the header, where no standby gets before that record is written. */
