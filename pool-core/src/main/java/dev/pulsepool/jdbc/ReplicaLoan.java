@@ -28,6 +28,8 @@ public final class ReplicaLoan extends WatchedHandle {
     // The borrower's thread writes these. Whoever gives the connection back reads them once no statement is open.
     private boolean inTransaction;
     private @Nullable Intent last;
+    // Kept here, as they still count when the connection is lost.
+    private Effects effects = Effects.NONE;
 
     // What this loan was last told of the handle's state.
     private boolean placed;
@@ -105,6 +107,7 @@ public final class ReplicaLoan extends WatchedHandle {
 
     void ran(Intent intent) {
         last = intent;
+        effects = isClosed() ? effects : pooled.session().effects();
         inTransaction = inTransaction && !intent.endsTransaction();
     }
 
@@ -133,27 +136,27 @@ public final class ReplicaLoan extends WatchedHandle {
         return !isClosed() && replication != null && replication.refusedAsReplica(error);
     }
 
-    private Effects effects() {
-        return isClosed() ? Effects.NONE : pooled.session().effects();
-    }
-
     /** Whether the borrower's SQL has changed the session in a way that cannot go with it. */
     boolean binds() {
-        return effects().hasAny(BINDING);
+        return effects.hasAny(BINDING);
     }
 
     boolean hasVariables() {
-        return effects().hasAny(Effects.VARIABLES);
+        return effects.hasAny(Effects.VARIABLES);
     }
 
     /** The statements that set, in another session, the variables that the borrower's SQL has set in this one. */
     List<String> copyVariables() throws SQLException {
-        Set<String> names = effects().variables();
+        Set<String> names = effects.variables();
         Replication replication = Objects.requireNonNull(section.dialect().replication());
         Connection connection = work();
         enter();
         try {
-            return replication.copyVariables(connection, names);
+            List<String> statements = replication.copyVariables(connection, names);
+            if (Boolean.FALSE.equals(autoCommit)) {
+                rollback();
+            }
+            return statements;
         } catch (SQLException e) {
             throw failed(e);
         } finally {
@@ -163,7 +166,7 @@ public final class ReplicaLoan extends WatchedHandle {
 
     /** Whether nothing ties the handle to this connection now. */
     boolean isDone() {
-        if (inTransaction) {
+        if (inTransaction || binds() || hasVariables()) {
             return false;
         }
         Session session = pooled.session();

@@ -50,7 +50,7 @@ public final class RoutedHandle extends RoutedLoan {
     @Override
     Connection work() throws SQLException {
         try (Step ignored = step()) {
-            return primary.wantsAutoCommit() ? primary : connectionFor(Purpose.RUN);
+            return primary.wantsAutoCommit() ? onPrimary() : connectionFor(Purpose.RUN);
         }
     }
 
@@ -80,7 +80,7 @@ public final class RoutedHandle extends RoutedLoan {
         if (loan != null) {
             change.on(loan);
         }
-        change.on(primary);
+        change.on(loan != null ? primary : onPrimary());
     }
 
     @Override
@@ -372,9 +372,11 @@ public final class RoutedHandle extends RoutedLoan {
     /** The driver's connection is the primary's, unless a transaction is open on a replica: it may be used to write. */
     @Override
     public <T> T unwrap(Class<T> type) throws SQLException {
-        return type.isInstance(this)
-                ? type.cast(this)
-                : Objects.<Connection>requireNonNullElse(reading(), primary).unwrap(type);
+        if (type.isInstance(this)) {
+            return type.cast(this);
+        }
+        ReplicaLoan loan = reading();
+        return loan != null ? loan.unwrap(type) : onPrimary().unwrap(type);
     }
 
     @Override

@@ -146,19 +146,37 @@ abstract class RoutedLoan extends ForwardingConnection {
     }
 
     private ReplicaLoan stayOn(ReplicaLoan loan, Purpose purpose, @Nullable String sql) throws SQLException {
+        loan.checkOpen();
         if (purpose != Purpose.ASK) {
-            if (!primary.wantsReadOnly() || replicas.choose(purpose, List.of(loan), true) == null) {
-                throw new SQLException(
-                        "Pool \"" + main.name() + "\": SQL in a read-only transaction has changed this connection's"
-                                + " database, role, modes or other state on a replica, and that cannot follow it to"
-                                + " the primary. Close it and borrow another, or make that change before the"
-                                + " transaction's first query.",
-                        "25000");
+            if (!primary.wantsReadOnly() || !loan.equals(replicas.choose(purpose, List.of(loan), true))) {
+                throw cannotFollow();
             }
             refuseOnReplica(sql);
         }
         enter(loan, purpose);
         return loan;
+    }
+
+    private SQLException cannotFollow() {
+        return new SQLException(
+                "Pool \"" + main.name() + "\": SQL in a read-only transaction has changed this connection's"
+                        + " database, role, modes or other state on a replica, and that cannot follow it to"
+                        + " the primary. Close it and borrow another, or make that change before the"
+                        + " transaction's first query.",
+                "25000");
+    }
+
+    /** The handle on the primary, with all that the borrower has set, for a call that no replica can serve. */
+    final DetachableHandle onPrimary() throws SQLException {
+        primary.checkOpen();
+        ReplicaLoan last = current;
+        if (last != null && last.binds()) {
+            throw cannotFollow();
+        }
+        if (last != null && last.hasVariables()) {
+            takeVariablesToPrimary(last);
+        }
+        return primary;
     }
 
     private void takeVariablesToPrimary(ReplicaLoan loan) throws SQLException {

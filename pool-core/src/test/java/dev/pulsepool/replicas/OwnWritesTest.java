@@ -21,6 +21,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
 
 @Tag("long")
 class OwnWritesTest {
@@ -109,6 +110,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aReadSeesAWriteHoweverItWasCommitted(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -137,6 +139,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void writesOfOneOffAndOtherUsersConnectionsCount(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -150,6 +153,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aReplicaThatLacksAWriteIsWaitedFor(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -165,6 +169,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aStatementThatOutlivesItsTransactionStillSeesEveryWrite(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -192,6 +197,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void lagPromisesOnlyMaxLagAndAnyPromisesNothing(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -216,6 +222,7 @@ class OwnWritesTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aPositionCarriesAWriteToAnotherInstance(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {

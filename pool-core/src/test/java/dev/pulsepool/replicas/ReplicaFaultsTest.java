@@ -20,10 +20,12 @@ import java.sql.SQLException;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 
 @Tag("long")
 class ReplicaFaultsTest {
 
+    @ParameterizedTest
     @EachFlavor
     void aDeadReplicaStopsNeitherTheStartNorReadsAndReturnsByItself(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
@@ -52,6 +54,7 @@ class ReplicaFaultsTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void readsLeaveAReplicaThatHasGoneSilent(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
@@ -70,6 +73,7 @@ class ReplicaFaultsTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aDeadPrimaryStopsOnlyReadsThatAreNoLongerKnownToBeFresh(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
@@ -92,6 +96,7 @@ class ReplicaFaultsTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void weightsShareTheReadsAndAPromotedReplicaGetsNone(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.onOwnServers(flavor, 2)) {
@@ -114,6 +119,7 @@ class ReplicaFaultsTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void anotherPrimarysReplicaGetsAFindingAndNoReads(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.onOwnServers(flavor, 1);
@@ -138,6 +144,7 @@ class ReplicaFaultsTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void withoutPositionsOnlyConsistencyAnyUsesAReplica(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {

@@ -20,11 +20,13 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
 
 @Tag("long")
 class RoutedHandleTest {
     private static final String[] HOLDS = {"hold=borrow", "hold=transaction"};
 
+    @ParameterizedTest
     @EachFlavor
     void eachTransactionOfAHandleChoosesAnew(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -39,11 +41,14 @@ class RoutedHandleTest {
                     connection.setAutoCommit(false);
                     for (int round = 0; round < 2; round++) {
                         connection.setReadOnly(true);
-                        Savepoint start = connection.setSavepoint();
+                        // Connector/J refuses a savepoint on any read-only connection.
+                        Savepoint start = flavor.driverClassName().contains(".cj.") ? null : connection.setSavepoint();
                         assertThat(shop.isOnReplica(connection)).isTrue();
                         assertThat(query(connection, Shop.COUNT)).isEqualTo("" + items);
                         assertThat(connection.getNetworkTimeout()).isEqualTo(60_000);
-                        connection.rollback(start);
+                        if (start != null) {
+                            connection.rollback(start);
+                        }
                         connection.commit();
 
                         connection.setReadOnly(false);
@@ -60,6 +65,7 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aReadTakesNoConnectionOfThePrimaryAndHoldSaysWhenItsOwnGoesBack(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -83,6 +89,7 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aStatementThatWasMadeForAReadWritesOnThePrimary(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
@@ -102,6 +109,7 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void whatAReplicaWouldRefuseOrMisreadStaysOnThePrimary(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -136,6 +144,7 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aFirstStatementThatTheReplicaRefusesRunsOnThePrimary(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -158,6 +167,7 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void aGeneratedIdIsAskedOfThePrimary(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -171,12 +181,17 @@ class RoutedHandleTest {
                             "INSERT INTO " + table + " (n) VALUES (0)");
                     connection.setReadOnly(true);
                     assertThat(shop.isOnReplica(connection)).isTrue();
-                    assertThat(query(connection, lastId)).isEqualTo("1");
+                    if (flavor.isPostgres() && hold.endsWith("transaction")) {
+                        assertThatThrownBy(() -> query(connection, lastId)).hasMessageContaining("hold=transaction");
+                    } else {
+                        assertThat(query(connection, lastId)).isEqualTo("1");
+                    }
                 }
             }
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void variablesFollowTheBorrowerBetweenServers(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
@@ -192,14 +207,17 @@ class RoutedHandleTest {
                 connection.rollback();
                 assertThat(query(connection, get)).isEqualTo("o'brien");
             }
-            try (Connection connection = pool.getConnectionFor(null, Map.of(name, "acme"))) {
+            Map<String, String> asked = Map.of(flavor.isPostgres() ? name : "group_concat_max_len", "4321");
+            try (Connection connection = pool.getConnectionFor(null, asked)) {
                 connection.setReadOnly(true);
                 assertThat(shop.isOnReplica(connection)).isTrue();
-                assertThat(query(connection, get)).isEqualTo("acme");
+                assertThat(query(connection, flavor.isPostgres() ? get : "SELECT @@group_concat_max_len"))
+                        .isEqualTo("4321");
             }
         }
     }
 
+    @ParameterizedTest
     @EachFlavor
     void stateThatCannotFollowStopsALaterWrite(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
@@ -216,6 +234,22 @@ class RoutedHandleTest {
         }
     }
 
+    @ParameterizedTest
+    @EachFlavor
+    void soDoesStateThatWasLostWithItsConnection(JdbcFlavor flavor) throws Exception {
+        try (Shop shop = Shop.on(flavor);
+                Connection connection = Shop.reader(shop.pool())) {
+            assertThat(shop.isOnReplica(connection)).isTrue();
+            execute(connection, flavor.isPostgres() ? "SET app.tenant = 7" : "SET @tenant = 7");
+            shop.replica().server().killConnections(shop.database.user());
+            assertThatThrownBy(() -> query(connection, Shop.COUNT)).isInstanceOf(SQLException.class);
+            connection.rollback();
+            connection.setReadOnly(false);
+            assertThatThrownBy(() -> execute(connection, insert(1))).hasMessageContaining("has ended this connection");
+        }
+    }
+
+    @ParameterizedTest
     @EachFlavor
     void aBusyReplicaSpillsOverAndTheWholePoolSuspendsAndCloses(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {

@@ -69,10 +69,12 @@ public final class Intent {
         changes += isAny(lexer, CHANGE) ? 1 : 0;
         otherWrites += isAny(lexer, OTHER_WRITE) ? 1 : 0;
         ends = isAny(lexer, END);
+        boolean negated = false;
         while (lexer.next() != Token.END && !lexer.isSymbol(';')) {
             locksOrStores |= query && (isAny(lexer, LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
             returns |= lexer.is("RETURNING");
-            ends = ends && !isAny(lexer, GOING_ON);
+            ends = ends && (negated || !isAny(lexer, GOING_ON));
+            negated = lexer.is("NO");
         }
     }
 
