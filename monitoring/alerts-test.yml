@@ -153,3 +153,28 @@ tests:
             exp_annotations:
               summary: Pool paused on a is suspended and lends nothing.
               action: Resume it once the maintenance is over.
+
+  - interval: 1m
+    input_series:
+      - {series: 'pool_replica_up{instance="a",pool="shop",replica="out"}', values: '0x30'}
+      - {series: 'pool_replica_state{instance="a",pool="shop",replica="out",state="down"}', values: '1 1 1 0x30'}
+      - {series: 'pool_replica_state{instance="a",pool="shop",replica="out",state="lagging"}', values: '0 0 0 1x30'}
+      - {series: 'pool_replica_up{instance="a",pool="shop",replica="back"}', values: '0 0 1x30'}
+      - {series: 'pool_replica_state{instance="a",pool="shop",replica="back",state="down"}', values: '1 1 0x30'}
+      - {series: 'pool_replica_state{instance="a",pool="shop",replica="back",state="up"}', values: '0 0 1x30'}
+      - {series: 'pool_suspended{instance="a",pool="shop"}', values: '0x30'}
+      - {series: 'pool_replica_up{instance="a",pool="unused",replica="out"}', values: '0x30'}
+      - {series: 'pool_replica_state{instance="a",pool="unused",replica="out",state="down"}', values: '0x30'}
+      - {series: 'pool_suspended{instance="a",pool="unused"}', values: '0x30'}
+      - {series: 'pool_replica_up{instance="a",pool="paused",replica="out"}', values: '0x30'}
+      - {series: 'pool_replica_state{instance="a",pool="paused",replica="out",state="lagging"}', values: '1x30'}
+      - {series: 'pool_suspended{instance="a",pool="paused"}', values: '1x30'}
+    alert_rule_test:
+      - {alertname: PulsePoolReplicaOut, eval_time: 4m}
+      - alertname: PulsePoolReplicaOut
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {instance: a, pool: shop, replica: out, severity: warning}
+            exp_annotations:
+              summary: Replica out of pool shop on a serves no reads.
+              action: Read the replica's problem on /actuator/pool, then check its server and its replication.

@@ -79,3 +79,16 @@ groups:
         annotations:
           summary: Pool {{ $labels.pool }} on {{ $labels.instance }} is suspended and lends nothing.
           action: Resume it once the maintenance is over.
+
+      # The replicas of a pool that was never used are in no state.
+      - alert: PulsePoolReplicaOut
+        expr: >-
+          pool_replica_up == 0
+          and ignoring (state) pool_replica_state == 1
+          and ignoring (replica) pool_suspended == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: Replica {{ $labels.replica }} of pool {{ $labels.pool }} on {{ $labels.instance }} serves no reads.
+          action: Read the replica's problem on /actuator/pool, then check its server and its replication.

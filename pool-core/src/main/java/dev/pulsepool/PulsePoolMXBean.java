@@ -1,6 +1,8 @@
 package dev.pulsepool;
 
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pool in JMX, under {@code dev.pulsepool:type=Pool,name=NAME} when {@code jmx.enabled} is set. It sends the
@@ -42,6 +44,16 @@ public interface PulsePoolMXBean {
     /** One entry for each lent connection: its id, thread and time held, and its stack if that is recorded. */
     List<String> getHolders();
 
+    /** Each replica by its name. See {@link PulsePool#replicas()}. */
+    default Map<String, Replica> getReplicas() {
+        return Map.of();
+    }
+
+    /** The reads that the primary has served, by the name of the {@link FallbackReason}. Empty without replicas. */
+    default Map<String, Long> getFallbacks() {
+        return Map.of();
+    }
+
     /** The present {@code max-size}. */
     int getMaxSize();
 
@@ -71,4 +83,37 @@ public interface PulsePoolMXBean {
 
     /** See {@link PulsePool#evict(long)}. */
     boolean evict(long id);
+
+    /** A {@link ReplicaStatus} as composite data. Later releases may add methods, so do not implement this interface. */
+    interface Replica {
+
+        /** The name of its {@link ReplicaState}. */
+        String getState();
+
+        /** See {@link ReplicaStatus#problem()}. */
+        @Nullable
+        String getProblem();
+
+        /** See {@link ReplicaStatus#lag()}. */
+        @Nullable
+        Long getLagMillis();
+
+        /** See {@link ReplicaStatus#reads()}. */
+        long getReads();
+
+        /** See {@link ReplicaStatus#share()}. */
+        double getShare();
+
+        /** Its open connections that no borrower holds. */
+        int getIdle();
+
+        /** Its connections that borrowers hold. */
+        int getActive();
+
+        /** Threads waiting for one of its connections. */
+        int getWaiting();
+
+        /** Its present {@code max-size}. */
+        int getMaxSize();
+    }
 }

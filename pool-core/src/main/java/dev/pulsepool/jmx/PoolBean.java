@@ -9,6 +9,7 @@ import dev.pulsepool.PulsePool;
 import dev.pulsepool.PulsePoolMXBean;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
@@ -120,6 +121,20 @@ final class PoolBean extends NotificationBroadcasterSupport implements PulsePool
                 + lent.inStateFor().toMillis() + " ms by thread " + lent.holder());
         lent.borrowedAt().forEach(frame -> text.append("\n\tat ").append(frame));
         return text.toString();
+    }
+
+    @Override
+    public Map<String, Replica> getReplicas() {
+        Map<String, Replica> rows = new LinkedHashMap<>();
+        pool.replicas().forEach(status -> rows.put(status.name(), new ReplicaRow(status)));
+        return rows;
+    }
+
+    @Override
+    public Map<String, Long> getFallbacks() {
+        Map<String, Long> counts = new LinkedHashMap<>();
+        pool.fallbacks().forEach((reason, count) -> counts.put(reason.name(), count));
+        return counts;
     }
 
     @Override

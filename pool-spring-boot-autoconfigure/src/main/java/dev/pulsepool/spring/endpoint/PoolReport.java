@@ -4,6 +4,7 @@ import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulsePool;
+import dev.pulsepool.ReplicaStatus;
 import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.inspect.Activity;
 import dev.pulsepool.inspect.Deadlock;
@@ -50,12 +51,33 @@ final class PoolReport {
         HeartbeatStatus heartbeat = pool.heartbeat();
         Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, view);
         Deadlock deadlock = view.deadlock();
+        List<ReplicaStatus> replicas = pool.replicas();
         return new Fields()
                 .with("status", verdict.status().name())
                 .with("verdict", verdict.message())
                 .with("deadlock", deadlock == null ? null : deadlock(deadlock).map)
                 .with("counts", counts(counts).map)
-                .with("heartbeat", heartbeat(heartbeat).map);
+                .with("heartbeat", heartbeat(heartbeat).map)
+                .with("replicas", replicas.isEmpty() ? null : each(replicas, PoolReport::replica))
+                .with("fallbacks", replicas.isEmpty() ? null : fallbacks(pool).map);
+    }
+
+    private static Fields replica(ReplicaStatus replica) {
+        Duration lag = replica.lag();
+        return new Fields()
+                .with("name", replica.name())
+                .with("state", replica.state().name())
+                .with("problem", replica.problem())
+                .with("lagMs", lag == null ? null : lag.toMillis())
+                .with("reads", replica.reads())
+                .with("share", replica.share())
+                .with("counts", counts(replica.statistics()).map);
+    }
+
+    private static Fields fallbacks(PulsePool pool) {
+        Fields fields = new Fields();
+        pool.fallbacks().forEach((reason, count) -> fields.with(reason.name(), count));
+        return fields;
     }
 
     private static Fields deadlock(Deadlock deadlock) {

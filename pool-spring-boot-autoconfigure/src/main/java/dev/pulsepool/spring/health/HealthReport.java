@@ -5,6 +5,7 @@ import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulsePool;
+import dev.pulsepool.ReplicaStatus;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -24,6 +25,7 @@ record HealthReport(String status, Map<String, Object> details) {
             return ofFailed(invalid);
         }
         HealthReport report = of(heartbeat, counts);
+        addReplicas(pool, report.details());
         return pool.suspended() && !pool.closed() ? new HealthReport("OUT_OF_SERVICE", report.details()) : report;
     }
 
@@ -40,12 +42,40 @@ record HealthReport(String status, Map<String, Object> details) {
     static HealthReport of(HeartbeatStatus heartbeat, PoolStatistics counts) {
         Map<String, Object> details = new LinkedHashMap<>();
         details.put("heartbeat", detailsOf(heartbeat));
+        putCounts(details, counts);
+        // Not UNKNOWN, which Boot answers with 200: a rolling update would take a pool that cannot connect for good.
+        return new HealthReport(heartbeat.up() ? "UP" : "DOWN", details);
+    }
+
+    /** They have no say in the status: the primary can serve their reads, and a restart would not mend them. */
+    private static void addReplicas(PulsePool pool, Map<String, Object> details) {
+        Map<String, Object> replicas = new LinkedHashMap<>();
+        pool.replicas().forEach(replica -> replicas.put(replica.name(), detailsOf(replica)));
+        if (!replicas.isEmpty()) {
+            Map<String, Object> fallbacks = new LinkedHashMap<>();
+            pool.fallbacks().forEach((reason, count) -> fallbacks.put(reason.name(), count));
+            details.put("replicas", replicas);
+            details.put("fallbacks", fallbacks);
+        }
+    }
+
+    private static Map<String, Object> detailsOf(ReplicaStatus replica) {
+        Map<String, Object> details = new LinkedHashMap<>();
+        details.put("state", replica.state().name());
+        putIfKnown(details, "problem", replica.problem());
+        Duration lag = replica.lag();
+        putIfKnown(details, "lagMs", lag == null ? null : lag.toMillis());
+        details.put("reads", replica.reads());
+        details.put("share", replica.share());
+        putCounts(details, replica.statistics());
+        return details;
+    }
+
+    private static void putCounts(Map<String, Object> details, PoolStatistics counts) {
         details.put("idle", counts.idle());
         details.put("active", counts.active());
         details.put("waiting", counts.waiting());
         details.put("max", counts.maxSize());
-        // Not UNKNOWN, which Boot answers with 200: a rolling update would take a pool that cannot connect for good.
-        return new HealthReport(heartbeat.up() ? "UP" : "DOWN", details);
     }
 
     private static Map<String, Object> detailsOf(HeartbeatStatus heartbeat) {

@@ -9,10 +9,12 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.noop.NoopTimer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -50,18 +52,33 @@ abstract class MeterSet implements PoolListener, BorrowListener {
         meters.forEach(registry::remove);
     }
 
-    final void gauge(String name, String description, ToDoubleFunction<PulsePool> value) {
-        removePredecessor(name, tags);
+    final void gauge(String name, String description, ToDoubleFunction<PulsePool> value, String... moreTags) {
+        Tags allTags = tags.and(moreTags);
+        removePredecessor(name, allTags);
         meters.add(Gauge.builder(name, pool, value)
-                .tags(tags)
+                .tags(allTags)
+                .description(description)
+                .register(registry));
+    }
+
+    /** The registry shows it in its own unit of time. */
+    final void millisGauge(String name, String description, ToDoubleFunction<PulsePool> millis, String... moreTags) {
+        Tags allTags = tags.and(moreTags);
+        removePredecessor(name, allTags);
+        meters.add(TimeGauge.builder(name, pool, TimeUnit.MILLISECONDS, millis)
+                .tags(allTags)
                 .description(description)
                 .register(registry));
     }
 
     final void counter(String name, String description, ToDoubleFunction<PoolStatistics> value, String... moreTags) {
+        poolCounter(name, description, count(value), moreTags);
+    }
+
+    final void poolCounter(String name, String description, ToDoubleFunction<PulsePool> value, String... moreTags) {
         Tags allTags = tags.and(moreTags);
         removePredecessor(name, allTags);
-        meters.add(FunctionCounter.builder(name, pool, count(value))
+        meters.add(FunctionCounter.builder(name, pool, value)
                 .tags(allTags)
                 .description(description)
                 .register(registry));

@@ -3,6 +3,15 @@ const TONES = {
 };
 const MAX_HOLDERS = 100;
 const ACTIVITIES = { RUNNING: 'running', IN_CALL: 'in a call', IDLE_IN_TRANSACTION: 'idle in transaction', IDLE: 'idle' };
+const REPLICA_TONES = { UP: 'good', LAGGING: 'warn', DOWN: 'bad', UNUSABLE: 'bad' };
+const FALLBACKS = {
+  BEHIND: 'a write had not arrived',
+  NO_REPLICA: 'no replica was in rotation',
+  BUSY: 'no connection was free',
+  NO_POSITIONS: 'the servers give no positions',
+  SESSION: 'the session had state on the primary',
+  STATEMENT: 'a replica would refuse the statement',
+};
 
 const byId = (id) => document.getElementById(id);
 const toneOf = (pool) => (pool.deadlock ? 'bad' : TONES[pool.status] ?? '');
@@ -42,6 +51,27 @@ function showLastOutage(outage) {
   if (!outage) show('outage', '');
   else if (outage.end) show('outage', `Last outage: ${new Date(outage.start).toLocaleString()}, for ${duration(outage.end - outage.start)}. ${outage.cause}`);
   else show('outage', `The outage began at ${clock(outage.start)}, ${duration(report.time - outage.start)} ago.`);
+}
+
+function showReplicas({ replicas = [], fallbacks = {} }) {
+  byId('routing').hidden = replicas.length === 0;
+  show('replicas-note', `${replicas.filter((each) => each.state === 'UP').length} of ${replicas.length} in rotation`);
+  show('problem', replicas.some((each) => each.problem) ? 'Problem' : '');
+  fillTable('replicas', replicas.map(({ name, state, problem, lagMs, reads, share, counts }) => [
+    name,
+    state.toLowerCase(),
+    problem ?? '',
+    lagMs === undefined ? 'unknown' : lagMs < 10 ? `${lagMs} ms` : duration(lagMs),
+    number(reads),
+    `${(share * 100).toFixed(1)}%`,
+    `${number(counts.active)} of ${number(counts.maxSize)}`,
+    number(counts.idle),
+    number(counts.waiting),
+  ]));
+  replicas.forEach((each, i) => { byId('replicas').tBodies[0].rows[i].dataset.tone = REPLICA_TONES[each.state] ?? ''; });
+  const reasons = Object.entries(fallbacks).filter(([, count]) => count > 0).sort((a, b) => b[1] - a[1])
+    .map(([reason, count]) => `${number(count)} because ${FALLBACKS[reason] ?? reason}`);
+  show('fallbacks', reasons.length ? `Reads that the primary served: ${reasons.join('; ')}.` : 'No read has fallen back to the primary.');
 }
 
 const withoutPackage = (frame) => frame.split('.').slice(-2).join('.');
@@ -118,6 +148,7 @@ function render() {
   showCounts(pool);
   drawChart(byId('chart'), pool, report.time);
   showLastOutage(pool.outages.at(-1));
+  showReplicas(pool);
   showHolders(pool.connections);
   byId('findings').hidden = pool.findings.length === 0;
   show('findings-note', pool.findings.length ? '' : 'nothing to report');
