@@ -18,6 +18,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import javax.management.JMX;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -62,6 +63,35 @@ class JmxTest {
         database.refuseConnects();
         assertThatThrownBy(settings("failed")::build).hasMessageContaining("refused");
         assertThat(SERVER.isRegistered(nameOf("failed"))).isFalse();
+    }
+
+    @Test
+    void beanShowsReplicasAndWhyReadsFellBack() throws Exception {
+        try (FakeDatabase dead = new FakeDatabase()) {
+            dead.refuseConnects();
+            try (PulseDataSource pool = settings("split")
+                    .replica("a", dead.url())
+                    .routingConsistency("any")
+                    .build()) {
+                PulsePoolMXBean bean = JMX.newMXBeanProxy(SERVER, nameOf("split"), PulsePoolMXBean.class);
+                Awaitility.await()
+                        .atMost(ofMinutes(1))
+                        .until(() -> bean.getReplicas().get("a").getState().equals("DOWN"));
+                try (Connection connection = pool.getConnection()) {
+                    connection.setReadOnly(true);
+                    connection.setAutoCommit(false);
+                    connection.createStatement().executeQuery("SELECT 1");
+                }
+                bean.reconfigure("replicas.a.max-size", "4");
+
+                PulsePoolMXBean.Replica replica = bean.getReplicas().get("a");
+                assertThat(replica.getProblem()).contains("refused");
+                assertThat(replica.getLagMillis()).isNull();
+                assertThat(replica.getReads()).isZero();
+                assertThat(replica.getMaxSize()).isEqualTo(4);
+                assertThat(bean.getFallbacks()).containsEntry("NO_REPLICA", 1L);
+            }
+        }
     }
 
     @Test

@@ -3,7 +3,6 @@ package dev.pulsepool.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
 import dev.pulsepool.ReplicaState;
@@ -14,7 +13,6 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -58,7 +56,7 @@ class ReplicaOperationsTest extends StarterTest {
 
     @Test
     void healthShowsEachReplica() {
-        replicated(HEALTH).withPropertyValues("management.endpoint.health.show-details=always").run(context -> {
+        replicated(HEALTH).run(context -> {
             awaitStates(pool(context), ReplicaState.UP, ReplicaState.DOWN);
             read(pool(context));
 
@@ -80,9 +78,9 @@ class ReplicaOperationsTest extends StarterTest {
             awaitStates(pool(context), ReplicaState.DOWN, ReplicaState.DOWN);
             read(pool(context));
 
-            assertThat(health(context).at("/status/status").asText(health(context).at("/status").asText()))
-                    .isEqualTo("UP");
-            assertThat(health(context).at("/details/fallbacks/NO_REPLICA").asInt()).isOne();
+            assertThat(health(context).get("status").asText()).isEqualTo("UP");
+            assertThat(health(context).at("/details/fallbacks/NO_REPLICA").asInt())
+                    .isOne();
             assertThat(context.getBean(PrometheusMeterRegistry.class).scrape())
                     .contains("pool_routing_fallbacks_total{pool=\"dataSource\",reason=\"no_replica\"} 1.0");
         });

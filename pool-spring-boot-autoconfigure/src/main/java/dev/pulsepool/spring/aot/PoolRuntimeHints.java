@@ -61,6 +61,7 @@ public final class PoolRuntimeHints implements RuntimeHintsRegistrar {
         reflection.registerType(
                 PulseDataSource.class, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS, MemberCategory.INVOKE_PUBLIC_METHODS);
         reflection.registerType(PulsePoolMXBean.class, MemberCategory.INVOKE_PUBLIC_METHODS);
+        reflection.registerType(PulsePoolMXBean.Replica.class, MemberCategory.INVOKE_PUBLIC_METHODS);
         SOCKET_FACTORIES_BY_NEED.forEach((need, factory) -> {
             if (ClassUtils.isPresent(need, loader)) {
                 reflection.registerTypeIfPresent(loader, factory, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);

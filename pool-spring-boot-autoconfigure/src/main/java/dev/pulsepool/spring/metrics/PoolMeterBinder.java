@@ -77,7 +77,6 @@ public final class PoolMeterBinder implements MeterBinder, DisposableBean {
             List<MeterSet> meters = new ArrayList<>();
             shown.put(tag, new Bound(pool, meters));
             meters.add(new PoolMeters(registry, pool, tag));
-            meters.add(new ReplicaMeters(registry, pool, tag));
             if (hikariNames) {
                 // HikariCP numbers unnamed pools in the order of their first use, which is known only for a single one.
                 boolean unnamed = found.alone() && tag.equals(found.holder()) && !chosenName.test(tag);

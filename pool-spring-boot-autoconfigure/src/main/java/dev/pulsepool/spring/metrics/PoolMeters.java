@@ -21,6 +21,7 @@ final class PoolMeters extends MeterSet {
         super(registry, pool, tag);
         registerGauges();
         registerCounters();
+        new ReplicaMeters(this).registerFor(pool);
         acquire = timer("pool.connections.acquire", "Time that a borrower waited for a connection");
         usage = timer("pool.connections.usage", "Time that a borrower held a connection");
         creation = timer("pool.connections.creation", "Time taken to open a connection");

@@ -8,7 +8,6 @@ import dev.pulsepool.ReplicaState;
 import dev.pulsepool.ReplicaStatus;
 import dev.pulsepool.settings.Key;
 import dev.pulsepool.settings.ReplicaKey;
-import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -16,12 +15,17 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** The meters of a pool's replicas, and of the reads that none of them served. Without replicas there are none. */
-final class ReplicaMeters extends MeterSet {
+final class ReplicaMeters {
 
     private static final String REPLICA = "replica";
 
-    ReplicaMeters(MeterRegistry registry, PulsePool pool, String tag) {
-        super(registry, pool, tag);
+    private final MeterSet meters;
+
+    ReplicaMeters(MeterSet meters) {
+        this.meters = meters;
+    }
+
+    void registerFor(PulsePool pool) {
         List<String> names = namesIn(pool);
         names.forEach(this::register);
         if (!names.isEmpty()) {
@@ -44,14 +48,14 @@ final class ReplicaMeters extends MeterSet {
     }
 
     private void register(String name) {
-        gauge(
+        meters.gauge(
                 "pool.replica.up",
                 "1 while the replica serves reads, else 0",
                 read(name, 0, status -> status.state() == ReplicaState.UP ? 1 : 0),
                 REPLICA,
                 name);
         for (ReplicaState state : ReplicaState.values()) {
-            gauge(
+            meters.gauge(
                     "pool.replica.state",
                     "1 for the state that the replica is in, else 0",
                     read(name, 0, status -> status.state() == state ? 1 : 0),
@@ -60,19 +64,19 @@ final class ReplicaMeters extends MeterSet {
                     "state",
                     tagOf(state));
         }
-        millisGauge(
+        meters.millisGauge(
                 "pool.replica.lag",
                 "Time since the replica was last known to have all that the primary had",
                 read(name, Double.NaN, ReplicaMeters::lagMillis),
                 REPLICA,
                 name);
-        poolCounter(
+        meters.poolCounter(
                 "pool.replica.reads",
                 "Read-only transactions that the replica served",
                 read(name, 0, status -> (double) status.reads()),
                 REPLICA,
                 name);
-        gauge(
+        meters.gauge(
                 "pool.replica.share",
                 "The replica's part of all read-only transactions since the start",
                 read(name, 0, ReplicaStatus::share),
@@ -85,7 +89,7 @@ final class ReplicaMeters extends MeterSet {
     }
 
     private void connections(String name, String kind, String description, ToDoubleFunction<PoolStatistics> count) {
-        gauge(
+        meters.gauge(
                 "pool.replica.connections." + kind,
                 description,
                 read(name, 0, status -> count.applyAsDouble(status.statistics())),
@@ -95,7 +99,7 @@ final class ReplicaMeters extends MeterSet {
 
     private void registerFallbacks() {
         for (FallbackReason reason : FallbackReason.values()) {
-            poolCounter(
+            meters.poolCounter(
                     "pool.routing.fallbacks",
                     "Read-only transactions that the primary served",
                     pool -> pool.fallbacks().getOrDefault(reason, 0L).doubleValue(),

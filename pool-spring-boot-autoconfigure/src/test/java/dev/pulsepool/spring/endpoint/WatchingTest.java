@@ -3,6 +3,8 @@ package dev.pulsepool.spring.endpoint;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
@@ -105,6 +107,30 @@ class WatchingTest {
             watched.sample();
             assertThat(watched.history().outages().get(0).end()).isNotNull();
         });
+    }
+
+    @Test
+    void onlyAPoolWithReplicasReportsThem() {
+        assertThat(PoolReport.summaryOf(watched)).doesNotContainKeys("replicas", "fallbacks");
+        try (FakeDatabase dead = new FakeDatabase()) {
+            dead.refuseConnects();
+            try (PulseDataSource split = PulseDataSource.builder()
+                    .url(database.url())
+                    .replica("a", Map.of("url", dead.url(), "max-size", 3))
+                    .routingConsistency("any")
+                    .build()) {
+                WatchedPool both = WatchedPool.watch(split);
+                await().atMost(PATIENCE).untilAsserted(() -> {
+                    JsonNode report = new ObjectMapper().valueToTree(PoolReport.summaryOf(both));
+                    assertThat(report.get("status").asText()).isEqualTo("HEALTHY");
+                    assertThat(report.at("/replicas/0/name").asText()).isEqualTo("a");
+                    assertThat(report.at("/replicas/0/state").asText()).isEqualTo("DOWN");
+                    assertThat(report.at("/replicas/0/problem").asText()).contains("refused");
+                    assertThat(report.at("/replicas/0/counts/maxSize").asInt()).isEqualTo(3);
+                    assertThat(report.get("fallbacks").isObject()).isTrue();
+                });
+            }
+        }
     }
 
     @Test
