@@ -20,9 +20,6 @@ import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -51,7 +48,7 @@ import tools.jackson.databind.json.JsonMapper;
 class BootOnReplicasTest {
 
     private static final JdbcFlavor FLAVOR = JdbcFlavor.MARIADB;
-    private static final String SEEN = "SELECT CONCAT(COUNT(*), ' on ', @@port) FROM notes";
+    private static final String SEEN = "SELECT CAST(CONCAT(COUNT(*), ' on ', @@port) AS CHAR) FROM notes";
 
     @ParameterizedTest
     @ValueSource(strings = {"borrow", "transaction"})
@@ -70,15 +67,15 @@ class BootOnReplicasTest {
             assertThat(notes.addByJpa(2)).isEqualTo(2 + primary);
             assertThat(notes.readByJpa()).isEqualTo(2 + replica);
             // Under open-in-view, the three transactions share one Connection.
-            assertThat(get(context, "/read-write-read").lines())
-                    .containsExactly(2 + replica, 3 + primary, 3 + replica);
+            assertThat(get(context, "/read-write-read").lines()).containsExactly(2 + replica, 3 + primary, 3 + replica);
 
             JsonNode health = new JsonMapper().readTree(get(context, "/actuator/health/db"));
             assertThat(health.at("/details/replicas/a/state").asString()).isEqualTo("UP");
             assertThat(health.at("/details/replicas/a/reads").asInt()).isEqualTo(4);
             assertThat(health.at("/details/replicas/a/lagMs").isNumber()).isTrue();
             MeterRegistry meters = context.getBean(MeterRegistry.class);
-            assertThat(meters.get("pool.replica.reads").functionCounter().count()).isEqualTo(4);
+            assertThat(meters.get("pool.replica.reads").functionCounter().count())
+                    .isEqualTo(4);
             assertThat(meters.get("pool.replica.share").gauge().value()).isOne();
             assertThat(meters.get("pool.routing.fallbacks").functionCounters()).allMatch(each -> each.count() == 0);
         }
@@ -100,7 +97,8 @@ class BootOnReplicasTest {
                         "--spring.datasource.password=" + database.password(),
                         "--pool.hold=" + hold,
                         "--pool.replicas.a.url=" + replication.replica(0).url(database, FLAVOR),
-                        // Long enough that no read falls back on a busy machine.
+                        // No read may fall back because the machine is busy.
+                        "--pool.routing.fallback=false",
                         "--pool.routing.wait=20s",
                         "--pool.routing.max-lag=1m");
     }
@@ -114,7 +112,8 @@ class BootOnReplicasTest {
     }
 
     private static String get(ConfigurableApplicationContext context, String path) throws IOException {
-        URI address = URI.create("http://127.0.0.1:" + context.getEnvironment().getProperty("local.server.port") + path);
+        URI address =
+                URI.create("http://127.0.0.1:" + context.getEnvironment().getProperty("local.server.port") + path);
         try (InputStream body = address.toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
             return new String(body.readAllBytes(), StandardCharsets.UTF_8);
         }
@@ -198,8 +197,10 @@ class BootOnReplicasTest {
         @Bean
         RouterFunction<ServerResponse> routes(Notes notes) {
             return RouterFunctions.route()
-                    .GET("/read-write-read", request -> ServerResponse.ok()
-                            .body(String.join("\n", notes.readByJpa(), notes.addByJpa(3), notes.readByJpa())))
+                    .GET(
+                            "/read-write-read",
+                            request -> ServerResponse.ok()
+                                    .body(String.join("\n", notes.readByJpa(), notes.addByJpa(3), notes.readByJpa())))
                     .build();
         }
     }

@@ -32,7 +32,8 @@ class ReplicaOperationsTest extends StarterTest {
         return pooled(groups)
                 .withPropertyValues(
                         "pool.routing.consistency=any",
-                        "pool.routing.wait=10s",
+                        // No read may fall back because the machine is busy.
+                        "pool.routing.fallback=false",
                         "pool.replicas.alive.url=" + alive.url(),
                         "pool.replicas.alive.max-size=3",
                         "pool.replicas.dead.url=" + dead.url());
@@ -74,16 +75,20 @@ class ReplicaOperationsTest extends StarterTest {
     @Test
     void withEveryReplicaDeadHealthIsUpAndSaysWhyReadsFellBack() {
         alive.refuseConnects();
-        replicated(HEALTH, METRICS).run(context -> {
-            awaitStates(pool(context), ReplicaState.DOWN, ReplicaState.DOWN);
-            read(pool(context));
+        replicated(HEALTH, METRICS)
+                .withPropertyValues("pool.routing.fallback=true")
+                .run(context -> {
+                    awaitStates(pool(context), ReplicaState.DOWN, ReplicaState.DOWN);
+                    read(pool(context));
 
-            assertThat(health(context).get("status").asText()).isEqualTo("UP");
-            assertThat(health(context).at("/details/fallbacks/NO_REPLICA").asInt())
-                    .isOne();
-            assertThat(context.getBean(PrometheusMeterRegistry.class).scrape())
-                    .contains("pool_routing_fallbacks_total{pool=\"dataSource\",reason=\"no_replica\"} 1.0");
-        });
+                    assertThat(health(context).get("status").asText()).isEqualTo("UP");
+                    assertThat(health(context)
+                                    .at("/details/fallbacks/NO_REPLICA")
+                                    .asInt())
+                            .isOne();
+                    assertThat(context.getBean(PrometheusMeterRegistry.class).scrape())
+                            .contains("pool_routing_fallbacks_total{pool=\"dataSource\",reason=\"no_replica\"} 1.0");
+                });
     }
 
     @Test

@@ -49,9 +49,9 @@ final class PoolReport {
     private static Fields summary(PulsePool pool, Inspection.View view) {
         PoolStatistics counts = pool.statistics();
         HeartbeatStatus heartbeat = pool.heartbeat();
-        Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, view);
-        Deadlock deadlock = view.deadlock();
         List<ReplicaStatus> replicas = pool.replicas();
+        Verdict verdict = Verdict.of(pool.suspended(), heartbeat, counts, view, replicas);
+        Deadlock deadlock = view.deadlock();
         return new Fields()
                 .with("status", verdict.status().name())
                 .with("verdict", verdict.message())

@@ -3,9 +3,11 @@ package dev.pulsepool.spring.endpoint;
 import dev.pulsepool.HeartbeatState;
 import dev.pulsepool.HeartbeatStatus;
 import dev.pulsepool.PoolStatistics;
+import dev.pulsepool.ReplicaStatus;
 import dev.pulsepool.inspect.Deadlock;
 import dev.pulsepool.inspect.Inspection;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +26,12 @@ record Verdict(Status status, String message) {
         HEALTHY
     }
 
-    static Verdict of(boolean suspended, HeartbeatStatus heartbeat, PoolStatistics counts, Inspection.View view) {
+    static Verdict of(
+            boolean suspended,
+            HeartbeatStatus heartbeat,
+            PoolStatistics counts,
+            Inspection.View view,
+            List<ReplicaStatus> replicas) {
         String waiting = switch (counts.waiting()) {
             case 0 -> "Nobody is waiting, but ";
             case 1 -> "1 request is waiting because ";
@@ -57,6 +64,16 @@ record Verdict(Status status, String message) {
         if (counts.waiting() > 0) {
             String work = counts.opening() > 0 ? "opened" : "checked or handed over";
             return new Verdict(Status.WAITING, waiting + "connections are still being " + work + ".");
+        }
+        for (ReplicaStatus replica : replicas) {
+            PoolStatistics its = replica.statistics();
+            if (its.waiting() > 0) {
+                return new Verdict(
+                        Status.WAITING,
+                        (its.waiting() == 1 ? "1 read is" : its.waiting() + " reads are") + " waiting for the replica "
+                                + replica.name() + ", which has " + its.active() + " of " + its.maxSize()
+                                + " connections in use.");
+            }
         }
         if (heartbeat.state() == HeartbeatState.UNKNOWN) {
             return new Verdict(Status.UNKNOWN, waiting + "the pool has not contacted the server yet.");

@@ -15,6 +15,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
@@ -131,6 +132,39 @@ class WatchingTest {
                 });
             }
         }
+    }
+
+    @Test
+    void readsThatWaitForAReplicaAreNamed() throws Exception {
+        try (FakeDatabase replica = new FakeDatabase();
+                PulseDataSource split = PulseDataSource.builder()
+                        .url(database.url())
+                        .replica("a", Map.of("url", replica.url(), "max-size", 1))
+                        .routingConsistency("any")
+                        .routingFallback(false)
+                        .connectionTimeout(PATIENCE)
+                        .build()) {
+            WatchedPool both = WatchedPool.watch(split);
+            FutureTask<Connection> second = new FutureTask<>(() -> reading(split));
+            try (Connection first = reading(split)) {
+                new Thread(second).start();
+                await().atMost(PATIENCE)
+                        .untilAsserted(() -> assertThat(PoolReport.summaryOf(both))
+                                .containsEntry("status", "WAITING")
+                                .containsEntry(
+                                        "verdict",
+                                        "1 read is waiting for the replica a, which has 1 of 1 connections in use."));
+            }
+            second.get().close();
+        }
+    }
+
+    private static Connection reading(PulseDataSource split) throws SQLException {
+        Connection connection = split.getConnection();
+        connection.setReadOnly(true);
+        connection.setAutoCommit(false);
+        connection.createStatement().executeQuery("SELECT 1");
+        return connection;
     }
 
     @Test
