@@ -122,8 +122,17 @@ public final class Pool {
         Server server =
                 servers.join(sources.address().isEmpty() ? UUID.randomUUID().toString() : sources.address());
         WriteLog writes = settings.replicas().isEmpty() ? null : new WriteLog(scheduler);
-        PoolServices services =
-                new PoolServices(name, sources, scheduler, calls, events, server, new AtomicLong(), sections, writes);
+        PoolServices services = new PoolServices(
+                name,
+                sources,
+                scheduler,
+                calls,
+                events,
+                server,
+                new AtomicLong(),
+                sections,
+                writes,
+                duty == Duty.PROBE);
         Capacity places = new Capacity(() -> settings().maxSize(), null);
         main = new Section(services, settings, extensions, places, new Counters(), false);
         loans = new Loans(events);
@@ -131,7 +140,9 @@ public final class Pool {
         users = new UserSections(services, main, places, loans, extensions, control);
         heartbeat = main.newHeartbeat(services);
         try {
-            replicas = writes == null ? null : new ReplicaPools(main, extensions, scheduler, servers, doctor::report);
+            replicas = writes == null
+                    ? null
+                    : new ReplicaPools(main, loans, extensions, scheduler, servers, doctor::report);
         } catch (RuntimeException e) {
             servers.leave(server);
             throw e;
@@ -164,10 +175,6 @@ public final class Pool {
 
     Section main() {
         return main;
-    }
-
-    Loans loans() {
-        return loans;
     }
 
     void discard() {

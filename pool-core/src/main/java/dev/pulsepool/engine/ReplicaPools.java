@@ -5,6 +5,7 @@ import dev.pulsepool.ReplicaState;
 import dev.pulsepool.ReplicaStatus;
 import dev.pulsepool.replica.Replica;
 import dev.pulsepool.replica.Router;
+import dev.pulsepool.routing.Loans;
 import dev.pulsepool.section.Extensions;
 import dev.pulsepool.section.Section;
 import dev.pulsepool.server.Servers;
@@ -27,43 +28,62 @@ import org.jspecify.annotations.Nullable;
  * which its position is read. Being pools, they heal as any does.
  */
 final class ReplicaPools {
+    private static final String PROBE = " (positions)";
+
+    private record AllSettings(PoolSettings whole, List<ReplicaSettings> replicas) {
+        AllSettings(PoolSettings whole) {
+            this(whole, ReplicaSettings.of(whole));
+        }
+
+        ReplicaSettings of(String name) {
+            return replicas.stream()
+                    .filter(each -> each.name().equals(name))
+                    .findFirst()
+                    .orElseThrow();
+        }
+    }
+
+    private final AllSettings atStart;
     private final Section main;
     private final Scheduler scheduler;
     private final Servers servers;
     private final Router router;
 
     // Both filled by the constructor, and never changed. Each pool has the way from the whole's settings to its own.
-    private final Map<Pool, Function<PoolSettings, PoolSettings>> all = new LinkedHashMap<>();
+    private final Map<Pool, Function<AllSettings, PoolSettings>> all = new LinkedHashMap<>();
     private final Map<String, Pool> lending = new LinkedHashMap<>();
 
-    ReplicaPools(Section main, Extensions extensions, Scheduler scheduler, Servers servers, Consumer<String> findings) {
+    ReplicaPools(
+            Section main,
+            Loans loans,
+            Extensions extensions,
+            Scheduler scheduler,
+            Servers servers,
+            Consumer<String> findings) {
         this.main = main;
         this.scheduler = scheduler;
         this.servers = servers;
+        atStart = new AllSettings(main.settings());
         List<Replica.Parts> parts = new ArrayList<>();
         try {
-            for (ReplicaSettings replica : ReplicaSettings.of(main.settings())) {
-                parts.add(addReplica(replica, extensions));
+            for (ReplicaSettings replica : atStart.replicas) {
+                parts.add(addReplica(replica, loans, extensions));
             }
             Extensions forProbe = new Extensions();
             forProbe.dataSource = extensions.dataSource;
             forProbe.credentials = extensions.credentials;
-            Pool probe = add("positions", PartSettings::ofProbe, forProbe, Pool.Duty.PROBE);
+            Pool probe = add(PROBE, own -> PartSettings.ofProbe(own.whole()), forProbe, Pool.Duty.PROBE);
             router = new Router(main, probe.main(), parts, scheduler, findings);
         } catch (RuntimeException e) {
             all.keySet().forEach(Pool::discard);
             throw e;
         }
-        setWeights(main.settings());
+        setWeights(atStart);
     }
 
-    private Replica.Parts addReplica(ReplicaSettings replica, Extensions extensions) {
+    private Replica.Parts addReplica(ReplicaSettings replica, Loans loans, Extensions extensions) {
         String name = replica.name();
-        Function<PoolSettings, PoolSettings> own = whole -> ReplicaSettings.of(whole).stream()
-                .filter(each -> each.name().equals(name))
-                .findFirst()
-                .orElseThrow()
-                .settings();
+        Function<AllSettings, PoolSettings> own = settings -> settings.of(name).settings();
         Extensions forProbe = new Extensions();
         // A replica with a login of its own does not get the provider's.
         boolean sameLogin = Objects.equals(
@@ -74,15 +94,15 @@ final class ReplicaPools {
         forReads.builtIn = extensions.builtIn;
         forReads.interceptors.addAll(extensions.interceptors);
         forReads.validator = extensions.validator;
-        Pool reads = add(name, own.andThen(PartSettings::ofReplica), forReads, Pool.Duty.REPLICA);
-        Pool probe = add(name + "/positions", own.andThen(PartSettings::ofProbe), forProbe, Pool.Duty.PROBE);
+        Pool reads = add("/" + name, own.andThen(PartSettings::ofReplica), forReads, Pool.Duty.REPLICA);
+        Pool probe = add("/" + name + PROBE, own.andThen(PartSettings::ofProbe), forProbe, Pool.Duty.PROBE);
         lending.put(name, reads);
-        return new Replica.Parts(name, reads.main(), reads.loans(), probe.main());
+        return new Replica.Parts(name, reads.main(), probe.main(), loans);
     }
 
-    private Pool add(String part, Function<PoolSettings, PoolSettings> derive, Extensions extensions, Pool.Duty duty) {
-        String name = main.name() + "/" + part;
-        Pool pool = new Pool(name, derive.apply(main.settings()), extensions, scheduler.another(name), servers, duty);
+    private Pool add(String part, Function<AllSettings, PoolSettings> derive, Extensions extensions, Pool.Duty duty) {
+        String name = main.name() + part;
+        Pool pool = new Pool(name, derive.apply(atStart), extensions, scheduler.another(name), servers, duty);
         all.put(pool, derive);
         return pool;
     }
@@ -96,7 +116,8 @@ final class ReplicaPools {
     }
 
     /** Changes every pool's settings, or throws with none changed. */
-    void change(PoolSettings changed) {
+    void change(PoolSettings whole) {
+        AllSettings changed = new AllSettings(whole);
         Map<Pool, PoolSettings> derived = new LinkedHashMap<>();
         all.forEach((pool, derive) -> derived.put(pool, derive.apply(changed)));
         derived.forEach(Pool::checkChange);
@@ -104,9 +125,9 @@ final class ReplicaPools {
         setWeights(changed);
     }
 
-    private void setWeights(PoolSettings settings) {
-        router.setWeights(ReplicaSettings.of(settings).stream()
-                .collect(Collectors.toMap(ReplicaSettings::name, ReplicaSettings::weight)));
+    private void setWeights(AllSettings settings) {
+        router.setWeights(
+                settings.replicas.stream().collect(Collectors.toMap(ReplicaSettings::name, ReplicaSettings::weight)));
     }
 
     List<String> findings() {

@@ -29,8 +29,8 @@ public final class Replica implements Probe.Listener {
     private static final String SEVERAL_SERVERS = "its URL leads to more than one server, and the position of one says"
             + " nothing of another; give each server its own entry under replicas";
 
-    /** The parts that the engine builds for a replica. */
-    public record Parts(String name, Section pooled, Loans loans, Section probe) {}
+    /** The parts that the engine builds for a replica. The loans are the whole pool's, so that its listeners hear of them. */
+    public record Parts(String name, Section pooled, Section probe, Loans loans) {}
 
     /** Whether it is in the rotation, and if not, why. */
     public record Condition(ReplicaState state, @Nullable String problem) {

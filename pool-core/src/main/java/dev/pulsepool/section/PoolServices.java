@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param sections all that exist. A section adds itself, and whoever closes it removes it.
  * @param writes null unless the pool has replicas
+ * @param quiet whether another pool logs what becomes of the same server
  */
 public record PoolServices(
         String name,
@@ -23,4 +24,5 @@ public record PoolServices(
         Server server,
         AtomicLong lastConnectionId,
         List<Section> sections,
-        @Nullable WriteLog writes) {}
+        @Nullable WriteLog writes,
+        boolean quiet) {}

@@ -531,7 +531,7 @@ public final class Section implements SectionControl, Lender.Demand {
 
     /** Makes the heartbeat that watches this section's server. */
     public Heartbeat newHeartbeat(PoolServices pool) {
-        ServerHealth health = new ServerHealth(this, pool.events(), dialer);
+        ServerHealth health = new ServerHealth(this, pool, dialer);
         PooledEvidence evidence = new PooledEvidence(this, lender, held, errors, closer, checker, health);
         return new Heartbeat(this, pool, errors, closer, dialer, grower, health, evidence);
     }

@@ -12,6 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.helpers.NOPLogger;
 
 /** The server's state, with one log line for each change. Written by the housekeeper; any thread may read it. */
 public final class ServerHealth {
@@ -30,6 +31,7 @@ public final class ServerHealth {
 
     private final Section section;
     private final EventBus events;
+    private final Logger log;
     private final Dialer dialer;
 
     private volatile Reading reading = new Reading(HeartbeatState.UNKNOWN, 0, null, null);
@@ -50,8 +52,9 @@ public final class ServerHealth {
     private long loginsFailingSince = -1;
     private long nextLoginWarningAt;
 
-    ServerHealth(Section section, EventBus events, Dialer dialer) {
-        this.events = events;
+    ServerHealth(Section section, PoolServices pool, Dialer dialer) {
+        this.events = pool.events();
+        this.log = pool.quiet() ? NOPLogger.NOP_LOGGER : LOG;
         this.section = section;
         this.dialer = dialer;
         this.stateSince = section.now();
@@ -173,11 +176,11 @@ public final class ServerHealth {
             message += ": " + Failures.describe(cause);
             if (!wasDown) {
                 downSince = now;
-                LOG.warn("Pool \"{}\": {}", section.name(), message);
+                log.warn("Pool \"{}\": {}", section.name(), message);
             }
         } else if (wasDown) {
             message += " again after " + Failures.duration(now - downSince);
-            LOG.info("Pool \"{}\": {}", section.name(), message);
+            log.info("Pool \"{}\": {}", section.name(), message);
         }
         events.publish(PoolEvent.Type.HEARTBEAT_CHANGED, now - stateSince, message, cause);
         stateSince = now;
@@ -187,7 +190,7 @@ public final class ServerHealth {
     void reviewLogins(long now) {
         Outage outage = dialer.outage();
         if (outage == null && loginsFailingSince >= 0) {
-            LOG.info(
+            log.info(
                     "Pool \"{}\": logins work again after {}",
                     section.name(),
                     Failures.duration(now - loginsFailingSince));
@@ -200,7 +203,7 @@ public final class ServerHealth {
                 && reading.at() > outage.since()) {
             loginsFailingSince = outage.since();
             nextLoginWarningAt = now + LOGIN_WARNING_PACE;
-            LOG.warn("Pool \"{}\": open connections work, but logins fail: {}", section.name(), loginFailure());
+            log.warn("Pool \"{}\": open connections work, but logins fail: {}", section.name(), loginFailure());
         }
     }
 }
