@@ -16,6 +16,8 @@ module dev.pulsepool {
             dev.pulsepool.spring.boot;
     exports dev.pulsepool.settings.foreign to
             dev.pulsepool.spring.boot;
+    exports dev.pulsepool.xa to
+            dev.pulsepool.spring.boot.xa;
     exports dev.pulsepool.dialect.socket to
             mysql.connector.j,
             org.mariadb.jdbc,

@@ -126,6 +126,11 @@ public interface PulsePool {
      */
     default void readAfter(String position) {}
 
+    /** This node's branches of global transactions that wait for recovery, oldest first. Empty without XA. */
+    default List<BranchInDoubt> inDoubt() {
+        return List.of();
+    }
+
     /** The settings in effect, by key, with secrets masked. */
     Map<String, String> settings();
 

@@ -345,6 +345,26 @@ public enum Setting {
             Rule.flag(),
             Default.of(true),
             "Whether reads go to the primary when no replica is left, or fail."),
+    XA_ENABLED(
+            "xa.enabled",
+            Rule.flag(),
+            Default.of(false),
+            "Whether connections take part in global transactions. Needs pool-spring-boot-starter-xa."),
+    XA_NODE_NAME(
+            "xa.node-name",
+            Rule.text(),
+            Default.none(),
+            "Marks this process's branches. No other process on the same servers may have it, and it must not change."),
+    XA_LOG_DIR(
+            "xa.log-dir",
+            Rule.text(),
+            Default.none(),
+            "Where the transaction manager keeps its decisions. It must outlive the process."),
+    XA_DATA_SOURCE_CLASS_NAME(
+            "xa.data-source-class-name",
+            Rule.text(),
+            Default.unset("found from the URL"),
+            "The driver's XADataSource, for a database that the pool does not know."),
     SQL_STATISTICS_ENABLED(
             "sql.statistics.enabled",
             Rule.flag(),
