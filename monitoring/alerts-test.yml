@@ -178,3 +178,18 @@ tests:
             exp_annotations:
               summary: Replica out of pool shop on a serves no reads.
               action: Read the replica's problem on /actuator/pool, then check its server and its replication.
+
+  - interval: 1m
+    input_series:
+      - {series: 'pool_xa_indoubt_age_seconds{instance="a",pool="stuck"}', values: '0+60x10'}
+      - {series: 'pool_xa_indoubt_age_seconds{instance="a",pool="recovered"}', values: '0 0 50 0x10'}
+      - {series: 'pool_xa_indoubt_age_seconds{instance="a",pool="often"}', values: '20x10'}
+    alert_rule_test:
+      - {alertname: PulsePoolBranchesInDoubt, eval_time: 2m}
+      - alertname: PulsePoolBranchesInDoubt
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {instance: a, pool: stuck, severity: critical}
+            exp_annotations:
+              summary: Pool stuck on a has a branch in doubt, which holds its locks.
+              action: Bring back every database of the transaction, and keep xa.log-dir. /actuator/pool lists the branches.

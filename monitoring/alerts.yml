@@ -92,3 +92,12 @@ groups:
         annotations:
           summary: Replica {{ $labels.replica }} of pool {{ $labels.pool }} on {{ $labels.instance }} serves no reads.
           action: Read the replica's problem on /actuator/pool, then check its server and its replication.
+
+      # Recovery takes under a minute while the database answers.
+      - alert: PulsePoolBranchesInDoubt
+        expr: pool_xa_indoubt_age_seconds > 120
+        labels:
+          severity: critical
+        annotations:
+          summary: Pool {{ $labels.pool }} on {{ $labels.instance }} has a branch in doubt, which holds its locks.
+          action: Bring back every database of the transaction, and keep xa.log-dir. /actuator/pool lists the branches.

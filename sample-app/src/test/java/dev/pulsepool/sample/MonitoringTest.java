@@ -100,8 +100,8 @@ class MonitoringTest extends HttpTest {
                         .as(variable)
                         .hasSize(1);
             }
-            // This pool has no replicas. ReplicaOperationsTest finds their series in a scrape.
-            for (String series : matches("pool_(?!replica_)\\w+", RULES)) {
+            // This pool has no replicas and no XA. ReplicaOperationsTest and InDoubtTest find those series.
+            for (String series : matches("pool_(?!replica_|xa_)\\w+", RULES)) {
                 assertThat(values(prometheus, series)).as(series).hasSize(1);
             }
             await().untilAsserted(() -> assertThat(JsonPath.<List<String>>read(

@@ -9,6 +9,7 @@ import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.inspect.Activity;
 import dev.pulsepool.inspect.Deadlock;
 import dev.pulsepool.inspect.Inspection;
+import dev.pulsepool.spring.health.InDoubt;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -22,6 +23,7 @@ final class PoolReport {
 
     private static final int MAX_STATEMENTS = 100;
     private static final int MAX_FRAMES = 40;
+    private static final int MAX_BRANCHES = 100;
 
     private PoolReport() {}
 
@@ -59,7 +61,8 @@ final class PoolReport {
                 .with("counts", counts(counts).map)
                 .with("heartbeat", heartbeat(heartbeat).map)
                 .with("replicas", replicas.isEmpty() ? null : each(replicas, PoolReport::replica))
-                .with("fallbacks", replicas.isEmpty() ? null : fallbacks(pool).map);
+                .with("fallbacks", replicas.isEmpty() ? null : fallbacks(pool).map)
+                .with("inDoubt", InDoubt.isShownFor(pool) ? InDoubt.describe(pool, MAX_BRANCHES) : null);
     }
 
     private static Fields replica(ReplicaStatus replica) {

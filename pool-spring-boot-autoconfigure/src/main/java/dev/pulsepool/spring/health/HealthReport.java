@@ -16,6 +16,8 @@ record HealthReport(String status, Map<String, Object> details) {
 
     static final HealthReport UNUSED = new HealthReport("UNKNOWN", Map.of());
 
+    private static final int MAX_BRANCHES = 10;
+
     static HealthReport of(PulsePool pool) {
         HeartbeatStatus heartbeat = pool.checkHealth();
         PoolStatistics counts;
@@ -26,6 +28,10 @@ record HealthReport(String status, Map<String, Object> details) {
         }
         HealthReport report = of(heartbeat, counts);
         addReplicas(pool, report.details());
+        if (InDoubt.isShownFor(pool)) {
+            // No say in the status: a probe that restarts the process would stop the recovery that ends them.
+            report.details().put("inDoubt", InDoubt.describe(pool, MAX_BRANCHES));
+        }
         return pool.suspended() && !pool.closed() ? new HealthReport("OUT_OF_SERVICE", report.details()) : report;
     }
 

@@ -4,6 +4,7 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulsePool;
+import dev.pulsepool.spring.health.InDoubt;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.util.Locale;
@@ -22,6 +23,9 @@ final class PoolMeters extends MeterSet {
         registerGauges();
         registerCounters();
         new ReplicaMeters(this).registerFor(pool);
+        if (InDoubt.isShownFor(pool)) {
+            registerInDoubt();
+        }
         acquire = timer("pool.connections.acquire", "Time that a borrower waited for a connection");
         usage = timer("pool.connections.usage", "Time that a borrower held a connection");
         creation = timer("pool.connections.creation", "Time taken to open a connection");
@@ -66,6 +70,15 @@ final class PoolMeters extends MeterSet {
                 "pool.logins.failing",
                 "1 while new connections cannot be opened, else 0",
                 of -> of.heartbeat().loginFailure() != null ? 1 : 0);
+    }
+
+    private void registerInDoubt() {
+        gauge(
+                "pool.xa.indoubt.branches",
+                "Branches of global transactions that wait for recovery",
+                of -> of.inDoubt().size());
+        millisGauge("pool.xa.indoubt.age", "Time that the oldest branch has been in doubt, else 0", of ->
+                (double) InDoubt.oldestMillis(of.inDoubt()));
     }
 
     private void registerCounters() {

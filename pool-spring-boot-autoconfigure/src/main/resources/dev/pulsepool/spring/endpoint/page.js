@@ -15,6 +15,8 @@ const FALLBACKS = {
 
 const byId = (id) => document.getElementById(id);
 const toneOf = (pool) => (pool.deadlock ? 'bad' : TONES[pool.status] ?? '');
+// Branches in doubt leave a pool healthy, but its tab must draw the eye.
+const tabToneOf = (pool) => (pool.inDoubt?.count && toneOf(pool) !== 'bad' ? 'warn' : toneOf(pool));
 const order = { key: 'totalMs', descending: true };
 let report;
 
@@ -51,6 +53,15 @@ function showLastOutage(outage) {
   if (!outage) show('outage', '');
   else if (outage.end) show('outage', `Last outage: ${new Date(outage.start).toLocaleString()}, for ${duration(outage.end - outage.start)}. ${outage.cause}`);
   else show('outage', `The outage began at ${clock(outage.start)}, ${duration(report.time - outage.start)} ago.`);
+}
+
+function showInDoubt({ inDoubt }) {
+  byId('xa').hidden = !inDoubt;
+  if (!inDoubt) return;
+  const { count, branches } = inDoubt;
+  const shown = count > branches.length ? `; the oldest ${branches.length} are shown` : '';
+  show('branches-note', count ? `${number(count)} waiting for recovery, with locks held${shown}` : 'none');
+  fillTable('branches', branches.map(({ id, ageMs }) => [id, duration(ageMs)]));
 }
 
 function showReplicas({ replicas = [], fallbacks = {} }) {
@@ -126,12 +137,12 @@ function render() {
   const anchorOf = (name) => `#${encodeURIComponent(name)}`;
   // Until the reader picks a pool, one in trouble comes first.
   const chosen = names.find((name) => anchorOf(name) === location.hash)
-    ?? names.find((name) => ['warn', 'bad'].includes(toneOf(report.pools[name])))
+    ?? names.find((name) => ['warn', 'bad'].includes(tabToneOf(report.pools[name])))
     ?? names[0];
   fill(byId('pools'), 'a', names, (link, name) => {
     setText(link, name);
     link.href = anchorOf(name);
-    link.dataset.tone = toneOf(report.pools[name]);
+    link.dataset.tone = tabToneOf(report.pools[name]);
     link.setAttribute('aria-current', name === chosen);
   });
   show('updated', `Updated ${clock(report.time)}`);
@@ -148,6 +159,7 @@ function render() {
   showCounts(pool);
   drawChart(byId('chart'), pool, report.time);
   showLastOutage(pool.outages.at(-1));
+  showInDoubt(pool);
   showReplicas(pool);
   showHolders(pool.connections);
   byId('findings').hidden = pool.findings.length === 0;

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
+import dev.pulsepool.spring.DoubtingPool;
 import dev.pulsepool.spring.PulsePoolEndpointAutoConfiguration;
 import dev.pulsepool.testkit.FakeDatabase;
 import java.sql.Connection;
@@ -165,6 +166,21 @@ class WatchingTest {
         connection.setAutoCommit(false);
         connection.createStatement().executeQuery("SELECT 1");
         return connection;
+    }
+
+    @Test
+    void onlyAPoolWithXaReportsBranchesInDoubt() throws SQLException {
+        assertThat(PoolReport.summaryOf(watched)).doesNotContainKey("inDoubt");
+        try (DoubtingPool doubting = new DoubtingPool(database)) {
+            doubting.getConnection().close();
+            doubting.doubt(101);
+
+            JsonNode report = new ObjectMapper().valueToTree(PoolReport.summaryOf(WatchedPool.watch(doubting)));
+            assertThat(report.at("/inDoubt/count").asInt()).isEqualTo(101);
+            assertThat(report.at("/inDoubt/oldestMs").asInt()).isEqualTo(101_000);
+            assertThat(report.at("/inDoubt/branches")).hasSize(100);
+            assertThat(report.at("/inDoubt/branches/0/id").asText()).isEqualTo("xid-101");
+        }
     }
 
     @Test
