@@ -38,6 +38,7 @@ public final class Attachment extends WatchedHandle {
     private final Map<Resource, Integer> batches = new ConcurrentHashMap<>();
     private @Nullable String admitted;
     private boolean hasRun;
+    private boolean hasRunInTransaction;
     private boolean batchIsSettled;
 
     public Attachment(Section section, PooledConnection pooled, Watcher watcher, DetachableHandle handle) {
@@ -162,11 +163,21 @@ public final class Attachment extends WatchedHandle {
             last = sql == admitted ? admittedKinds : kindsOf(sql, effects);
             settle(last);
         }
+        if (!hasRunInTransaction) {
+            handle.atFirstStatement.run();
+        }
         admitted = null;
         ran |= last;
         hasRun = true;
+        hasRunInTransaction = !handle.wantsAutoCommit();
         pooled.session().keepFor(null);
         super.beforeExecution(effects, sql);
+    }
+
+    @Override
+    void transactionEnded(boolean committed) {
+        super.transactionEnded(committed);
+        hasRunInTransaction = false;
     }
 
     @Override

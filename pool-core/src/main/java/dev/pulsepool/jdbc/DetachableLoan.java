@@ -28,6 +28,8 @@ abstract class DetachableLoan extends ForwardingConnection {
     WantedState wanted = new WantedState();
     /** What the borrower holds: this, or the handle that chooses between this and the replicas. */
     Connection forBorrower = this;
+    /** Run at the first statement of each transaction. */
+    Runnable atFirstStatement = () -> {};
 
     // What the borrower has set, to be set again on each connection. Null while it is the pool's.
     @Nullable

@@ -41,6 +41,8 @@ abstract class RoutedLoan extends ForwardingConnection {
     private int calls;
     // The loan that was chosen last; null after the primary was.
     private volatile @Nullable ReplicaLoan current;
+    // For the next transaction on the primary. The borrower's thread only.
+    private boolean fallbackIsCounted;
 
     RoutedLoan(DetachableHandle primary, Section main, ReplicaSource replicas, Map<String, String> variables) {
         this.primary = primary;
@@ -48,6 +50,15 @@ abstract class RoutedLoan extends ForwardingConnection {
         this.replicas = replicas;
         this.variables = Map.copyOf(variables);
         primary.forBorrower = this;
+        primary.atFirstStatement = this::beginningOnPrimary;
+    }
+
+    /** A statement that is open on the primary keeps its handle there, without any choice. */
+    private void beginningOnPrimary() {
+        if (primary.wantsReadOnly() && !fallbackIsCounted) {
+            replicas.fellBack(FallbackReason.SESSION);
+        }
+        fallbackIsCounted = false;
     }
 
     /** One of the handle's calls, during which no connection goes back. */
@@ -109,6 +120,7 @@ abstract class RoutedLoan extends ForwardingConnection {
             return toPrimary(purpose == Purpose.ASK ? null : objection);
         }
         ReplicaLoan chosen = replicas.choose(purpose, loans, false);
+        fallbackIsCounted = chosen == null && purpose != Purpose.ASK;
         return chosen == null ? toPrimary(null) : take(chosen, purpose);
     }
 
@@ -182,10 +194,11 @@ abstract class RoutedLoan extends ForwardingConnection {
     private void takeVariablesToPrimary(ReplicaLoan loan) throws SQLException {
         List<String> statements = loan.copyVariables();
         boolean autoCommit = primary.wantsAutoCommit();
-        // A rollback must not undo them.
+        // They are no read of the borrower's, and a rollback must not undo them.
         primary.setAutoCommit(true);
         try (Statement statement = primary.createStatement()) {
             for (String sql : statements) {
+                fallbackIsCounted = true;
                 statement.execute(sql);
             }
         } finally {
@@ -198,6 +211,7 @@ abstract class RoutedLoan extends ForwardingConnection {
     final @Nullable ReplicaLoan toPrimary(@Nullable FallbackReason reason) {
         if (reason != null) {
             replicas.fellBack(reason);
+            fallbackIsCounted = true;
         }
         current = null;
         // Before the wait for the primary, so that nobody holds one server's connection and waits for the other's.

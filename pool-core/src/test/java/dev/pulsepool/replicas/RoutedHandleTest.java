@@ -169,6 +169,28 @@ class RoutedHandleTest {
 
     @ParameterizedTest
     @EachFlavor
+    void everyReadOnlyTransactionIsCountedOnce(JdbcFlavor flavor) throws Exception {
+        try (Shop shop = Shop.on(flavor)) {
+            PulseDataSource pool = shop.pool();
+            try (Connection connection = pool.getConnection();
+                    PreparedStatement onPrimary = connection.prepareStatement(Shop.COUNT)) {
+                connection.setReadOnly(true);
+                connection.setAutoCommit(false);
+                for (int i = 0; i < 3; i++) {
+                    onPrimary.executeQuery();
+                    assertThat(shop.isOnReplica(connection)).isFalse();
+                    connection.commit();
+                }
+            }
+            shop.servers.awaitCaughtUp();
+            shop.read(pool);
+            assertThat(pool.fallbacks()).containsEntry(FallbackReason.SESSION, 3L);
+            assertThat(pool.replicas().get(0).share()).isEqualTo(0.25);
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
     void aGeneratedIdIsAskedOfThePrimary(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
             for (String hold : HOLDS) {

@@ -2,6 +2,10 @@ package dev.pulsepool.spring.aot;
 
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePoolMXBean;
+import java.sql.CallableStatement;
+import java.sql.DatabaseMetaData;
+import java.sql.PreparedStatement;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -62,6 +66,12 @@ public final class PoolRuntimeHints implements RuntimeHintsRegistrar {
                 PulseDataSource.class, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS, MemberCategory.INVOKE_PUBLIC_METHODS);
         reflection.registerType(PulsePoolMXBean.class, MemberCategory.INVOKE_PUBLIC_METHODS);
         reflection.registerType(PulsePoolMXBean.Replica.class, MemberCategory.INVOKE_PUBLIC_METHODS);
+        // What a borrower holds of a replica.
+        for (Class<?> type :
+                List.of(Statement.class, PreparedStatement.class, CallableStatement.class, DatabaseMetaData.class)) {
+            hints.proxies().registerJdkProxy(type);
+            reflection.registerType(type, MemberCategory.INVOKE_PUBLIC_METHODS);
+        }
         SOCKET_FACTORIES_BY_NEED.forEach((need, factory) -> {
             if (ClassUtils.isPresent(need, loader)) {
                 reflection.registerTypeIfPresent(loader, factory, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
