@@ -367,6 +367,12 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     }
 
     @Override
+    public List<BranchInDoubt> inDoubt() {
+        Pool running = pool;
+        return running != null ? running.inDoubt() : List.of();
+    }
+
+    @Override
     public String position() {
         Pool running = pool;
         return running != null ? running.position() : CarriedPositions.NOW;

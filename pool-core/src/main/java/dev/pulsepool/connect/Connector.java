@@ -22,6 +22,8 @@ public final class Connector {
     private final Supplier<PoolSettings> liveSettings;
     private final @Nullable CredentialsProvider provider;
     private final @Nullable Doctor doctor;
+    // Racing connects find the same.
+    private volatile boolean xaIsChecked;
 
     public Connector(
             ConnectionSource source,
@@ -86,6 +88,10 @@ public final class Connector {
                     throw new SQLException("The connection ended right after the login", "08006");
                 }
                 session.endOwnWork();
+            }
+            if (settings.takesPartInXa() && !xaIsChecked) {
+                opened.checkXa();
+                xaIsChecked = true;
             }
             long networkMillis = Math.min(settings.networkTimeout().toMillis(), Integer.MAX_VALUE);
             if (networkMillis > 0) {

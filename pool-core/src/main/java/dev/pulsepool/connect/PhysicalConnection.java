@@ -13,6 +13,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,6 +70,35 @@ public final class PhysicalConnection {
     /** The socket under the driver and TLS, or null if it is out of reach. */
     public @Nullable CountingSocket socket() {
         return socket.countingSocket();
+    }
+
+    /** The driver's resource for one branch, or for one call of recovery. */
+    public XAResource xaResource() throws SQLException {
+        XAResource resource = connection instanceof XaSource.WithResource own
+                ? own.xaResource()
+                : dialect.xa().resourceOf(connection);
+        if (resource == null) {
+            throw cannotDoXa("the pool does not know the driver; give url, and xa.data-source-class-name");
+        }
+        return resource;
+    }
+
+    /** Throws if two-phase commit could not work on this connection. */
+    void checkXa() throws SQLException {
+        if (dialect.traits().routed() && !(connection instanceof XaSource.WithResource)) {
+            throw cannotDoXa("the driver may move a connection to another session in the middle of a branch; give one"
+                    + " host in url, without autoReconnect");
+        }
+        xaResource();
+        String obstacle = dialect.xa().obstacle(connection);
+        session.endOwnWork();
+        if (obstacle != null) {
+            throw cannotDoXa(obstacle);
+        }
+    }
+
+    private static SQLException cannotDoXa(String why) {
+        return new SQLException("xa.enabled is set, but " + why + ".", "0A000");
     }
 
     public boolean wantsRequestBoundaries() {

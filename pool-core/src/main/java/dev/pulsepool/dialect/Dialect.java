@@ -61,6 +61,10 @@ public interface Dialect {
         return null;
     }
 
+    default XaSupport xa() {
+        return XaSupport.UNKNOWN;
+    }
+
     /** Stops a statement on its server, or does nothing where that might hit another session. */
     default void cancel(RunningStatement running) throws Exception {
         running.statement().cancel();

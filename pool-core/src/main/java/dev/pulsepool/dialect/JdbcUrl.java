@@ -66,7 +66,7 @@ public final class JdbcUrl {
     }
 
     /** The dialect that the URL or the vendor's class points to. */
-    String dialect() {
+    public String dialect() {
         if (isConnectorJ() || isMariaDb()) {
             return "mysql";
         }

@@ -4,6 +4,7 @@ import dev.pulsepool.CloseReason;
 import dev.pulsepool.PoolEvent;
 import dev.pulsepool.PoolStartException;
 import dev.pulsepool.PoolStartException.Reason;
+import dev.pulsepool.dialect.ConnectFault;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.routing.Handles;
 import dev.pulsepool.routing.UserSections;
@@ -15,6 +16,7 @@ import dev.pulsepool.section.PoolServices;
 import dev.pulsepool.section.Section;
 import dev.pulsepool.settings.PoolSettings;
 import dev.pulsepool.settings.Secrets;
+import dev.pulsepool.settings.Setting;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
 import java.util.concurrent.TimeUnit;
@@ -99,7 +101,8 @@ final class Lifecycle {
                 && settings.needsDatabaseToStart()
                 && !connected.getAsBoolean()
                 && outage != null
-                && outage.failure() != null) {
+                && outage.failure() != null
+                && !startsForRecovery(outage)) {
             close();
             throw startFailure(outage, outage.failure());
         }
@@ -115,6 +118,13 @@ final class Lifecycle {
                     () -> main.capacity().taken() == 0,
                     settings.validationTimeout().toNanos());
         }
+    }
+
+    /** The other databases' branches must be recovered, and their locks freed, even while this one is away. */
+    private boolean startsForRecovery(Outage outage) {
+        return main.settings().takesPartInXa()
+                && !main.settings().isExplicit(Setting.INITIALIZATION_TIMEOUT)
+                && (outage.fault() == ConnectFault.REFUSED || outage.fault() == ConnectFault.MUTE);
     }
 
     private boolean hasFailed() {

@@ -22,6 +22,7 @@ final class PartSettings {
         put(Setting.INITIALIZATION_TIMEOUT, Duration.ofMillis(-1));
         put(Setting.SHUTDOWN_TIMEOUT, Duration.ZERO);
         put(Setting.HOLD, "borrow");
+        put(Setting.XA_ENABLED, false);
         put(Setting.COMMIT_ON_RETURN, false);
         if (Objects.equals(server.isolation(), Connection.TRANSACTION_SERIALIZABLE)) {
             // A standby would refuse even the pool's own statements. Transactions of that level stay on the primary.

@@ -1,6 +1,7 @@
 package dev.pulsepool.engine;
 
 import dev.pulsepool.BorrowListener;
+import dev.pulsepool.BranchInDoubt;
 import dev.pulsepool.CloseReason;
 import dev.pulsepool.ConnectionInfo;
 import dev.pulsepool.CredentialsProvider.Credentials;
@@ -12,9 +13,11 @@ import dev.pulsepool.StatementStatistics;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.events.EventBus;
 import dev.pulsepool.inspect.Inspection;
+import dev.pulsepool.jdbc.Branches;
 import dev.pulsepool.jdbc.ConnectionHandle;
 import dev.pulsepool.jdbc.DetachableHandle;
 import dev.pulsepool.jdbc.RoutedHandle;
+import dev.pulsepool.jdbc.XaHandle;
 import dev.pulsepool.replica.CarriedPositions;
 import dev.pulsepool.replica.Router;
 import dev.pulsepool.routing.Handles;
@@ -38,6 +41,7 @@ import dev.pulsepool.settings.Setting;
 import dev.pulsepool.sql.SqlFeatures;
 import dev.pulsepool.threads.DriverCalls;
 import dev.pulsepool.threads.Scheduler;
+import dev.pulsepool.xa.Coordinator;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
@@ -87,13 +91,16 @@ public final class Pool {
     private final Section main;
     private final List<Section> sections = new CopyOnWriteArrayList<>();
     private final Loans loans;
-    // Null unless hold is transaction, or there are replicas.
+    // Null unless hold is transaction, or there are replicas or XA.
     private final @Nullable Handles handles;
     private final @Nullable ReplicaPools replicas;
+    private final @Nullable Coordinator coordinator;
+    private final @Nullable Branches branches;
     private final UserSections users;
     private final Heartbeat heartbeat;
     private final Lifecycle lifecycle;
 
+    private volatile boolean started;
     // Whether the main section may hold connections of more users than one. Set before the settings that make it so.
     private volatile boolean usernameHasChanged;
     // Written under the control lock. Never lowered: the calls of a pool that has shrunk may still be running.
@@ -106,6 +113,7 @@ public final class Pool {
 
     Pool(String name, PoolSettings settings, Extensions extensions, Scheduler scheduler, Servers servers, Duty duty) {
         this.extensions = extensions;
+        coordinator = XaParts.coordinator(settings, extensions);
         largestSize = settings.maxSize();
         doctor = new Doctor(name, duty != Duty.PROBE);
         sources = Sources.of(name, settings, extensions, doctor);
@@ -136,7 +144,8 @@ public final class Pool {
         Capacity places = new Capacity(() -> settings().maxSize(), null);
         main = new Section(services, settings, extensions, places, new Counters(), false);
         loans = new Loans(events);
-        handles = main.holdsByTransaction() || writes != null ? new Handles(main, loans, events, doctor::report) : null;
+        boolean takesLate = main.holdsByTransaction() || writes != null;
+        handles = takesLate || coordinator != null ? new Handles(main, loans, events, doctor::report) : null;
         users = new UserSections(services, main, places, loans, extensions, control);
         heartbeat = main.newHeartbeat(services);
         try {
@@ -149,9 +158,15 @@ public final class Pool {
         }
         Housekeeping housekeeping = new Housekeeping(main, users, heartbeat, loans, handles, router(), services);
         lifecycle = new Lifecycle(main, users, handles, heartbeat, housekeeping, control, services, () -> {
-            forEachPart(Pool::close);
+            if (coordinator != null && started) {
+                coordinator.leave(name);
+            }
+            forEachPart(started ? Pool::close : Pool::discard);
             servers.leave(server);
         });
+        branches = coordinator == null || handles == null
+                ? null
+                : new Branches(name, coordinator, handles::borrow, this::routed, !takesLate);
         watchersChanged();
     }
 
@@ -183,8 +198,21 @@ public final class Pool {
 
     /** Starts the pool's threads, without waiting for a connection. */
     public void start() {
+        if (coordinator != null) {
+            joinManager(coordinator);
+        }
+        started = true;
         forEachPart(Pool::start);
         lifecycle.start();
+    }
+
+    private void joinManager(Coordinator manager) {
+        try {
+            manager.join(name(), XaParts.recovery(main, users));
+        } catch (RuntimeException e) {
+            discard();
+            throw e;
+        }
     }
 
     /** Waits for the initial connections. If the first cannot be made, closes the pool and throws. */
@@ -197,7 +225,12 @@ public final class Pool {
     }
 
     public Connection borrow(long timeoutNanos) throws SQLException {
-        return handles == null ? loans.borrow(main, timeoutNanos) : routed(handles.borrow(timeoutNanos), Map.of());
+        if (handles == null) {
+            return loans.borrow(main, timeoutNanos);
+        }
+        return branches == null
+                ? routed(handles.borrow(timeoutNanos), Map.of())
+                : branches.borrow(timeoutNanos, null, Map.of());
     }
 
     private Connection routed(DetachableHandle onPrimary, Map<String, String> variables) {
@@ -205,6 +238,9 @@ public final class Pool {
     }
 
     public Connection borrowFor(@Nullable String database, Map<String, String> variables) throws SQLException {
+        if (branches != null) {
+            return branches.borrow(CONFIGURED_TIMEOUT, database, variables);
+        }
         if (handles != null) {
             DetachableHandle handle = handles.borrow(CONFIGURED_TIMEOUT);
             handle.place(database, variables);
@@ -321,7 +357,10 @@ public final class Pool {
     public boolean evict(Connection connection) throws SQLException {
         // Frameworks hand out proxies.
         PooledConnection held;
-        if (replicas != null && (connection instanceof RoutedHandle || connection.isWrapperFor(RoutedHandle.class))) {
+        if (branches != null && (connection instanceof XaHandle || connection.isWrapperFor(XaHandle.class))) {
+            held = connection.unwrap(XaHandle.class).held();
+        } else if (replicas != null
+                && (connection instanceof RoutedHandle || connection.isWrapperFor(RoutedHandle.class))) {
             held = connection.unwrap(RoutedHandle.class).held();
         } else if (handles != null
                 && (connection instanceof DetachableHandle || connection.isWrapperFor(DetachableHandle.class))) {
@@ -363,6 +402,10 @@ public final class Pool {
 
     public Map<FallbackReason, Long> fallbacks() {
         return replicas == null ? Map.of() : replicas.router().fallbacks();
+    }
+
+    public List<BranchInDoubt> inDoubt() {
+        return coordinator == null ? List.of() : coordinator.inDoubt(name());
     }
 
     public String position() {

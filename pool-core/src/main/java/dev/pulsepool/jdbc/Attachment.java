@@ -181,6 +181,40 @@ public final class Attachment extends WatchedHandle {
     }
 
     @Override
+    void beforeWork(@Nullable String sql) throws SQLException {
+        DetachableLoan.Gate gate = handle.gate;
+        if (gate != null) {
+            checkOpen();
+            gate.beforeWork(sql);
+        }
+    }
+
+    /** Whether a statement has run in a transaction that is still open. */
+    boolean hasUncommittedWork() {
+        Session session = pooled.session();
+        return !isClosed() && (hasRunInTransaction || session.hasEffects()) && session.mayHaveWork();
+    }
+
+    boolean hasSessionState() {
+        return !isClosed()
+                && pooled.session()
+                        .effects()
+                        .hasAny(ReplicaLoan.BINDING | Effects.VARIABLES | Effects.TEMPORARY_TABLE | Effects.LOCK);
+    }
+
+    /** A branch has ended, on the connection or with it. */
+    void branchEnded() {
+        try {
+            if (!isClosed()) {
+                pooled.session().branchEnded();
+            }
+        } catch (SQLException e) {
+            end("it failed after a global transaction");
+        }
+        transactionEnded(false);
+    }
+
+    @Override
     void insertingRow() throws SQLException {
         settle(Recall.GENERATES_UNREPORTED);
         ran |= Recall.GENERATES_UNREPORTED;

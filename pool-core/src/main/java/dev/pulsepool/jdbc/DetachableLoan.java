@@ -26,8 +26,11 @@ abstract class DetachableLoan extends ForwardingConnection {
     final OwnId ownId = new OwnId();
     final SavedWarnings warnings = new SavedWarnings();
     WantedState wanted = new WantedState();
-    /** What the borrower holds: this, or the handle that chooses between this and the replicas. */
+    /** What the borrower holds: this, or a handle that chooses between this and others. */
     Connection forBorrower = this;
+    /** Null unless the pool takes part in global transactions. */
+    @Nullable
+    Gate gate;
     /** Run at the first statement of each transaction. */
     Runnable atFirstStatement = () -> {};
 
@@ -52,6 +55,14 @@ abstract class DetachableLoan extends ForwardingConnection {
     DetachableLoan(HandleSource source, long timeoutNanos) {
         this.source = source;
         this.timeoutNanos = timeoutNanos;
+    }
+
+    /** Keeps the work on a connection in the thread's global transaction. */
+    interface Gate {
+        /** Whether the thread or the connection is in one. */
+        boolean isInTransaction() throws SQLException;
+
+        void beforeWork(@Nullable String sql) throws SQLException;
     }
 
     /** A call on the loan that serves the handle now. */
@@ -127,6 +138,24 @@ abstract class DetachableLoan extends ForwardingConnection {
             if (!attached) {
                 end();
             }
+        }
+    }
+
+    /** The same, and if a connection has to be taken, one that is in these modes. They are in force only then. */
+    final Attachment beginWanting(boolean autoCommit, boolean readOnly) throws SQLException {
+        if (attachment != null) {
+            return begin();
+        }
+        Boolean formerAutoCommit = wanted.autoCommit;
+        Boolean formerReadOnly = wanted.readOnly;
+        wanted.autoCommit = autoCommit;
+        wanted.readOnly = readOnly;
+        try {
+            return begin();
+        } catch (SQLException | RuntimeException e) {
+            wanted.autoCommit = formerAutoCommit;
+            wanted.readOnly = formerReadOnly;
+            throw e;
         }
     }
 
@@ -210,7 +239,10 @@ abstract class DetachableLoan extends ForwardingConnection {
     }
 
     /** Whether a transaction or a statement is open, or the connection was lost, perhaps with one. */
-    final boolean isAtWork() {
+    final boolean isAtWork() throws SQLException {
+        if (gate != null && gate.isInTransaction()) {
+            return true;
+        }
         Attachment loan = attachment;
         return loan != null
                 && (loan.isClosed()
@@ -230,8 +262,12 @@ abstract class DetachableLoan extends ForwardingConnection {
 
     final void checkOpen() throws SQLException {
         if (closed || (attachment == null && source.isClosed())) {
-            throw new SQLNonTransientConnectionException("The connection is closed.", "08003");
+            throw closedHandle();
         }
+    }
+
+    static SQLException closedHandle() {
+        return new SQLNonTransientConnectionException("The connection is closed.", "08003");
     }
 
     @Override

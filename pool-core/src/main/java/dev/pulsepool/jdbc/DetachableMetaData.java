@@ -65,7 +65,7 @@ final class DetachableMetaData extends ForwardingDatabaseMetaData {
 
     @Override
     public Connection getConnection() {
-        return handle;
+        return handle.forBorrower;
     }
 
     @Override

@@ -195,10 +195,14 @@ abstract class Loan extends ResourceOwner {
 
     @Override
     final Connection work() throws SQLException {
+        beforeWork(null);
         Connection connection = synced();
         pooled.session().working(wanted, true);
         return connection;
     }
+
+    /** Something of the borrower's is about to run, which is this SQL if that is known. Only an Attachment cares. */
+    void beforeWork(@Nullable String sql) throws SQLException {}
 
     /** Prepares for work that has these effects, and that no execution follows. */
     final void work(Effects effects, @Nullable String sql) throws SQLException {
@@ -393,7 +397,7 @@ abstract class Loan extends ResourceOwner {
         PooledConnection returned = pooled;
         if (hasOpenResources() && openResources().stream().anyMatch(Resource::isRunning)) {
             // The next borrower would wait behind that statement, or find it in their own transaction.
-            section.returning().cancel(returned, lease);
+            section.returning().cancel(returned, lease, "it was closed while a statement ran");
             closeEnded();
         } else if (!section.returning().clean(returned, lease, openResources())) {
             closeEnded();

@@ -19,8 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** A {@link RoutedHandle}'s connection to one replica. Its session is read-only throughout. */
 public final class ReplicaLoan extends WatchedHandle {
     // What would change the meaning of later SQL, and cannot be copied to another server.
-    private static final int BINDING =
-            Effects.DATABASE | Effects.IDENTITY | Effects.MODES | Effects.STATE | Effects.PERMANENT;
+    static final int BINDING = Effects.DATABASE | Effects.IDENTITY | Effects.MODES | Effects.STATE | Effects.PERMANENT;
 
     // Set when a handle takes it, before any use.
     private @Nullable RoutedLoan owner;
@@ -183,7 +182,7 @@ public final class ReplicaLoan extends WatchedHandle {
 
     @Override
     Connection forBorrower() {
-        return owner != null ? owner : this;
+        return owner != null ? owner.primary.forBorrower : this;
     }
 
     @Override

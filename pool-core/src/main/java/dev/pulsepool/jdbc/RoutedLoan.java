@@ -98,6 +98,10 @@ abstract class RoutedLoan extends ForwardingConnection {
     /** Chooses where a call goes: to a replica, or with null to the primary. Only within a {@link #step}. */
     final @Nullable ReplicaLoan route(Purpose purpose, @Nullable String sql) throws SQLException {
         ReplicaLoan open = reading();
+        if (current != null && purpose == Purpose.RUN && primary.gate != null) {
+            // A statement from before a global transaction runs in that, or is refused.
+            primary.gate.beforeWork(null);
+        }
         if (open != null) {
             refuseOnReplica(sql);
             return open;

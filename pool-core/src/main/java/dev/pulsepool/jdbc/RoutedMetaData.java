@@ -36,7 +36,7 @@ final class RoutedMetaData implements InvocationHandler {
             return own;
         }
         if (method.getName().equals("getConnection")) {
-            return handle;
+            return handle.primary.forBorrower;
         }
         if (handle.isClosed() || method.getExceptionTypes().length == 0 || isAboutDriver(method)) {
             return StandIns.call(first, method, arguments);

@@ -103,6 +103,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     private <T> T runBatch(Execution<S, T> execution) throws SQLException {
         open();
+        connection.beforeWork(batchCause);
         connection.beforeBatch(this);
         return run(execution);
     }
@@ -113,6 +114,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     private <T> T run(@Nullable String text, Effects expected, Execution<S, T> execution) throws SQLException {
         S statement = open();
+        connection.beforeWork(text);
         boolean succeeded = false;
         connection.enter();
         connection.executing(text);
@@ -210,6 +212,10 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public void addBatch(String text) throws SQLException {
         Effects more = connection.admit(text, false);
+        if (more.hasAny(Effects.TRANSACTION | Effects.STATE)) {
+            // A later text of the batch would hide this one.
+            connection.beforeWork(text);
+        }
         super.addBatch(text);
         connection.batched(this);
         if (!more.isEmpty()) {

@@ -71,7 +71,11 @@ final class LeakWatch {
         Section section = trace.section;
         long limit = section.settings().leakAbandonTimeout().toNanos();
         // In this order: a call's end writes the time before it clears the flag.
-        if (limit == 0 || trace.inCall || now - trace.activeAt < limit || !isFullEnough(section)) {
+        if (limit == 0
+                || pooled.isInBranch()
+                || trace.inCall
+                || now - trace.activeAt < limit
+                || !isFullEnough(section)) {
             return;
         }
         String why = "it was abandoned: it ran nothing for " + Failures.duration(now - trace.activeAt)

@@ -5,6 +5,7 @@ import dev.pulsepool.ConnectionValidator;
 import dev.pulsepool.CredentialsProvider;
 import dev.pulsepool.PoolListener;
 import dev.pulsepool.StatementInterceptor;
+import dev.pulsepool.xa.Coordinator;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
@@ -22,6 +23,7 @@ public final class Extensions {
     public @Nullable DataSource dataSource;
     public @Nullable CredentialsProvider credentials;
     public @Nullable ConnectionValidator validator;
+    public @Nullable Coordinator coordinator;
 
     /** The interceptors that the settings ask for. The pool sets them as it is put together. */
     public List<StatementInterceptor> builtIn = List.of();
@@ -40,6 +42,7 @@ public final class Extensions {
         copy.dataSource = dataSource;
         copy.credentials = credentials;
         copy.validator = validator;
+        copy.coordinator = coordinator;
         return copy;
     }
 }

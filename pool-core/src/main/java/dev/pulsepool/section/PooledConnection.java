@@ -42,6 +42,9 @@ public final class PooledConnection extends Slot {
     private @Nullable Statement running;
     // Those of the last inspected loan. Written by its borrower without a fence: they know their own lease.
     private @Nullable LoanNotes notes;
+    // Written by whoever begins or ends the branch.
+    private volatile boolean inBranch;
+
     // Whether the driver is told where each borrow begins and ends.
     private final boolean marksRequests;
 
@@ -143,6 +146,15 @@ public final class PooledConnection extends Slot {
 
     public @Nullable LoanNotes notes() {
         return notes;
+    }
+
+    /** Whether it carries a branch of a global transaction, which is not the pool's to end. */
+    public boolean isInBranch() {
+        return inBranch;
+    }
+
+    public void setInBranch(boolean carries) {
+        inBranch = carries;
     }
 
     boolean marksRequests() {

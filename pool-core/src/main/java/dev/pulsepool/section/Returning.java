@@ -122,10 +122,9 @@ public final class Returning {
         return true;
     }
 
-    /** Ends a loan whose statement still runs, and waits a short while for that to be cancelled. */
-    public void cancel(PooledConnection pooled, long lease) {
-        CountDownLatch cancelled =
-                closer.cancelAndRevoke(pooled, lease, CloseReason.DIRTY, "it was closed while a statement ran");
+    /** Ends a loan whose statement may still run, and waits a short while for that to be cancelled. */
+    public void cancel(PooledConnection pooled, long lease, String why) {
+        CountDownLatch cancelled = closer.cancelAndRevoke(pooled, lease, CloseReason.DIRTY, why);
         // Whoever gives up on a task tends to interrupt it as well.
         boolean interrupted = Thread.interrupted();
         try {

@@ -5,12 +5,14 @@ import dev.pulsepool.connect.ConnectionSource;
 import dev.pulsepool.connect.DriverSource;
 import dev.pulsepool.connect.UrlLogin;
 import dev.pulsepool.connect.VendorSource;
+import dev.pulsepool.connect.XaSource;
 import dev.pulsepool.dialect.DialectChoice;
 import dev.pulsepool.dialect.JdbcUrl;
 import dev.pulsepool.doctor.Doctor;
 import dev.pulsepool.settings.PoolSettings;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 
@@ -55,6 +57,10 @@ public record Sources(ConnectionSource source, DialectChoice dialect, Doctor doc
         String className = settings.dataSourceClassName();
         String jndiName = settings.dataSourceJndiName();
         String url = settings.url();
+        if (extensions.dataSource == null && className == null && jndiName == null && needsXaSource(settings)) {
+            return new Sources(
+                    new XaSource(settings), dialects.apply(new JdbcUrl(url, settings.driverProperties())), doctor);
+        }
         if (extensions.dataSource != null) {
             if (className != null || jndiName != null || url != null) {
                 throw new PoolConfigurationException(
@@ -77,6 +83,15 @@ public record Sources(ConnectionSource source, DialectChoice dialect, Doctor doc
         }
         DialectChoice dialect = dialects.apply(new JdbcUrl(url, settings.driverProperties()));
         return new Sources(new DriverSource(url, settings, dialect.current()), dialect, doctor);
+    }
+
+    private static boolean needsXaSource(PoolSettings settings) {
+        if (!settings.takesPartInXa()) {
+            return false;
+        }
+        String url = settings.url();
+        String dialect = settings.dialect() != null ? settings.dialect() : new JdbcUrl(url, Map.of()).dialect();
+        return settings.xaDataSourceClassName() != null || (url != null && dialect.equals("generic"));
     }
 
     private static Sources of(VendorSource source, Doctor doctor) {

@@ -4,6 +4,7 @@ import dev.pulsepool.dialect.GeneratedIds;
 import dev.pulsepool.dialect.Position;
 import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.Traits;
+import dev.pulsepool.dialect.TransactionState;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.settings.PoolSettings;
@@ -503,6 +504,20 @@ public final class Session {
     /** Whether the borrower may have left work uncommitted. */
     public boolean mayHaveWork() {
         return transaction.mayHaveWork();
+    }
+
+    /** Whether a failure has left the open transaction with nothing but a rollback. Costs no round trip. */
+    public boolean hasFailedTransaction() throws SQLException {
+        return adapter.transactionState() == TransactionState.FAILED;
+    }
+
+    /** Notes the end of a transaction by the driver's XA resource, which may have switched auto-commit on. */
+    public void branchEnded() throws SQLException {
+        if (!modes.autoCommit && connection.getAutoCommit()) {
+            connection.setAutoCommit(false);
+        }
+        executed(Effects.NONE, true);
+        transaction.ended(false);
     }
 
     /** For a report from any thread: it only reads the record, so the answer may be a moment old. */

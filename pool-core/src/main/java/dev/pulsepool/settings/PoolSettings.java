@@ -76,6 +76,11 @@ public final class PoolSettings extends SettingAccessors {
         return !initializationTimeout().isNegative() && !startsAsFormerPool();
     }
 
+    /** A pool that is read-only has nothing to commit, and stays outside global transactions. */
+    public boolean takesPartInXa() {
+        return xaEnabled() && !readOnly();
+    }
+
     /** The effective value. */
     public @Nullable Object get(Setting setting) {
         return effective.get(setting);

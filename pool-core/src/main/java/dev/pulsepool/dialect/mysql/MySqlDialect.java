@@ -12,6 +12,7 @@ import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.WaysBack;
+import dev.pulsepool.dialect.XaSupport;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
@@ -166,6 +167,11 @@ public final class MySqlDialect implements Dialect {
                         isOn(row.getString(2)) || isOn(row.getString(3)),
                         String.valueOf(row.getString(4)),
                         row.getLong(5)));
+    }
+
+    @Override
+    public XaSupport xa() {
+        return new MySqlXa();
     }
 
     @Override

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the pool needs of pgjdbc beyond JDBC, and the state that this driver keeps for a connection. */
 final class PgJdbc {
+    static final String CONNECTION = "org.postgresql.jdbc.PgConnection";
 
     /** By getter, the setter of each setting that {@code unwrap} leads to. */
     private static final Map<String, String> SETTINGS = Map.of(
@@ -32,7 +33,7 @@ final class PgJdbc {
 
     /** Null if the connection is another driver's. */
     static @Nullable PgJdbc under(Connection connection) {
-        Connection inner = DriverObject.unwrap(connection, "org.postgresql.jdbc.PgConnection");
+        Connection inner = DriverObject.unwrap(connection, CONNECTION);
         return inner != null && DriverObject.of(inner).has("getTransactionState") ? new PgJdbc(inner) : null;
     }
 

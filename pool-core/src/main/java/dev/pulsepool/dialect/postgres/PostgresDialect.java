@@ -13,6 +13,7 @@ import dev.pulsepool.dialect.SessionAdapter;
 import dev.pulsepool.dialect.SessionSetup;
 import dev.pulsepool.dialect.Traits;
 import dev.pulsepool.dialect.WaysBack;
+import dev.pulsepool.dialect.XaSupport;
 import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Scanner;
 import dev.pulsepool.dialect.scan.Syntax;
@@ -145,6 +146,11 @@ public final class PostgresDialect implements Dialect {
     @Override
     public boolean isReadOnlyServer(Connection connection) throws SQLException {
         return Queries.firstRow(connection, "SELECT " + READ_ONLY, row -> row.getBoolean(1));
+    }
+
+    @Override
+    public XaSupport xa() {
+        return new PostgresXa();
     }
 
     @Override

@@ -4,7 +4,7 @@ import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /**
- * What SQL means for a pool with replicas. It never sends anything to one: it only keeps back what the read-only flag
+ * What SQL means for a pool with replicas or XA. It never sends anything to a replica: it only keeps back what the read-only flag
  * would send, and tells what cannot have committed.
  */
 public final class Intent {
@@ -31,6 +31,7 @@ public final class Intent {
     private boolean locksOrStores;
     private boolean returns;
     private boolean ends;
+    private boolean controls;
 
     private Intent(String sql, Syntax syntax) {
         this.sql = sql;
@@ -69,13 +70,18 @@ public final class Intent {
         changes += isAny(lexer, CHANGE) ? 1 : 0;
         otherWrites += isAny(lexer, OTHER_WRITE) ? 1 : 0;
         ends = isAny(lexer, END);
+        boolean control = ends;
+        boolean prepares = lexer.is("PREPARE");
         boolean negated = false;
         while (lexer.next() != Token.END && !lexer.isSymbol(';')) {
             locksOrStores |= query && (isAny(lexer, LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
             returns |= lexer.is("RETURNING");
             ends = ends && (negated || !isAny(lexer, GOING_ON));
             negated = lexer.is("NO");
+            control = (control && !lexer.is("TO")) || (prepares && lexer.is("TRANSACTION"));
+            prepares = false;
         }
+        controls |= control;
     }
 
     private static boolean isAny(SqlLexer lexer, String[] keywords) {
@@ -121,6 +127,11 @@ public final class Intent {
     /** Whether it ends the transaction, and begins no other. */
     public boolean endsTransaction() {
         return ends;
+    }
+
+    /** Whether a statement of it prepares or ends a transaction. */
+    public boolean controlsTransaction() {
+        return controls;
     }
 
     /** Whether it has any of these kinds of {@link Recall}. */

@@ -1,0 +1,35 @@
+package dev.pulsepool.dialect.postgres;
+
+import dev.pulsepool.dialect.DriverObject;
+import dev.pulsepool.dialect.Queries;
+import dev.pulsepool.dialect.XaSupport;
+import java.sql.Connection;
+import java.sql.SQLException;
+import javax.transaction.xa.XAResource;
+import org.jspecify.annotations.Nullable;
+
+/** Prepared transactions on PostgreSQL. */
+final class PostgresXa implements XaSupport {
+
+    @Override
+    public @Nullable XAResource resourceOf(Connection connection) throws SQLException {
+        Connection own = DriverObject.unwrap(connection, PgJdbc.CONNECTION);
+        return own == null ? null : XaSupport.build(own, "org.postgresql.xa.PGXAConnection", own);
+    }
+
+    @Override
+    public boolean obeysTransactionControl() {
+        return true;
+    }
+
+    @Override
+    public @Nullable String obstacle(Connection connection) throws SQLException {
+        int most = Queries.firstRow(
+                connection,
+                "SELECT pg_catalog.current_setting('max_prepared_transactions')::int",
+                row -> row.getInt(1));
+        return most > 0
+                ? null
+                : "the server has max_prepared_transactions=0; set it to its max_connections and restart it";
+    }
+}

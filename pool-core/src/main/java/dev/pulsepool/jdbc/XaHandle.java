@@ -1,0 +1,361 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.section.PooledConnection;
+import dev.pulsepool.xa.GlobalTransaction;
+import java.sql.CallableStatement;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.PreparedStatement;
+import java.sql.SQLClientInfoException;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.sql.Statement;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** The connection that a borrower holds in a pool with XA. What it does not override is work, and joins a transaction. */
+public final class XaHandle extends XaLoan {
+
+    XaHandle(Branches branches, XaLine home) {
+        super(branches, home);
+    }
+
+    @Override
+    XaHandle self() {
+        return this;
+    }
+
+    @Override
+    SQLException failed(SQLException error) {
+        return error;
+    }
+
+    @Override
+    <T> @Nullable T exposed(@Nullable T value) {
+        return value;
+    }
+
+    /** Puts a new handle into this database, or fails where the driver cannot. */
+    void enterDatabase(String database) throws SQLException {
+        GlobalTransaction transaction = transaction();
+        if (transaction == null || branches.of(transaction).isEmpty()) {
+            home.handle.change(loan -> {
+                String former = loan.session().catalog(null);
+                home.handle.place(database, home.variables);
+                home.place.noteCatalog(database, former);
+            });
+        } else if (!database.equalsIgnoreCase(
+                lineFor(transaction, database, null).connection.getCatalog())) {
+            throw new SQLException("The driver cannot change a connection's database.", "0A000");
+        }
+        catalog = database;
+    }
+
+    // Transactions
+
+    /** Ends the borrower's own transaction, which it may have begun before the global one. */
+    private Connection local(String what) throws SQLException {
+        if (transaction() == null) {
+            return present();
+        }
+        for (XaLine line : lines()) {
+            if (line.hasLocalWork()) {
+                return line.connection;
+            }
+        }
+        throw new SQLException(
+                "Pool \"" + branches.poolName + "\": " + what + " is not allowed inside a global transaction, which"
+                        + " only the transaction manager ends. For work that commits by itself, suspend that"
+                        + " transaction or use a pool with xa.enabled=false.",
+                "2D000");
+    }
+
+    @Override
+    public void commit() throws SQLException {
+        local("commit").commit();
+    }
+
+    @Override
+    public void rollback() throws SQLException {
+        local("rollback").rollback();
+    }
+
+    @Override
+    public boolean getAutoCommit() throws SQLException {
+        return transaction() == null && present().getAutoCommit();
+    }
+
+    @Override
+    public void setAutoCommit(boolean autoCommit) throws SQLException {
+        if (autoCommit) {
+            local("setAutoCommit(true)");
+        } else if (transaction() != null) {
+            // It is off already, and the borrower cannot switch it back on while the transaction lasts.
+            return;
+        }
+        for (XaLine line : lines()) {
+            line.setOwnersAutoCommit(autoCommit);
+        }
+    }
+
+    // Modes
+
+    @Override
+    public boolean isReadOnly() throws SQLException {
+        checkOpen();
+        return home.ownersReadOnly();
+    }
+
+    @Override
+    public void setReadOnly(boolean readOnly) throws SQLException {
+        checkOpen();
+        for (XaLine line : lines()) {
+            line.setOwnersReadOnly(readOnly);
+        }
+    }
+
+    @Override
+    public int getTransactionIsolation() throws SQLException {
+        return present().getTransactionIsolation();
+    }
+
+    /** Before the handle's first work in a transaction, another level than the branch's gives it a branch of its own. */
+    @Override
+    public void setTransactionIsolation(int level) throws SQLException {
+        checkOpen();
+        Branch used = lastUsed().branch();
+        if (used != null
+                && used.transaction.equals(transaction())
+                && lastUsed().connection.getTransactionIsolation() != level
+                && lines().contains(lastUsed())) {
+            throw branches.refusal(
+                    "the isolation level cannot change once the connection has joined a global transaction.");
+        }
+        for (XaLine line : lines()) {
+            if (line.branch() == null) {
+                line.connection.setTransactionIsolation(level);
+            }
+        }
+    }
+
+    @Override
+    public @Nullable String getCatalog() throws SQLException {
+        return present().getCatalog();
+    }
+
+    @Override
+    public void setCatalog(String name) throws SQLException {
+        lineFor(transaction(), name, schema);
+        catalog = name;
+    }
+
+    @Override
+    public @Nullable String getSchema() throws SQLException {
+        return present().getSchema();
+    }
+
+    @Override
+    public void setSchema(String name) throws SQLException {
+        lineFor(transaction(), catalog, name);
+        schema = name;
+    }
+
+    @Override
+    public int getNetworkTimeout() throws SQLException {
+        return present().getNetworkTimeout();
+    }
+
+    @Override
+    public void setNetworkTimeout(Executor executor, int milliseconds) throws SQLException {
+        present().setNetworkTimeout(executor, milliseconds);
+        lines().forEach(line -> line.handle.networkTimeout = milliseconds);
+    }
+
+    @Override
+    public int getHoldability() throws SQLException {
+        return present().getHoldability();
+    }
+
+    @Override
+    public void setHoldability(int cursors) throws SQLException {
+        present().setHoldability(cursors);
+        lines().forEach(line -> line.handle.holdability = cursors);
+    }
+
+    @Override
+    public Map<String, Class<?>> getTypeMap() throws SQLException {
+        return present().getTypeMap();
+    }
+
+    @Override
+    public void setTypeMap(Map<String, Class<?>> map) throws SQLException {
+        present().setTypeMap(map);
+    }
+
+    @Override
+    public @Nullable String getClientInfo(String name) throws SQLException {
+        return present().getClientInfo(name);
+    }
+
+    @Override
+    public Properties getClientInfo() throws SQLException {
+        return present().getClientInfo();
+    }
+
+    @Override
+    public void setClientInfo(String name, String value) throws SQLClientInfoException {
+        try {
+            present().setClientInfo(name, value);
+        } catch (SQLException e) {
+            throw ConnectionHandle.asClientInfoFailure(e);
+        }
+    }
+
+    @Override
+    public void setClientInfo(Properties properties) throws SQLClientInfoException {
+        try {
+            present().setClientInfo(properties);
+        } catch (SQLException e) {
+            throw ConnectionHandle.asClientInfoFailure(e);
+        }
+    }
+
+    // Statements
+
+    @Override
+    public Statement createStatement() throws SQLException {
+        return track(work().createStatement());
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency) throws SQLException {
+        return track(work().createStatement(type, concurrency));
+    }
+
+    @Override
+    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
+        return track(work().createStatement(type, concurrency, holdability));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql) throws SQLException {
+        return track(work().prepareStatement(sql));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
+        return track(work().prepareStatement(sql, generatedKeys));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
+        return track(work().prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
+        return track(work().prepareStatement(sql, keyColumns));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
+        return track(work().prepareStatement(sql, type, concurrency));
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
+            throws SQLException {
+        return track(work().prepareStatement(sql, type, concurrency, holdability));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql) throws SQLException {
+        return track(work().prepareCall(sql));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
+        return track(work().prepareCall(sql, type, concurrency));
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
+        return track(work().prepareCall(sql, type, concurrency, holdability));
+    }
+
+    @Override
+    public String nativeSQL(String sql) throws SQLException {
+        return present().nativeSQL(sql);
+    }
+
+    @Override
+    public DatabaseMetaData getMetaData() throws SQLException {
+        return present().getMetaData();
+    }
+
+    // The rest. Frameworks ask for warnings after a transaction has ended, so these choose no line.
+
+    private Connection withWarnings() throws SQLException {
+        checkOpen();
+        XaLine line = lastUsed();
+        return lines().contains(line) || line.branch() != null ? line.connection : home.connection;
+    }
+
+    @Override
+    public @Nullable SQLWarning getWarnings() throws SQLException {
+        return withWarnings().getWarnings();
+    }
+
+    @Override
+    public void clearWarnings() throws SQLException {
+        withWarnings().clearWarnings();
+    }
+
+    @Override
+    public void beginRequest() throws SQLException {
+        checkOpen();
+    }
+
+    @Override
+    public void endRequest() throws SQLException {
+        checkOpen();
+    }
+
+    @Override
+    public boolean isValid(int seconds) throws SQLException {
+        return !wasClosed() && present().isValid(seconds);
+    }
+
+    @Override
+    public void abort(Executor executor) throws SQLException {
+        if (!wasClosed()) {
+            withWarnings().abort(executor);
+            for (XaLine line : lines()) {
+                line.connection.abort(executor);
+            }
+            close();
+        }
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        return type.isInstance(this) ? type.cast(this) : work().unwrap(type);
+    }
+
+    @Override
+    public boolean isWrapperFor(Class<?> type) throws SQLException {
+        return type.isInstance(this) || present().isWrapperFor(type);
+    }
+
+    /** The connection that this handle has used last, if that is held still. */
+    public @Nullable PooledConnection held() {
+        return wasClosed() ? null : lastUsed().handle.held();
+    }
+
+    @Override
+    public String toString() {
+        return lastUsed().connection.toString();
+    }
+}

@@ -1,0 +1,195 @@
+package dev.pulsepool.jdbc;
+
+import dev.pulsepool.xa.GlobalTransaction;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The life of a borrow from a pool with XA: each call goes to the branch of the thread's transaction, or outside one to
+ * a connection of the handle's own. {@link XaHandle} adds JDBC's methods.
+ */
+abstract class XaLoan extends ForwardingConnection {
+    final Branches branches;
+    final XaLine home;
+
+    // The home, and one more for each transaction that began while all others were in suspended ones. Copied on write,
+    // as a close may come from any thread.
+    private final List<XaLine> lines = new CopyOnWriteArrayList<>();
+    // Those made in a branch, whose connection outlives this handle.
+    private final List<Statement> statements = new CopyOnWriteArrayList<>();
+    private volatile XaLine lastUsed;
+    private volatile boolean closed;
+
+    // What the borrower has set, which holds on any line. Null while it is the pool's.
+    @Nullable
+    String catalog;
+
+    @Nullable
+    String schema;
+
+    XaLoan(Branches branches, XaLine home) {
+        this.branches = branches;
+        this.home = home;
+        this.lastUsed = home;
+        lines.add(home);
+    }
+
+    abstract XaHandle self();
+
+    final List<XaLine> lines() {
+        return lines;
+    }
+
+    final XaLine lastUsed() {
+        return lastUsed;
+    }
+
+    final @Nullable GlobalTransaction transaction() throws SQLException {
+        checkOpen();
+        return branches.coordinator.current();
+    }
+
+    /** The connection for work, which is in the thread's transaction if there is one. */
+    @Override
+    final Connection work() throws SQLException {
+        GlobalTransaction transaction = transaction();
+        if (transaction != null && !transaction.isOpen()) {
+            throw home.ended();
+        }
+        XaLine line = lineFor(transaction, catalog, schema);
+        if (transaction != null) {
+            line.workIn(transaction);
+        }
+        return line.connection;
+    }
+
+    /** The connection for a question or a setter, which begins no branch. */
+    final Connection present() throws SQLException {
+        return lineFor(transaction(), catalog, schema).connection;
+    }
+
+    /** Chooses the line, and has it go to this place. */
+    final XaLine lineFor(
+            @Nullable GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema)
+            throws SQLException {
+        XaLine line = transaction == null ? null : inBranchOf(transaction, wantedCatalog, wantedSchema);
+        line = line != null ? line : free();
+        line.place.serve(self(), wantedCatalog, wantedSchema);
+        lastUsed = line;
+        return line;
+    }
+
+    private @Nullable XaLine inBranchOf(
+            GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema) {
+        boolean needsOwn =
+                home.branch() == null && (home.hasSessionState() || home.hasOpenStatements() || home.hasLocalWork());
+        XaLine shared = null;
+        for (Branch branch : branches.of(transaction)) {
+            XaLine line = branch.line;
+            if (line.place.canServe(self(), wantedCatalog, wantedSchema)) {
+                if (lines.contains(line)) {
+                    return line;
+                }
+                shared = shared == null && !needsOwn && isAlike(line) ? line : shared;
+            }
+        }
+        return shared;
+    }
+
+    /** Whether another's line has what this borrower has asked for, and what cannot change within a transaction. */
+    private boolean isAlike(XaLine line) {
+        Integer isolation = home.handle.wanted.isolation;
+        return line.variables.equals(home.variables)
+                && (isolation == null || Objects.equals(isolation, line.handle.wantedIsolation()));
+    }
+
+    private XaLine free() throws SQLException {
+        for (XaLine line : lines) {
+            if (line.branch() == null) {
+                return line;
+            }
+        }
+        if (home.hasSessionState()) {
+            throw branches.refusal("this connection is in a suspended transaction, and its session has state that"
+                    + " another would lack. Borrow a new connection.");
+        }
+        XaLine spare = branches.newLine(-1, home.variables);
+        lines.add(spare);
+        spare.handle.wanted.autoCommit = home.ownersAutoCommit();
+        spare.handle.wanted.readOnly = home.ownersReadOnly();
+        spare.handle.wanted.isolation = home.handle.wanted.isolation;
+        spare.handle.networkTimeout = home.handle.networkTimeout;
+        spare.handle.holdability = home.handle.holdability;
+        if (closed) {
+            // Closed from another thread just now, which may have missed this one.
+            spare.close();
+            checkOpen();
+        }
+        return spare;
+    }
+
+    /** Has the close of this handle close a statement that was just made, if its line will not. */
+    final <S extends Statement> S track(S statement) {
+        if (lastUsed.branch() != null) {
+            statements.removeIf(XaLoan::isDone);
+            statements.add(statement);
+        }
+        return statement;
+    }
+
+    private static boolean isDone(Statement statement) {
+        try {
+            return statement.isClosed();
+        } catch (SQLException lost) {
+            return true;
+        }
+    }
+
+    final boolean hasOpenStatements() {
+        return !closed && !statements.stream().allMatch(XaLoan::isDone);
+    }
+
+    final void checkOpen() throws SQLException {
+        if (closed) {
+            throw DetachableLoan.closedHandle();
+        }
+    }
+
+    final boolean wasClosed() {
+        return closed;
+    }
+
+    @Override
+    public final boolean isClosed() {
+        return closed || home.handle.isClosed();
+    }
+
+    /** A connection that is in a branch stays there, and goes back when that ends. */
+    @Override
+    public final void close() throws SQLException {
+        closed = true;
+        SQLException failure = null;
+        for (Statement statement : statements) {
+            try {
+                statement.close();
+            } catch (SQLException lost) {
+                // The completion of the transaction reports what became of the connection.
+            }
+        }
+        for (XaLine line : lines) {
+            try {
+                line.close();
+            } catch (SQLException e) {
+                failure = failure == null ? e : failure;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
+    }
+}

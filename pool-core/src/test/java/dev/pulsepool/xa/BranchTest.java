@@ -1,0 +1,227 @@
+package dev.pulsepool.xa;
+
+import static dev.pulsepool.Databases.execute;
+import static dev.pulsepool.Databases.query;
+import static dev.pulsepool.xa.Bank.COUNT;
+import static dev.pulsepool.xa.Bank.insert;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.testkit.EachFlavor;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.xa.Manager.Transaction;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+import javax.transaction.xa.XAException;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+
+@Tag("long")
+class BranchTest {
+    private static final String[] HOLDS = {"hold=borrow", "hold=transaction"};
+
+    @ParameterizedTest
+    @EachFlavor
+    void everyBorrowSharesTheBranchWhichKeepsItsConnection(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            int rows = 0;
+            for (String hold : HOLDS) {
+                PulseDataSource pool = bank.pool(hold, "max-size=1", "leak.abandon-timeout=1ms");
+                for (boolean twoPhases : new boolean[] {false, true}) {
+                    pool.reconfigure(Map.of("leak.abandon-timeout", "1h"));
+                    Transaction transaction = bank.manager.begin();
+                    execute(pool, insert(rows + 1));
+                    pool.reconfigure(Map.of("leak.abandon-timeout", "1ms"));
+                    Thread.sleep(120);
+                    try (Connection one = pool.getConnection();
+                            Connection other = pool.getConnection()) {
+                        execute(one, insert(rows + 2));
+                        assertThat(query(other, COUNT)).isEqualTo("" + (rows + 2));
+                    }
+                    assertThat(pool.statistics().active()).isEqualTo(1);
+                    if (twoPhases) {
+                        transaction.prepare();
+                    }
+                    assertThat(bank.committed()).isEqualTo(rows);
+                    transaction.commit();
+                    rows += 2;
+                    assertThat(bank.committed()).isEqualTo(rows);
+                    assertThat(transaction.branches).hasSize(1);
+                    assertThat(pool.statistics().handles()).isZero();
+                }
+                pool.reconfigure(Map.of("leak.abandon-timeout", "1h"));
+                execute(pool, insert(++rows));
+                assertThat(bank.committed()).isEqualTo(rows);
+                assertThat(pool.statistics().opened()).isEqualTo(1);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void aHandleAndAStatementFromBeforeJoinAtTheirFirstWork(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            int rows = 0;
+            for (String hold : HOLDS) {
+                try (Connection early = bank.pool(hold, "max-size=1").getConnection();
+                        PreparedStatement prepared = early.prepareStatement("INSERT INTO entry VALUES (?)")) {
+                    Transaction transaction = bank.manager.begin();
+                    prepared.setInt(1, 100);
+                    prepared.executeUpdate();
+                    execute(early, insert(101));
+                    assertThat(early.getAutoCommit()).isFalse();
+                    transaction.rollback();
+                    assertThat(bank.committed()).isEqualTo(rows);
+
+                    assertThat(early.getAutoCommit()).isTrue();
+                    prepared.setInt(1, ++rows);
+                    prepared.executeUpdate();
+                    assertThat(bank.committed()).isEqualTo(rows);
+
+                    early.setAutoCommit(false);
+                    execute(early, insert(++rows));
+                    Transaction another = bank.manager.begin();
+                    assertThatThrownBy(prepared::executeUpdate).hasMessageContaining("transaction of its own open");
+                    early.commit();
+                    another.commit();
+                    assertThat(bank.committed()).isEqualTo(rows);
+                }
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void nothingButTheManagerEndsABranch(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor);
+                Connection connection = bank.pool().getConnection()) {
+            Transaction transaction = bank.manager.begin();
+            Statement statement = connection.createStatement();
+            statement.execute(insert(1));
+            for (Connection way : new Connection[] {
+                connection, statement.getConnection(), connection.getMetaData().getConnection()
+            }) {
+                assertThatThrownBy(way::commit).hasMessageContaining("global transaction");
+                assertThatThrownBy(way::rollback).hasMessageContaining("global transaction");
+                assertThatThrownBy(() -> way.setAutoCommit(true)).hasMessageContaining("global transaction");
+            }
+            assertThatThrownBy(() -> statement.execute("COMMIT")).isInstanceOf(SQLException.class);
+            assertThat(query(connection, COUNT)).isEqualTo("1");
+            transaction.rollback();
+
+            assertThatThrownBy(() -> statement.execute(insert(2))).hasMessageContaining("closed");
+            assertThat(bank.committed()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void afterATimeoutNothingOfTheTransactionRuns(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            Transaction transaction = bank.manager.begin();
+            try (Connection connection = pool.getConnection();
+                    Statement statement = connection.createStatement()) {
+                statement.execute(insert(1));
+                FutureTask<Object> reaper = new FutureTask<>(() -> {
+                    transaction.rollback();
+                    return null;
+                });
+                new Thread(reaper).start();
+                reaper.get();
+                assertThatThrownBy(() -> statement.execute(insert(2))).isInstanceOf(SQLException.class);
+                assertThatThrownBy(() -> execute(connection, insert(3))).hasMessageContaining("has ended");
+                assertThatThrownBy(() -> execute(pool, insert(4))).hasMessageContaining("has ended");
+            }
+            bank.manager.resume(null);
+            execute(pool, insert(1));
+            assertThat(bank.committed()).isEqualTo(1);
+            assertThat(pool.statistics().handles()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void oneHandleServesASuspendedTransactionANewOneAndNone(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            Transaction outer = bank.manager.begin();
+            try (Connection connection = pool.getConnection();
+                    Statement ofOuter = connection.createStatement()) {
+                ofOuter.execute(insert(1));
+
+                Transaction inner = bank.manager.begin();
+                assertThatThrownBy(() -> ofOuter.execute(insert(9))).hasMessageContaining("suspended");
+                execute(connection, insert(2));
+                inner.commit();
+                execute(connection, insert(3));
+                assertThat(bank.committed()).isEqualTo(2);
+
+                bank.manager.resume(outer);
+                ofOuter.execute(insert(4));
+                execute(connection, insert(5));
+            }
+            outer.rollback();
+            assertThat(bank.committed()).isEqualTo(2);
+            assertThat(pool.statistics().active()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void borrowsThatShareABranchEachWriteWhereTheyAskedTo(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            String where = flavor.isPostgres() ? "SELECT current_schema()" : "SELECT DATABASE()";
+            String home = query(pool, where);
+            Transaction transaction = bank.manager.begin();
+            try (Connection elsewhere = pool.getConnection()) {
+                if (flavor.isPostgres()) {
+                    elsewhere.setSchema("information_schema");
+                } else {
+                    elsewhere.setCatalog("information_schema");
+                }
+                assertThat(query(elsewhere, where)).isEqualTo("information_schema");
+                execute(pool, insert(1));
+                assertThat(query(elsewhere, where)).isEqualTo("information_schema");
+                assertThat(transaction.branches).hasSize(1);
+                try (Statement open = elsewhere.createStatement()) {
+                    assertThat(query(pool, where)).isEqualTo(home);
+                    assertThat(open.isClosed()).isFalse();
+                    assertThat(transaction.branches).hasSize(2);
+                }
+            }
+            transaction.commit();
+            assertThat(bank.committed()).isEqualTo(1);
+            assertThat(query(pool, where)).isEqualTo(home);
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void aBranchThatTheServerHasDoomedVotesForARollback(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            for (boolean twoPhases : new boolean[] {false, true}) {
+                Transaction transaction = bank.manager.begin();
+                execute(pool, insert(1));
+                if (flavor.isPostgres()) {
+                    assertThatThrownBy(() -> execute(pool, insert(1))).isInstanceOf(SQLException.class);
+                } else {
+                    bank.database.killConnections();
+                }
+                assertThatThrownBy(twoPhases ? transaction::prepare : transaction::commit)
+                        .isInstanceOfSatisfying(
+                                XAException.class, e -> assertThat(e.errorCode).isEqualTo(XAException.XA_RBROLLBACK));
+                transaction.rollback();
+                assertThat(bank.committed()).isZero();
+                assertThat(pool.statistics().handles()).isZero();
+            }
+        }
+    }
+}
