@@ -38,6 +38,7 @@ public final class Attachment extends WatchedHandle {
     private final Map<Resource, Integer> batches = new ConcurrentHashMap<>();
     private @Nullable String admitted;
     private boolean hasRun;
+    private boolean hasRunInTransaction;
     private boolean batchIsSettled;
 
     public Attachment(Section section, PooledConnection pooled, Watcher watcher, DetachableHandle handle) {
@@ -162,11 +163,55 @@ public final class Attachment extends WatchedHandle {
             last = sql == admitted ? admittedKinds : kindsOf(sql, effects);
             settle(last);
         }
+        if (!hasRunInTransaction) {
+            handle.atFirstStatement.run();
+        }
         admitted = null;
         ran |= last;
         hasRun = true;
+        hasRunInTransaction = !handle.wantsAutoCommit();
         pooled.session().keepFor(null);
         super.beforeExecution(effects, sql);
+    }
+
+    @Override
+    void transactionEnded(boolean committed) {
+        super.transactionEnded(committed);
+        hasRunInTransaction = false;
+    }
+
+    @Override
+    void beforeWork(@Nullable String sql) throws SQLException {
+        DetachableLoan.Gate gate = handle.gate;
+        if (gate != null) {
+            checkOpen();
+            gate.beforeWork(sql);
+        }
+    }
+
+    /** Whether a statement has run in a transaction that is still open. */
+    boolean hasUncommittedWork() {
+        Session session = pooled.session();
+        return !isClosed() && (hasRunInTransaction || session.hasEffects()) && session.mayHaveWork();
+    }
+
+    boolean hasSessionState() {
+        return !isClosed()
+                && pooled.session()
+                        .effects()
+                        .hasAny(ReplicaLoan.BINDING | Effects.VARIABLES | Effects.TEMPORARY_TABLE | Effects.LOCK);
+    }
+
+    /** A branch has ended, on the connection or with it. */
+    void branchEnded() {
+        try {
+            if (!isClosed()) {
+                pooled.session().branchEnded();
+            }
+        } catch (SQLException e) {
+            end("it failed after a global transaction");
+        }
+        transactionEnded(false);
     }
 
     @Override
