@@ -215,6 +215,11 @@ public final class Attachment extends WatchedHandle {
     }
 
     @Override
+    void changingRows() {
+        hasRunInTransaction = !handle.wantsAutoCommit();
+    }
+
+    @Override
     void insertingRow() throws SQLException {
         settle(Recall.GENERATES_UNREPORTED);
         ran |= Recall.GENERATES_UNREPORTED;

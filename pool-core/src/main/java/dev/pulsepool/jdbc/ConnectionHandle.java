@@ -226,7 +226,10 @@ public class ConnectionHandle extends Loan {
         answered();
     }
 
-    // Only an Attachment cares about these four.
+    // Only an Attachment cares about these five.
+
+    /** A result set is about to change or reread a row. */
+    void changingRows() {}
 
     /** A result set is about to insert a row. */
     void insertingRow() throws SQLException {}

@@ -63,6 +63,7 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
     ResultSet work() throws SQLException {
         open();
         connection.work();
+        connection.changingRows();
         return delegate;
     }
 

@@ -1,6 +1,5 @@
 package dev.pulsepool.jdbc;
 
-import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,25 +12,30 @@ import org.jspecify.annotations.Nullable;
  */
 final class SharedPlace {
     private final XaLine line;
-    // The open handles that have used it since its last branch ended, or during that.
+    // The open handles that have used it.
     private final List<XaHandle> users = new ArrayList<>(1);
 
     private @Nullable String catalog;
     private @Nullable String schema;
-    // Read before the first change.
+    // The ways back. The schema's costs a round trip, so it is read only before a change within a transaction.
     private @Nullable String homeCatalog;
     private @Nullable String homeSchema;
-    // Set on whichever thread ends the branch. PostgreSQL rolls a change of schema back with its transaction.
+    // PostgreSQL rolls a change of schema back with its transaction. Any thread may end the branch.
+    private volatile boolean schemaChangedInBranch;
     private volatile boolean schemaIsDoubted;
 
     SharedPlace(XaLine line) {
         this.line = line;
     }
 
-    /** Whether going there would take no other handle's open statement along. */
+    /** Whether there is a way there, and going it would take no other handle's open statement along. */
     boolean canServe(XaHandle user, @Nullable String wantedCatalog, @Nullable String wantedSchema) {
-        return (Objects.equals(wantedCatalog, catalog) && Objects.equals(wantedSchema, schema))
-                || users.stream().noneMatch(other -> !other.equals(user) && other.hasOpenStatements());
+        if (Objects.equals(wantedCatalog, catalog) && Objects.equals(wantedSchema, schema)) {
+            return true;
+        }
+        return (wantedCatalog != null || catalog == null || homeCatalog != null)
+                && (wantedSchema != null || schema == null || homeSchema != null)
+                && users.stream().noneMatch(other -> !other.equals(user) && other.hasOpenStatements());
     }
 
     /** Makes the connection this handle's, until another's turn. */
@@ -41,27 +45,48 @@ final class SharedPlace {
             users.add(user);
         }
         line.handle.forBorrower = user;
-        Connection connection = line.connection;
         if (!Objects.equals(wantedCatalog, catalog)) {
-            homeCatalog = catalog == null ? connection.getCatalog() : homeCatalog;
-            connection.setCatalog(wantedCatalog != null ? wantedCatalog : homeCatalog);
-            catalog = wantedCatalog;
+            setCatalog(wantedCatalog);
         }
         if (!Objects.equals(wantedSchema, schema) || schemaIsDoubted) {
-            homeSchema = homeSchema == null ? connection.getSchema() : homeSchema;
-            schemaIsDoubted = false;
-            connection.setSchema(wantedSchema != null ? wantedSchema : homeSchema);
-            schema = wantedSchema;
+            setSchema(wantedSchema);
         }
     }
 
-    /** Notes the database that the borrow has begun in. */
-    void noteCatalog(String database, @Nullable String home) {
-        catalog = database;
-        homeCatalog = home;
+    void setCatalog(@Nullable String name) throws SQLException {
+        line.handle.change(loan -> {
+            noteHome(loan);
+            line.connection.setCatalog(name != null ? name : homeCatalog);
+        });
+        catalog = name;
+    }
+
+    /** The same for a borrow that begins there, which fails where the driver would ignore it. */
+    void enter(String name) throws SQLException {
+        line.handle.change(loan -> {
+            noteHome(loan);
+            line.handle.place(name, line.variables);
+        });
+        catalog = name;
+    }
+
+    private void noteHome(Attachment loan) throws SQLException {
+        String home = loan.session().catalog(null);
+        homeCatalog = home == null || home.isEmpty() ? null : home;
+    }
+
+    void setSchema(@Nullable String name) throws SQLException {
+        boolean inTransaction = line.isInTransaction();
+        if (inTransaction && schema == null && homeSchema == null) {
+            homeSchema = line.connection.getSchema();
+        }
+        line.connection.setSchema(name != null ? name : homeSchema);
+        schema = name;
+        schemaIsDoubted = false;
+        schemaChangedInBranch = inTransaction;
     }
 
     void branchEnded() {
-        schemaIsDoubted = homeSchema != null;
+        schemaIsDoubted = schemaChangedInBranch;
     }
 }

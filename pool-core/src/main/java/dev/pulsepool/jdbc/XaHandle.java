@@ -41,11 +41,7 @@ public final class XaHandle extends XaLoan {
     void enterDatabase(String database) throws SQLException {
         GlobalTransaction transaction = transaction();
         if (transaction == null || branches.of(transaction).isEmpty()) {
-            home.handle.change(loan -> {
-                String former = loan.session().catalog(null);
-                home.handle.place(database, home.variables);
-                home.place.noteCatalog(database, former);
-            });
+            home.place.enter(database);
         } else if (!database.equalsIgnoreCase(
                 lineFor(transaction, database, null).connection.getCatalog())) {
             throw new SQLException("The driver cannot change a connection's database.", "0A000");
@@ -147,7 +143,8 @@ public final class XaHandle extends XaLoan {
 
     @Override
     public void setCatalog(String name) throws SQLException {
-        lineFor(transaction(), name, schema);
+        // Sent even if it is the last that was set, as SQL may have led elsewhere since.
+        choose(transaction(), name, schema).place.setCatalog(name);
         catalog = name;
     }
 
@@ -158,7 +155,7 @@ public final class XaHandle extends XaLoan {
 
     @Override
     public void setSchema(String name) throws SQLException {
-        lineFor(transaction(), catalog, name);
+        choose(transaction(), catalog, name).place.setSchema(name);
         schema = name;
     }
 

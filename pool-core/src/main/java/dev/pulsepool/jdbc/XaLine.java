@@ -138,8 +138,8 @@ final class XaLine implements DetachableLoan.Gate {
         Attachment loan = handle.beginWanting(false, false);
         try {
             if (!loan.getAutoCommit() && loan.session().mayHaveWork()) {
-                // Only a question, or the making of a statement, can have begun it.
-                loan.rollback();
+                // Only a question or a setter can have begun it, and a rollback would undo a setSchema.
+                loan.commit();
             }
             // Also so that a statement which slipped past the end of the branch could not commit.
             loan.setAutoCommit(false);

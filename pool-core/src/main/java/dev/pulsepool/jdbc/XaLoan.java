@@ -77,9 +77,17 @@ abstract class XaLoan extends ForwardingConnection {
     final XaLine lineFor(
             @Nullable GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema)
             throws SQLException {
+        XaLine line = choose(transaction, wantedCatalog, wantedSchema);
+        line.place.serve(self(), wantedCatalog, wantedSchema);
+        return line;
+    }
+
+    /** Chooses a line that can go to this place. */
+    final XaLine choose(
+            @Nullable GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema)
+            throws SQLException {
         XaLine line = transaction == null ? null : inBranchOf(transaction, wantedCatalog, wantedSchema);
         line = line != null ? line : free();
-        line.place.serve(self(), wantedCatalog, wantedSchema);
         lastUsed = line;
         return line;
     }

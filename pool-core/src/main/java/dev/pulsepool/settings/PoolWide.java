@@ -16,6 +16,7 @@ final class PoolWide {
                 "a borrowed connection behaves the same on whichever server it runs";
             case "alternate-users" -> "other accounts connect to the primary only";
             case "sql" -> "the pool counts, logs and guards the statements of all its servers together";
+            case "xa" -> "a global transaction runs on the primary only";
             case "jmx" -> "the pool's MBean shows its replicas";
             case "initialization-timeout" -> "the start never waits for a replica";
             case "shutdown-timeout" -> "the pool closes as a whole";

@@ -6,19 +6,27 @@ import static dev.pulsepool.xa.Bank.COUNT;
 import static dev.pulsepool.xa.Bank.insert;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
+import dev.pulsepool.Databases;
+import dev.pulsepool.FallbackReason;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.Replication;
+import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.xa.Manager.Transaction;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
 import javax.transaction.xa.XAException;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 
 @Tag("long")
@@ -181,11 +189,7 @@ class BranchTest {
             String home = query(pool, where);
             Transaction transaction = bank.manager.begin();
             try (Connection elsewhere = pool.getConnection()) {
-                if (flavor.isPostgres()) {
-                    elsewhere.setSchema("information_schema");
-                } else {
-                    elsewhere.setCatalog("information_schema");
-                }
+                goToCatalogs(elsewhere, flavor);
                 assertThat(query(elsewhere, where)).isEqualTo("information_schema");
                 execute(pool, insert(1));
                 assertThat(query(elsewhere, where)).isEqualTo("information_schema");
@@ -199,6 +203,81 @@ class BranchTest {
             transaction.commit();
             assertThat(bank.committed()).isEqualTo(1);
             assertThat(query(pool, where)).isEqualTo(home);
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void aPlaceFromBeforeTheTransactionHoldsInItAndForNoOtherBorrow(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool("auto-commit=false");
+            String where = flavor.isPostgres() ? "SELECT current_schema()" : "SELECT DATABASE()";
+            String home = query(pool, where);
+            try (Connection early = pool.getConnection()) {
+                goToCatalogs(early, flavor);
+                execute(early, (flavor.isPostgres() ? "SET search_path = " : "USE ") + home);
+                early.commit();
+                goToCatalogs(early, flavor);
+                early.commit();
+                Transaction transaction = bank.manager.begin();
+                assertThat(query(early, where)).isEqualTo("information_schema");
+                assertThat(query(pool, where)).isEqualTo(home);
+                transaction.rollback();
+            }
+            try (Connection early = pool.getConnection()) {
+                goToCatalogs(early, flavor);
+                Transaction transaction = bank.manager.begin();
+                assertThat(query(early, where)).isEqualTo("information_schema");
+                transaction.rollback();
+            }
+        }
+    }
+
+    private static void goToCatalogs(Connection connection, JdbcFlavor flavor) throws SQLException {
+        if (flavor.isPostgres()) {
+            connection.setSchema("information_schema");
+        } else {
+            connection.setCatalog("information_schema");
+        }
+    }
+
+    @Test
+    void aBranchStaysOnThePrimaryAndReadsAfterItSeeItsWrites() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.MARIADB;
+        Replication servers = Replication.shared(flavor);
+        Manager manager = new Manager();
+        try (TestDatabase database = servers.createDatabase();
+                PulseDataSource pool = Databases.poolOn(database, flavor)
+                        .replica("a", servers.replica(0).url(database, flavor))
+                        .routingWait(Duration.ofSeconds(10))
+                        .xaEnabled(true)
+                        .listener(manager)
+                        .build();
+                Connection reader = pool.getConnection()) {
+            execute(pool, "CREATE TABLE entry (id INT PRIMARY KEY)");
+            reader.setReadOnly(true);
+            String primary = String.valueOf(servers.primary().port());
+            await().untilAsserted(
+                            () -> assertThat(query(reader, "SELECT @@port")).isNotEqualTo(primary));
+            PreparedStatement port = reader.prepareStatement("SELECT @@port");
+
+            Transaction transaction = manager.begin();
+            ResultSet rows = port.executeQuery();
+            rows.next();
+            assertThat(rows.getString(1)).isEqualTo(primary);
+            port.close();
+            execute(pool, insert(1));
+            assertThat(query(reader, COUNT)).isEqualTo("1");
+            servers.replica(0).pauseApply();
+            try {
+                transaction.prepare();
+                transaction.commit();
+                pool.reconfigure(Map.of("routing.wait", "10ms"));
+                assertThat(query(reader, COUNT)).isEqualTo("1");
+                assertThat(pool.fallbacks()).containsEntry(FallbackReason.BEHIND, 1L);
+            } finally {
+                servers.replica(0).resumeApply();
+            }
         }
     }
 

@@ -100,8 +100,7 @@ class RecoveryTest {
             execute(pool, insert(1));
             transaction.prepare();
             assertThat(bank.isPrepared(pool, transaction.onlyId())).isTrue();
-            assertFailsWith(
-                    XAException.XAER_RMFAIL, () -> bank.recoveryOf(pool).commit(transaction.onlyId(), false));
+            assertFailsWith(XAException.XAER_RMFAIL, () -> bank.recoveryOf(pool).commit(transaction.onlyId(), false));
             transaction.commit();
             assertThat(bank.committed()).isEqualTo(1);
         }
