@@ -24,6 +24,7 @@
     <module>pool-sql-parser</module>
     <module>pool-spring-boot-autoconfigure</module>
     <module>pool-spring-boot-starter</module>
+    <module>pool-spring-boot-starter-xa</module>
     <module>sample-app</module>
     <module>pool-benchmarks</module>
   </modules>
@@ -43,6 +44,7 @@
     <spring-boot-3.version>3.5.16</spring-boot-3.version>
     <micrometer.version>1.18.0</micrometer.version>
     <jsqlparser.version>5.4</jsqlparser.version>
+    <narayana.version>7.3.4.Final</narayana.version>
 
     <!-- Drivers and servers -->
     <mysql-connector-j.version>26.10.0</mysql-connector-j.version>
@@ -113,6 +115,11 @@
       <dependency>
         <groupId>dev.pulsepool</groupId>
         <artifactId>pool-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.pulsepool</groupId>
+        <artifactId>pool-spring-boot-starter-xa</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
