@@ -29,6 +29,10 @@
     </dependency>
     <dependency>
       <groupId>dev.pulsepool</groupId>
+      <artifactId>pool-spring-boot-starter-xa</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.pulsepool</groupId>
       <artifactId>pool-testkit</artifactId>
     </dependency>
   </dependencies>
