@@ -50,6 +50,10 @@
     </dependency>
     <dependency>
       <groupId>dev.pulsepool</groupId>
+      <artifactId>pool-spring-boot-starter-xa</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.pulsepool</groupId>
       <artifactId>pool-testkit</artifactId>
     </dependency>
     <dependency>
@@ -60,6 +64,11 @@
     <dependency>
       <groupId>io.agroal</groupId>
       <artifactId>agroal-pool</artifactId>
+      <version>${agroal.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.agroal</groupId>
+      <artifactId>agroal-narayana</artifactId>
       <version>${agroal.version}</version>
     </dependency>
     <dependency>

@@ -7,6 +7,9 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.Tag;
@@ -97,6 +100,20 @@ class BenchmarksTest {
     @Tag("long")
     void holdReportsEveryWayOfHoldingAConnection() {
         assertFigures(smokeOnServer("hold"), List.of("Pulse Pool, hold=transaction", "HikariCP"), 4);
+    }
+
+    @Test
+    @Tag("long")
+    void aGlobalTransactionTakesNoMoreTripsThanOnAgroal() {
+        String report = smokeOnServer("xa");
+
+        // No protocol does with less than a write and a commit for each branch, and a prepare if there are two.
+        Map.of("Two databases", 6.0, "One database", 2.0).forEach((workload, least) -> {
+            Matcher row = Pattern.compile("\\| " + workload + " \\| ([\\d.]+) \\| ([\\d.]+) \\|")
+                    .matcher(report);
+            assertThat(row.find()).as(report).isTrue();
+            assertThat(Double.parseDouble(row.group(1))).as(report).isBetween(least, Double.parseDouble(row.group(2)));
+        });
     }
 
     @Test
