@@ -45,6 +45,10 @@ public final class ForkedJvm implements AutoCloseable {
         return process.pause();
     }
 
+    public boolean isAlive() {
+        return process.isAlive();
+    }
+
     /** Waits for the JVM's end and returns what it printed. Fails, with that output, unless its status is 0. */
     public String output(Duration patience) {
         return process.awaitSuccess(patience);
