@@ -61,7 +61,8 @@ final class ApplicationCoordinator implements Coordinator, XaRecoveryResources, 
     private JtaTransaction.Manager manager() {
         JtaTransaction.Manager known = manager;
         if (known == null) {
-            JtaTransactionManager spring = beans.getBean(JtaTransactionManager.class);
+            JtaTransactionManager spring = beans.getBeanProvider(JtaTransactionManager.class)
+                    .getIfAvailable(() -> new JtaTransactionManager(beans.getBean(TransactionManager.class)));
             TransactionManager transactions = spring.getTransactionManager();
             if (transactions == null) {
                 throw new PoolConfigurationException("The application's JtaTransactionManager has only a"

@@ -1,5 +1,6 @@
 package dev.pulsepool.spring.xa;
 
+import java.util.Objects;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -30,7 +31,8 @@ class ForwardedBranch implements XAResource {
         try {
             branch.start(xid, flags);
         } catch (XAException | RuntimeException e) {
-            startFailure = e;
+            // Narayana tries again, and the first failure is the one with the cause.
+            startFailure = Objects.requireNonNullElse(startFailure, e);
             throw e;
         }
     }

@@ -5,19 +5,28 @@ import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.spring.registration.LazyPool;
 import dev.pulsepool.spring.registration.PoolFactory;
 import dev.pulsepool.xa.Coordinator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /** Hands the coordinator to the pools that the application declares, and has every pool close before the manager. */
-final class PoolBeans implements BeanPostProcessor {
+final class PoolBeans implements BeanPostProcessor, SmartInitializingSingleton {
 
     static final String COORDINATOR = "pulsePoolXaCoordinator";
 
     private static final Logger LOG = LoggerFactory.getLogger(PoolBeans.class);
 
     private final ConfigurableListableBeanFactory beans;
+
+    // Null once the application has started.
+    private volatile @Nullable List<PulseDataSource> declared = new CopyOnWriteArrayList<>();
 
     PoolBeans(ConfigurableListableBeanFactory beans) {
         this.beans = beans;
@@ -31,10 +40,13 @@ final class PoolBeans implements BeanPostProcessor {
             return bean;
         }
         if (!pool.isXaEnabled()) {
-            LOG.info(
-                    "The pool \"{}\" has no xa.enabled, so the JTA transaction manager does not commit or roll back"
-                            + " its statements",
-                    beanName);
+            boolean primary = beans.containsBeanDefinition(beanName)
+                    && beans.getBeanDefinition(beanName).isPrimary();
+            LOG.atLevel(primary ? Level.WARN : Level.INFO)
+                    .log(
+                            "The pool \"{}\" has no xa.enabled, so @Transactional neither commits nor rolls back its"
+                                    + " statements unless it names a transaction manager of that pool's own",
+                            beanName);
             return bean;
         }
         Coordinator coordinator = beans.getBean(COORDINATOR, Coordinator.class);
@@ -47,8 +59,20 @@ final class PoolBeans implements BeanPostProcessor {
         if (!isMadeByStarter(beanName)) {
             pool.removeListener(coordinator);
             pool.addListener(coordinator);
+            List<PulseDataSource> waiting = declared;
+            if (waiting != null) {
+                waiting.add(pool);
+            }
         }
         return bean;
+    }
+
+    /** A declared pool would start at its first use, and its branches would keep their locks until then. */
+    @Override
+    public void afterSingletonsInstantiated() {
+        List<PulseDataSource> waiting = Objects.requireNonNullElse(declared, List.of());
+        declared = null;
+        waiting.forEach(PulseDataSource::checkHealth);
     }
 
     private boolean isMadeByStarter(String beanName) {

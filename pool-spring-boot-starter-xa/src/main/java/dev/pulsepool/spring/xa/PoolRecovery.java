@@ -32,6 +32,9 @@ final class PoolRecovery {
     private static final long RETRY_PAUSE_MILLIS = 4000;
     private static final long IDLE_PAUSE_MILLIS = 10_000;
 
+    // The first scans may come before the pool runs.
+    private static final int FAILURES_TO_WARN = 4;
+
     private final String name;
     private final XAResource resource;
     private final TransactionLog log;
@@ -43,7 +46,7 @@ final class PoolRecovery {
     private final Map<BranchId, Instant> found = new ConcurrentHashMap<>();
     private final Set<BranchId> reported = new HashSet<>();
     private long pauseMillis;
-    private boolean failing;
+    private long failures;
 
     PoolRecovery(String name, XAResource resource, TransactionLog log, Recovery recovery) {
         this.name = name;
@@ -79,17 +82,16 @@ final class PoolRecovery {
         pauseMillis = hurried.getAndSet(false) ? FIRST_PAUSE_MILLIS : 2 * pauseMillis;
         try {
             scan();
-            if (failing) {
+            if (failures >= FAILURES_TO_WARN) {
                 LOG.info("Recovery reaches the database of the pool \"{}\" again", name);
             }
-            failing = false;
+            failures = 0;
         } catch (XAException | RuntimeException e) {
-            if (!failing && !worker.isStopped()) {
+            if (++failures == FAILURES_TO_WARN && !worker.isStopped()) {
                 LOG.warn("Recovery cannot list the branches of the pool \"{}\", and keeps trying: {}", name, reason(e));
             }
-            failing = true;
         }
-        pauseMillis = Math.min(pauseMillis, failing || !found.isEmpty() ? RETRY_PAUSE_MILLIS : IDLE_PAUSE_MILLIS);
+        pauseMillis = Math.min(pauseMillis, failures > 0 || !found.isEmpty() ? RETRY_PAUSE_MILLIS : IDLE_PAUSE_MILLIS);
         return Duration.ofMillis(pauseMillis);
     }
 

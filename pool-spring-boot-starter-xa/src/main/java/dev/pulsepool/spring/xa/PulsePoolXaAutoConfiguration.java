@@ -37,6 +37,10 @@ public final class PulsePoolXaAutoConfiguration {
 
     private static final String TRANSACTION_MANAGER = "transactionManager";
 
+    // These beans put a database in memory in the pool's place. Only a local manager can roll a test back on that.
+    private static final String REPLACES_ANY = "embeddedDataSourceBeanFactoryPostProcessor";
+    private static final String REPLACES_NON_TEST = "nonTestEmbeddedDataSourceBeanFactoryPostProcessor";
+
     PulsePoolXaAutoConfiguration() {}
 
     @Bean
@@ -47,13 +51,16 @@ public final class PulsePoolXaAutoConfiguration {
     /** Spring Data looks for a bean of this name. */
     @Bean(TRANSACTION_MANAGER)
     @Primary
-    @ConditionalOnMissingBean(value = JtaTransactionManager.class, name = TRANSACTION_MANAGER)
+    @ConditionalOnMissingBean(
+            value = JtaTransactionManager.class,
+            name = {TRANSACTION_MANAGER, REPLACES_ANY, REPLACES_NON_TEST})
     JtaTransactionManager transactionManager(TransactionManager transactions, BeanFactory beans) {
         return new SpringManager(transactions, beans);
     }
 
     /** With a local manager in that place, {@code @Transactional} would cover one database and look as if it did all. */
     @Bean
+    @ConditionalOnMissingBean(name = {REPLACES_ANY, REPLACES_NON_TEST})
     static BeanFactoryPostProcessor pulsePoolXaManagerCheck() {
         return beans -> {
             if (beans.getBeanNamesForType(JtaTransactionManager.class, true, false).length == 0) {

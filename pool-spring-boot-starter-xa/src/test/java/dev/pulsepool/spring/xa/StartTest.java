@@ -135,6 +135,14 @@ class StartTest {
     }
 
     @Test
+    void aTestWhoseDatabaseIsReplacedKeepsItsLocalManager() {
+        xa("shop-1", "log")
+                .withBean("nonTestEmbeddedDataSourceBeanFactoryPostProcessor", Object.class)
+                .run(context ->
+                        assertThat(context.getBean("transactionManager")).isInstanceOf(JdbcTransactionManager.class));
+    }
+
+    @Test
     void twoContextsShareTheManagerIfTheyAgree() {
         xa("shop-1", "log").run(first -> {
             xa("shop-1", "log").run(second -> assertThat(second).hasNotFailed());
@@ -163,7 +171,7 @@ class StartTest {
         try (NarayanaCoordinator theirs = new NarayanaCoordinator(elsewhere)) {
             ApplicationContextRunner app = app().withPropertyValues("pool.xa.enabled=true");
             TransactionManager manager = theirs.transactionManager();
-            app.withBean(TransactionManager.class, () -> manager).run(StartTest::assertYields);
+            app.withBean("theirs", TransactionManager.class, () -> manager).run(StartTest::assertYields);
             app.withBean(JtaTransactionManager.class, () -> new JtaTransactionManager(manager))
                     .run(StartTest::assertYields);
         }
