@@ -25,20 +25,16 @@ public final class InDoubt {
     /** How many there are, and the oldest of them up to the limit. */
     public static Map<String, Object> describe(PulsePool pool, int limit) {
         List<BranchInDoubt> branches = pool.inDoubt();
+        List<Map<String, Object>> oldest =
+                branches.stream().limit(limit).map(InDoubt::describe).toList();
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put("count", branches.size());
-        if (!branches.isEmpty()) {
-            fields.put("oldestMs", oldestMillis(branches));
+        if (!oldest.isEmpty()) {
+            // Not asked again, since an age grows between two calls.
+            fields.put("oldestMs", oldest.get(0).get("ageMs"));
         }
-        fields.put(
-                "branches",
-                branches.stream().limit(limit).map(InDoubt::describe).toList());
+        fields.put("branches", oldest);
         return fields;
-    }
-
-    /** Zero if there is none. */
-    public static long oldestMillis(List<BranchInDoubt> branches) {
-        return branches.isEmpty() ? 0 : branches.get(0).age().toMillis();
     }
 
     private static Map<String, Object> describe(BranchInDoubt branch) {

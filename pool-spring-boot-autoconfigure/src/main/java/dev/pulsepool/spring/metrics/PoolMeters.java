@@ -77,8 +77,13 @@ final class PoolMeters extends MeterSet {
                 "pool.xa.indoubt.branches",
                 "Branches of global transactions that wait for recovery",
                 of -> of.inDoubt().size());
-        millisGauge("pool.xa.indoubt.age", "Time that the oldest branch has been in doubt, else 0", of ->
-                (double) InDoubt.oldestMillis(of.inDoubt()));
+        millisGauge(
+                "pool.xa.indoubt.age",
+                "Time that the oldest branch has been in doubt, else 0",
+                of -> of.inDoubt().stream()
+                        .mapToDouble(branch -> (double) branch.age().toMillis())
+                        .max()
+                        .orElse(0));
     }
 
     private void registerCounters() {
