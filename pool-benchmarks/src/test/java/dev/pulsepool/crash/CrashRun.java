@@ -176,7 +176,6 @@ final class CrashRun implements AutoCloseable {
     private void startBank() throws Exception {
         long life = kills + 1;
         List<String> arguments = new ArrayList<>(List.of(home.toString(), Long.toString(seed), Long.toString(life)));
-        arguments.add("--pool.initialization-timeout=-1s");
         arguments.addAll(books.get(0).settingsAs("first"));
         arguments.addAll(books.get(1).settingsAs("second"));
         bank = ForkedJvm.start(Bank.class, List.of("-Dbenchmarks.log=WARN", "-Xmx256m"), arguments);
