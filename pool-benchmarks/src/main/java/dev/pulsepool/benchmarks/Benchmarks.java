@@ -5,6 +5,7 @@ import dev.pulsepool.benchmarks.cost.CostSuite;
 import dev.pulsepool.benchmarks.cost.SqlSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
 import dev.pulsepool.benchmarks.hold.HoldSuite;
+import dev.pulsepool.benchmarks.replicas.ReplicaSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -24,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             IdleSuite.class,
             HttpSuite.class,
             HoldSuite.class,
+            ReplicaSuite.class,
             ChaosCommand.class
         })
 public final class Benchmarks {

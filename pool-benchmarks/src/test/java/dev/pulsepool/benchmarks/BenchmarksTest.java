@@ -100,6 +100,17 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("long")
+    void replicasReportsEveryFigureForBothWaysOfRouting() {
+        String report = smoke("replicas", "--flavors", "postgresql");
+
+        assertThat(report).contains("| PostgreSQL | Pulse Pool | Spring over HikariCP |");
+        assertThat(report.lines())
+                .filteredOn(line -> line.matches("\\|[^|]+(\\| -?\\d[^|]+){2}\\|[^|]+\\| (holds|MISSED|-) \\|"))
+                .hasSize(13);
+    }
+
+    @Test
     void filtersLeaveOutOtherPoolsAndWorkloads() {
         String report = smoke("waiting", "--pools", "pulse,druid", "--only", "platform");
 
