@@ -3,6 +3,8 @@ package dev.pulsepool.spring.endpoint;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.PulsePool;
@@ -13,6 +15,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
@@ -105,6 +108,63 @@ class WatchingTest {
             watched.sample();
             assertThat(watched.history().outages().get(0).end()).isNotNull();
         });
+    }
+
+    @Test
+    void onlyAPoolWithReplicasReportsThem() {
+        assertThat(PoolReport.summaryOf(watched)).doesNotContainKeys("replicas", "fallbacks");
+        try (FakeDatabase dead = new FakeDatabase()) {
+            dead.refuseConnects();
+            try (PulseDataSource split = PulseDataSource.builder()
+                    .url(database.url())
+                    .replica("a", Map.of("url", dead.url(), "max-size", 3))
+                    .routingConsistency("any")
+                    .build()) {
+                WatchedPool both = WatchedPool.watch(split);
+                await().atMost(PATIENCE).untilAsserted(() -> {
+                    JsonNode report = new ObjectMapper().valueToTree(PoolReport.summaryOf(both));
+                    assertThat(report.get("status").asText()).isEqualTo("HEALTHY");
+                    assertThat(report.at("/replicas/0/name").asText()).isEqualTo("a");
+                    assertThat(report.at("/replicas/0/state").asText()).isEqualTo("DOWN");
+                    assertThat(report.at("/replicas/0/problem").asText()).contains("refused");
+                    assertThat(report.at("/replicas/0/counts/maxSize").asInt()).isEqualTo(3);
+                    assertThat(report.get("fallbacks").isObject()).isTrue();
+                });
+            }
+        }
+    }
+
+    @Test
+    void readsThatWaitForAReplicaAreNamed() throws Exception {
+        try (FakeDatabase replica = new FakeDatabase();
+                PulseDataSource split = PulseDataSource.builder()
+                        .url(database.url())
+                        .replica("a", Map.of("url", replica.url(), "max-size", 1))
+                        .routingConsistency("any")
+                        .routingFallback(false)
+                        .connectionTimeout(PATIENCE)
+                        .build()) {
+            WatchedPool both = WatchedPool.watch(split);
+            FutureTask<Connection> second = new FutureTask<>(() -> reading(split));
+            try (Connection first = reading(split)) {
+                new Thread(second).start();
+                await().atMost(PATIENCE)
+                        .untilAsserted(() -> assertThat(PoolReport.summaryOf(both))
+                                .containsEntry("status", "WAITING")
+                                .containsEntry(
+                                        "verdict",
+                                        "1 read is waiting for the replica a, which has 1 of 1 connections in use."));
+            }
+            second.get().close();
+        }
+    }
+
+    private static Connection reading(PulseDataSource split) throws SQLException {
+        Connection connection = split.getConnection();
+        connection.setReadOnly(true);
+        connection.setAutoCommit(false);
+        connection.createStatement().executeQuery("SELECT 1");
+        return connection;
     }
 
     @Test
