@@ -106,7 +106,7 @@ class BenchmarksTest {
 
         assertThat(report).contains("| PostgreSQL | Pulse Pool | Spring over HikariCP |");
         assertThat(report.lines())
-                .filteredOn(line -> line.matches("\\|[^|]+(\\| -?\\d[^|]+){2}\\|[^|]+\\| (holds|MISSED|-) \\|"))
+                .filteredOn(line -> line.matches("\\|[^|]+(\\| [-\\d][^|]+){2}\\|[^|]+\\| (holds|MISSED|-) \\|"))
                 .hasSize(13);
     }
 

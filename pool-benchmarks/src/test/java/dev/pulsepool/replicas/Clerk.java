@@ -86,6 +86,10 @@ final class Clerk {
 
     private void write(Connection handle, PreparedStatement insert) throws SQLException {
         Commit commit = Commit.values()[random.nextInt(Commit.values().length)];
+        if (commit == Commit.BY_SQL && habit != Habit.BORROWS_EACH_TIME) {
+            // It would tie the handle to the primary, where its later reads prove nothing.
+            commit = Commit.BY_CALL;
+        }
         handle.setAutoCommit(commit == Commit.AUTOMATIC);
         insert.setInt(1, number);
         insert.setLong(2, ++value);

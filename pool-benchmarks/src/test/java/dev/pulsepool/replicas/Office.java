@@ -1,5 +1,6 @@
 package dev.pulsepool.replicas;
 
+import dev.pulsepool.FallbackReason;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.benchmarks.support.Sql;
 import dev.pulsepool.benchmarks.support.Tasks;
@@ -13,13 +14,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Properties;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
+import java.util.Queue;
+import java.util.concurrent.ArrayBlockingQueue;
 import java.util.stream.Stream;
 
 /** One pool with two replicas, its table and its clerks. It holds each of their reads to the pool's promise. */
@@ -45,6 +48,8 @@ final class Office implements AutoCloseable {
     }
 
     final PulseDataSource pool;
+    // It keeps the first few, and refuses the rest.
+    final Queue<String> violations = new ArrayBlockingQueue<>(3);
     final AtomicLong writes = new AtomicLong();
     final AtomicLong readsOnReplicas = new AtomicLong();
 
@@ -58,7 +63,6 @@ final class Office implements AutoCloseable {
     private final JdbcFlavor flavor;
     private final Promise promise;
     private final String table;
-    private final Consumer<String> violations;
     private volatile boolean open = true;
 
     Office(
@@ -66,15 +70,13 @@ final class Office implements AutoCloseable {
             TestDatabase database,
             JdbcFlavor flavor,
             String hold,
-            Promise promise,
-            Consumer<String> violations)
+            Promise promise)
             throws SQLException {
         this.servers = servers;
         this.database = database;
         this.flavor = flavor;
         this.promise = promise;
         table = (flavor + "_" + promise + "_" + hold).toLowerCase(Locale.ROOT);
-        this.violations = violation -> violations.accept(table + ": " + violation);
         try (Connection connection = database.connect(flavor)) {
             // No unique key, which would hide a write that is repeated.
             Sql.execute(
@@ -134,22 +136,24 @@ final class Office implements AutoCloseable {
         for (int clerk = 0; clerk < CLERKS; clerk++) {
             long due = ledgers.get(clerk).before(beginNanos - promise.allowance.toNanos());
             if (seen[clerk] < due) {
-                violations.accept("a read on " + (onPrimary ? "the primary" : "a replica") + " saw " + seen[clerk]
+                violations.offer("a read on " + (onPrimary ? "the primary" : "a replica") + " saw " + seen[clerk]
                         + " of clerk " + clerk + ", where " + due + " was due");
             }
         }
         (onPrimary ? readsOnPrimary : readsOnReplicas).incrementAndGet();
     }
 
+    /** Those that the replicas are to blame for. */
     long fallbacks() {
-        return pool.fallbacks().values().stream().mapToLong(Long::longValue).sum();
+        Map<FallbackReason, Long> counts = pool.fallbacks();
+        return counts.get(FallbackReason.BEHIND) + counts.get(FallbackReason.NO_REPLICA);
     }
 
     /** A server that goes away fails transactions, but nothing excuses a write on a read-only session. */
     void failed(SQLException failure) {
         failures.incrementAndGet();
         if (READ_ONLY_ERRORS.contains(failure.getErrorCode()) || READ_ONLY_STATE.equals(failure.getSQLState())) {
-            violations.accept("a write was misdirected: " + failure);
+            violations.offer("a write was misdirected: " + failure);
         }
     }
 
@@ -171,7 +175,7 @@ final class Office implements AutoCloseable {
                 List<Long> onReplicas = new ArrayList<>(Sql.numbers(first, sql));
                 onReplicas.addAll(Sql.numbers(second, sql));
                 for (String fault : ledgers.get(clerk).audit(Sql.numbers(primary, sql), onReplicas)) {
-                    violations.accept("clerk " + clerk + "'s " + fault);
+                    violations.offer("clerk " + clerk + "'s " + fault);
                 }
             }
         }
@@ -190,7 +194,7 @@ final class Office implements AutoCloseable {
 
     @Override
     public String toString() {
-        return "%s: %s writes, %s reads on replicas, %s on the primary, %s failures, fallbacks %s"
-                .formatted(table, writes, readsOnReplicas, readsOnPrimary, failures, pool.fallbacks());
+        return "%s: %s writes, %s reads on replicas, %s on the primary, %s failures, fallbacks %s, violations %s"
+                .formatted(table, writes, readsOnReplicas, readsOnPrimary, failures, pool.fallbacks(), violations);
     }
 }

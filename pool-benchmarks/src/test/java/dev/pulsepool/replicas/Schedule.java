@@ -15,6 +15,7 @@ import java.util.function.ToLongFunction;
 /** Puts the servers through faults in a seeded order. It waits for outcomes, so a slow machine skips none. */
 final class Schedule {
     private static final Duration PATIENCE = Duration.ofMinutes(1);
+    private static final Duration CALM = Duration.ofMillis(400);
     private static final Duration BEYOND_MAX_LAG = Office.MAX_LAG.plusMillis(200);
 
     private enum Fault {
@@ -46,11 +47,12 @@ final class Schedule {
             List<Fault> faults = new ArrayList<>(List.of(Fault.values()));
             // A server's start takes longer than any other step, so a round has only one of the two.
             faults.remove(round % 2 == 1 ? Fault.RESTART : Fault.KILL);
-            if (round < rounds) {
-                // It cannot be undone.
-                faults.remove(Fault.PROMOTE);
-            }
+            faults.remove(Fault.PROMOTE);
             Collections.shuffle(faults, random);
+            if (round == rounds) {
+                // Late, since it leaves one replica for good.
+                faults.add(faults.size() - random.nextInt(3), Fault.PROMOTE);
+            }
             for (Fault fault : faults) {
                 strike(fault);
                 awaitService();
@@ -64,8 +66,7 @@ final class Schedule {
         // With the other one paused, the pool has the choice of two bad replicas.
         boolean pausesOthers = random.nextBoolean() || fault == Fault.PAUSE_ALL;
         List<ReplicaServer> paused = pausesOthers ? List.copyOf(followers.subList(1, followers.size())) : List.of();
-        long start = System.nanoTime();
-        steps.add(fault + (victim == servers.replica(0) ? " a" : " b") + (paused.isEmpty() ? "" : ", other paused"));
+        steps.add(fault + " with " + nameOf(victim) + " first" + (paused.isEmpty() ? "" : " and the other paused"));
         paused.forEach(ReplicaServer::pauseApply);
         switch (fault) {
             case PAUSE_ALL -> {
@@ -104,7 +105,10 @@ final class Schedule {
             }
         }
         paused.forEach(ReplicaServer::resumeApply);
-        steps.add("" + Tasks.since(start).toMillis());
+    }
+
+    private String nameOf(ReplicaServer replica) {
+        return replica.equals(servers.replica(0)) ? "a" : "b";
     }
 
     /** Lets writes that a replica has missed grow older than max-lag. */
@@ -113,10 +117,12 @@ final class Schedule {
         Tasks.sleep(BEYOND_MAX_LAG);
     }
 
+    /** Every pool must recover by itself, and the next fault must find its replicas in use. */
     private void awaitService() throws InterruptedException {
         servers.awaitCaughtUp();
         awaitMore("writes", office -> office.writes.get());
         awaitMore("reads from a replica", office -> office.readsOnReplicas.get());
+        Tasks.sleep(CALM);
     }
 
     private void awaitMore(String what, ToLongFunction<Office> counter) throws InterruptedException {
@@ -124,7 +130,8 @@ final class Schedule {
         long start = System.nanoTime();
         for (int i = 0; i < before.length; i++) {
             Office office = offices.get(i);
-            while (counter.applyAsLong(office) == before[i]) {
+            // One that has broken a promise has failed already.
+            while (counter.applyAsLong(office) == before[i] && office.violations.isEmpty()) {
                 if (Tasks.since(start).compareTo(PATIENCE) > 0) {
                     fail("Waited in vain until this pool %s: %s; %s", what, office, office.pool.replicas());
                 }

@@ -8,9 +8,7 @@ import dev.pulsepool.testkit.Replication;
 import dev.pulsepool.testkit.TestDatabase;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
 import java.util.Random;
-import java.util.concurrent.ArrayBlockingQueue;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,8 +24,6 @@ class SeededFaultsTest {
     private static final long SEED = Long.getLong("replicas.seed", 1);
     private static final int ROUNDS = Integer.getInteger("replicas.rounds", 1);
 
-    // It keeps the first few, and refuses the rest.
-    private final Queue<String> violations = new ArrayBlockingQueue<>(20);
     private final List<Office> offices = new ArrayList<>();
 
     /** Restarts take most of the time, so two drivers share MariaDB's. */
@@ -54,16 +50,14 @@ class SeededFaultsTest {
                 for (Office office : offices) {
                     office.stop();
                     office.audit();
-                    System.out.println(office);
                 }
-                System.out.println(flavors + " " + schedule);
-                assertThat(violations).isEmpty();
+                assertThat(offices).allMatch(office -> office.violations.isEmpty(), "kept its promises");
             } catch (Exception | AssertionError e) {
                 throw new AssertionError(
-                        "With -Dreplicas.seed=%d -Dreplicas.rounds=%d, after %s. Violations: %s"
-                                .formatted(SEED, ROUNDS, schedule, violations),
+                        "With -Dreplicas.seed=%d -Dreplicas.rounds=%d, after %s".formatted(SEED, ROUNDS, schedule),
                         e);
             } finally {
+                offices.forEach(System.out::println);
                 offices.forEach(Office::close);
             }
         }
@@ -74,7 +68,7 @@ class SeededFaultsTest {
         for (JdbcFlavor flavor : flavors) {
             for (String hold : List.of("borrow", "transaction")) {
                 for (Promise promise : Promise.values()) {
-                    offices.add(new Office(servers, database, flavor, hold, promise, violations::offer));
+                    offices.add(new Office(servers, database, flavor, hold, promise));
                 }
             }
         }
