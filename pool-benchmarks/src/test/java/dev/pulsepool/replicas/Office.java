@@ -16,13 +16,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Queue;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.Queue;
-import java.util.concurrent.ArrayBlockingQueue;
 import java.util.stream.Stream;
 
 /** One pool with two replicas, its table and its clerks. It holds each of their reads to the pool's promise. */
@@ -65,12 +65,7 @@ final class Office implements AutoCloseable {
     private final String table;
     private volatile boolean open = true;
 
-    Office(
-            Replication servers,
-            TestDatabase database,
-            JdbcFlavor flavor,
-            String hold,
-            Promise promise)
+    Office(Replication servers, TestDatabase database, JdbcFlavor flavor, String hold, Promise promise)
             throws SQLException {
         this.servers = servers;
         this.database = database;

@@ -54,8 +54,7 @@ class SeededFaultsTest {
                 assertThat(offices).allMatch(office -> office.violations.isEmpty(), "kept its promises");
             } catch (Exception | AssertionError e) {
                 throw new AssertionError(
-                        "With -Dreplicas.seed=%d -Dreplicas.rounds=%d, after %s".formatted(SEED, ROUNDS, schedule),
-                        e);
+                        "With -Dreplicas.seed=%d -Dreplicas.rounds=%d, after %s".formatted(SEED, ROUNDS, schedule), e);
             } finally {
                 offices.forEach(System.out::println);
                 offices.forEach(Office::close);
