@@ -6,11 +6,16 @@ import org.jspecify.annotations.Nullable;
  * A server's answer about its role and its position.
  *
  * @param server as in {@link ServerFacts#server}
+ * @param place where the session finds a table whose name is not qualified; empty if that is not known
  * @param progress null if no position can be had
  * @param obstacle why not, with the cure; otherwise empty
  */
 public record Standing(
-        String server, boolean readOnly, @Nullable Progress progress, String obstacle) {
+        String server,
+        boolean readOnly,
+        String place,
+        @Nullable Progress progress,
+        String obstacle) {
 
     /**
      * How far a server is.
@@ -23,7 +28,7 @@ public record Standing(
      */
     public record Progress(Position position, Position sent, long sendingNanos, Position history, String origin) {}
 
-    public static Standing without(String server, boolean readOnly, String obstacle) {
-        return new Standing(server, readOnly, null, obstacle);
+    public static Standing without(String server, boolean readOnly, String place, String obstacle) {
+        return new Standing(server, readOnly, place, null, obstacle);
     }
 }

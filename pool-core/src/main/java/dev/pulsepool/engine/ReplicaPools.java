@@ -131,7 +131,7 @@ final class ReplicaPools {
     }
 
     List<String> findings() {
-        List<String> findings = new ArrayList<>();
+        List<String> findings = new ArrayList<>(router.findings());
         lending.forEach((name, pool) -> pool.findings().forEach(it -> findings.add("Replica \"" + name + "\": " + it)));
         return findings;
     }

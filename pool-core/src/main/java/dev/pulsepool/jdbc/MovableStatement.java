@@ -87,7 +87,10 @@ final class MovableStatement implements InvocationHandler {
         checkNotClosed();
         ReplicaLoan target = handle.route(Purpose.PREPARE, text);
         boolean stays = target == null || target.isInTransaction() || target.binds();
-        moveTo(stays ? target : handle.toPrimary(FallbackReason.STATEMENT), self);
+        if (!stays) {
+            target = handle.toPrimary(handle.onPrimary().wantsReadOnly() ? FallbackReason.STATEMENT : null);
+        }
+        moveTo(target, self);
     }
 
     private @Nullable Object execute(
@@ -119,7 +122,7 @@ final class MovableStatement implements InvocationHandler {
             return onPrimaryAfterRefusal(target, self, method, arguments);
         } finally {
             if (text != null) {
-                target.ran(handle.intentOf(text));
+                target.ran(text, handle.intentOf(text));
             }
             if (served) {
                 handle.replicas.served(target);

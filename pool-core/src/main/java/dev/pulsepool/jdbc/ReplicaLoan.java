@@ -28,7 +28,7 @@ public final class ReplicaLoan extends WatchedHandle {
     // The borrower's thread writes these. Whoever gives the connection back reads them once no statement is open.
     private boolean inTransaction;
     private @Nullable Intent last;
-    // Kept here, as they still count when the connection is lost.
+    // Those of the borrower's SQL. Kept here, as they still count when the connection is lost.
     private Effects effects = Effects.NONE;
 
     // What this loan was last told of the handle's state.
@@ -105,14 +105,23 @@ public final class ReplicaLoan extends WatchedHandle {
         return inTransaction;
     }
 
-    void ran(Intent intent) {
+    void ran(String sql, Intent intent) {
         last = intent;
-        effects = isClosed() ? effects : pooled.session().effects();
+        Effects more =
+                intent.leavesOnlyAName() ? Effects.NONE : section.dialect().scan(sql, true);
+        // A role or an sql_mode that is set as a variable can be copied as one.
+        boolean asVariables = more.hasAny(Effects.IDENTITY) && more.hasAny(Effects.VARIABLES);
+        effects = effects.plus(asVariables ? Effects.of(more.kinds() & ~Effects.IDENTITY, more.variables()) : more);
         inTransaction = inTransaction && !intent.endsTransaction();
     }
 
     boolean hasRun() {
         return last != null;
+    }
+
+    /** Whether the last statement had the server count rows, which the next is likely to ask for. */
+    boolean awaitsQuestion() {
+        return last != null && last.recalls(Recall.COUNTS_ROWS) && !isClosed();
     }
 
     /** Ends the transaction. One that was lost with its connection had nothing to roll back. */
@@ -170,8 +179,7 @@ public final class ReplicaLoan extends WatchedHandle {
             return false;
         }
         Session session = pooled.session();
-        return isClosed()
-                || !(hasOpenResources() || session.isPinned() || (last != null && last.recalls(Recall.COUNTS_ROWS)));
+        return isClosed() || !(hasOpenResources() || session.isPinned() || awaitsQuestion());
     }
 
     /** Another connection would need its own proof, and might take long. The handle chooses anew instead. */

@@ -106,7 +106,17 @@ abstract class RoutedLoan extends ForwardingConnection {
         if (last != null && last.binds()) {
             return stayOn(last, purpose, sql);
         }
+        if (last != null && last.awaitsQuestion() && sql == null && purpose == Purpose.PREPARE) {
+            // A plain statement, whose text will tell.
+            return last;
+        }
         if (last != null && last.hasRun() && sql != null && intentOf(sql).recalls(ASKS_ABOUT_LAST)) {
+            if (intentOf(sql).writes()) {
+                throw new SQLException(
+                        "Pool \"" + main.name() + "\": this write asks about the last statement, which ran on a"
+                                + " replica. Read that value with a query first.",
+                        "25006");
+            }
             return last;
         }
         if (last != null && last.hasVariables()) {
@@ -148,10 +158,13 @@ abstract class RoutedLoan extends ForwardingConnection {
         }
         Intent intent = intentOf(sql);
         boolean asksAboutWrites = intent.recalls(ASKS_ABOUT_WRITES) && primary.hasWorked();
-        if (intent.writes() || asksAboutWrites || effectsOf(sql).hasAny(ONLY_ON_PRIMARY)) {
+        if (intent.writes()
+                || intent.isAboutLocks()
+                || asksAboutWrites
+                || effectsOf(sql).hasAny(ONLY_ON_PRIMARY)) {
             throw new SQLException(
                     "Pool \"" + main.name() + "\": this read-only transaction runs on a replica, so it cannot write,"
-                            + " take a named lock, make a temporary table or ask for a generated id. Do that in a"
+                            + " use a named lock, make a temporary table or ask for a generated id. Do that in a"
                             + " transaction that is not read-only.",
                     "25006");
         }

@@ -154,6 +154,6 @@ final class Probe {
             throw new SQLException("The connection did not answer the driver's ping", "08006");
         }
         // Nothing shows the role, so it is taken to be the declared one.
-        return Standing.without("", !ofPrimary, obstacle);
+        return Standing.without("", !ofPrimary, "", obstacle);
     }
 }

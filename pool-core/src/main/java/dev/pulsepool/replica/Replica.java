@@ -19,7 +19,6 @@ import dev.pulsepool.threads.Scheduler;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One replica: its connections, and what is known of it. For any thread. */
@@ -36,6 +35,10 @@ public final class Replica implements Probe.Listener {
     public record Condition(ReplicaState state, @Nullable String problem) {
         static final Condition UP = new Condition(ReplicaState.UP, null);
         static final Condition STARTING = new Condition(ReplicaState.STARTING, "too little is known of it yet");
+
+        String finding(String name) {
+            return "Replica \"" + name + "\" serves no reads: " + problem + ".";
+        }
     }
 
     /** @param answer the last one, which a failure since has made void */
@@ -65,7 +68,6 @@ public final class Replica implements Probe.Listener {
     final LongAdder reads = new LongAdder();
     private final Loans loans;
     private final Primary primary;
-    private final Consumer<String> findings;
     private final Signal news;
 
     volatile int weight = 1;
@@ -78,13 +80,12 @@ public final class Replica implements Probe.Listener {
     private volatile long benchedUntil;
     private volatile long doubtedAt = WriteLog.NEVER;
 
-    Replica(Parts parts, Primary primary, Scheduler scheduler, Consumer<String> findings, Signal news) {
+    Replica(Parts parts, Primary primary, Scheduler scheduler, Signal news) {
         this.name = parts.name;
         this.section = parts.pooled;
         this.loans = parts.loans;
         this.probe = new Probe(parts.probe, parts.pooled, false, scheduler, this);
         this.primary = primary;
-        this.findings = findings;
         this.news = news;
     }
 
@@ -170,6 +171,7 @@ public final class Replica implements Probe.Listener {
                     + (ofPrimary.obstacle() != null ? ofPrimary.obstacle() : standing.obstacle())
                     + ", or set routing.consistency=any to accept stale reads";
         }
+        objection = objection != null ? objection : otherPlace(standing, ofPrimary.answer());
         if (objection != null) {
             return new Condition(ReplicaState.UNUSABLE, objection);
         }
@@ -202,6 +204,15 @@ public final class Replica implements Probe.Listener {
                     + " source";
         }
         return now < benchedUntil ? SEVERAL_SERVERS : null;
+    }
+
+    private static @Nullable String otherPlace(Standing replica, @Nullable Answer ofPrimary) {
+        String wanted = ofPrimary == null ? "" : ofPrimary.standing().place();
+        if (wanted.isEmpty() || replica.place().isEmpty() || wanted.equals(replica.place())) {
+            return null;
+        }
+        return Failures.oneLine("its sessions are in " + replica.place() + " and the primary's in " + wanted
+                + "; give its url the same database and parameters");
     }
 
     private static Condition byFreshness(Known state, Primary.Known ofPrimary, long now, long maxLag) {
@@ -240,7 +251,6 @@ public final class Replica implements Probe.Listener {
             // The address may have moved. If a later connection of the probe's did not follow, it is a balancer's.
             if (answer.connectedAt() > doubtedAt && doubtedAt > sameServerSince) {
                 benchedUntil = now + BENCH_TIME;
-                findings.accept("Replica \"" + name + "\" serves no reads: " + SEVERAL_SERVERS + ".");
             }
             doubt(now);
             probe.reconnect();

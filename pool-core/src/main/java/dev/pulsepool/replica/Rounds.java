@@ -8,7 +8,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,34 +22,29 @@ final class Rounds {
     private static final long AFTER_QUERIES = TimeUnit.MILLISECONDS.toNanos(100);
     private static final long WHILE_STARTING = TimeUnit.MILLISECONDS.toNanos(25);
     private static final long WHILE_OUT = TimeUnit.MILLISECONDS.toNanos(250);
+    // New servers look unusable until their first transaction has gone through.
+    private static final long BEFORE_WARNING = TimeUnit.SECONDS.toNanos(5);
 
     private final Section main;
     private final Primary primary;
     private final List<Replica> replicas;
     private final WriteLog writes;
     private final Scheduler scheduler;
-    private final Consumer<String> findings;
 
     // Set by a writer before it wakes the housekeeper, which takes it down before it has the question asked.
     private volatile boolean written;
 
     // Housekeeper only.
     private final Map<String, ReplicaState> announced = new HashMap<>();
+    private final Map<String, Long> unusableSince = new HashMap<>();
     private long nextNoteAt;
 
-    Rounds(
-            Section main,
-            Primary primary,
-            List<Replica> replicas,
-            WriteLog writes,
-            Scheduler scheduler,
-            Consumer<String> findings) {
+    Rounds(Section main, Primary primary, List<Replica> replicas, WriteLog writes, Scheduler scheduler) {
         this.main = main;
         this.primary = primary;
         this.replicas = replicas;
         this.writes = writes;
         this.scheduler = scheduler;
-        this.findings = findings;
         writes.onUnreported(this::afterWrite);
     }
 
@@ -78,7 +72,7 @@ final class Rounds {
         reviewPrimary(now, period);
         for (Replica replica : replicas) {
             Replica.Condition condition = replica.condition(replica.known(), now, main.settings());
-            announce(replica.name, condition);
+            announce(replica.name, condition, now);
             long pace = switch (condition.state()) {
                 case STARTING -> Math.min(period, WHILE_STARTING);
                 case DOWN, LAGGING -> Math.min(period, WHILE_OUT);
@@ -112,17 +106,19 @@ final class Rounds {
         }
     }
 
-    private void announce(String name, Replica.Condition condition) {
+    private void announce(String name, Replica.Condition condition, long now) {
         ReplicaState state = condition.state();
-        if (state == ReplicaState.UNUSABLE) {
-            findings.accept("Replica \"" + name + "\" serves no reads: " + condition.problem() + ".");
+        if (state != ReplicaState.UNUSABLE) {
+            unusableSince.remove(name);
+        } else if (now - unusableSince.computeIfAbsent(name, any -> now) < BEFORE_WARNING) {
+            return;
         }
         if (state == ReplicaState.STARTING || announced.put(name, state) == state) {
             return;
         }
         if (state == ReplicaState.UP) {
             LOG.info("Pool \"{}\": replica \"{}\" serves reads", main.name(), name);
-        } else if (state != ReplicaState.UNUSABLE) {
+        } else {
             LOG.warn("Pool \"{}\": replica \"{}\" is {}: {}", main.name(), name, state, condition.problem());
         }
     }

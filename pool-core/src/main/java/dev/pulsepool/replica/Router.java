@@ -55,12 +55,12 @@ public final class Router implements ReplicaSource {
             replicas.forEach(Replica::reconsider);
             news.raise();
         });
-        parts.forEach(each -> replicas.add(new Replica(each, primary, scheduler, findings, news)));
+        parts.forEach(each -> replicas.add(new Replica(each, primary, scheduler, news)));
         for (FallbackReason reason : FallbackReason.values()) {
             fallbacks.put(reason, new LongAdder());
         }
         carried = new CarriedPositions(main, primary, writes, news);
-        rounds = new Rounds(main, primary, replicas, writes, scheduler, findings);
+        rounds = new Rounds(main, primary, replicas, writes, scheduler);
     }
 
     /** The weights by name. */
@@ -190,6 +190,14 @@ public final class Router implements ReplicaSource {
                     return new View(
                             replica.name, condition, replica.lag(known, condition.state(), now), replica.reads.sum());
                 })
+                .toList();
+    }
+
+    /** One for each replica that is unusable now. */
+    public List<String> findings() {
+        return views().stream()
+                .filter(view -> view.condition.state() == ReplicaState.UNUSABLE)
+                .map(view -> view.condition.finding(view.name))
                 .toList();
     }
 

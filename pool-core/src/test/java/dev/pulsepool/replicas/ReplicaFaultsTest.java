@@ -146,6 +146,18 @@ class ReplicaFaultsTest {
 
     @ParameterizedTest
     @EachFlavor
+    void aReplicaWhoseSessionsAreElsewhereGetsAFindingAndNoReads(JdbcFlavor flavor) throws Exception {
+        try (Shop shop = Shop.on(flavor)) {
+            PulseDataSource pool =
+                    shop.open("replicas.a." + (flavor.isPostgres() ? "schema" : "catalog") + "=information_schema");
+            awaitState(pool, ReplicaState.UNUSABLE);
+            assertThat(pool.findings()).anyMatch(it -> it.matches(".*its sessions are in .*information_schema.*"));
+            assertThat(shop.isOnReplica(shop.read(pool))).isFalse();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
     void withoutPositionsOnlyConsistencyAnyUsesAReplica(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor)) {
             PulseDataSource careful = shop.open("dialect=generic", "routing.fallback=false");

@@ -123,20 +123,25 @@ class RoutedHandleTest {
                 query(connection, lock);
                 assertThat(shop.isOnReplica(connection)).isFalse();
             }
+            String look = flavor.isPostgres() ? "SELECT pg_try_advisory_xact_lock(1)" : "SELECT IS_FREE_LOCK('stock')";
+            try (Connection connection = Shop.reader(pool)) {
+                query(connection, look);
+                assertThat(shop.isOnReplica(connection)).isFalse();
+            }
             try (Connection connection = pool.getConnection()) {
                 execute(connection, "CREATE TEMPORARY TABLE basket (id INT)");
                 connection.setReadOnly(true);
                 assertThat(query(connection, "SELECT COUNT(*) FROM basket")).isEqualTo("0");
             }
             assertThat(pool.fallbacks())
-                    .containsEntry(FallbackReason.STATEMENT, 2L)
+                    .containsEntry(FallbackReason.STATEMENT, 3L)
                     .containsEntry(FallbackReason.SESSION, 1L);
             assertThat(pool.replicas().get(0).reads()).isZero();
 
             shop.servers.awaitCaughtUp();
             try (Connection connection = Shop.reader(pool)) {
                 assertThat(shop.isOnReplica(connection)).isTrue();
-                for (String sql : new String[] {lock, insert(1)}) {
+                for (String sql : new String[] {lock, look, insert(1), "START TRANSACTION READ WRITE"}) {
                     assertThatThrownBy(() -> execute(connection, sql)).hasMessageContaining("runs on a replica");
                 }
                 assertThat(query(connection, Shop.COUNT)).isEqualTo("0");
@@ -241,11 +246,40 @@ class RoutedHandleTest {
 
     @ParameterizedTest
     @EachFlavor
+    void aCursorOrAnSqlModeDoesNotStopALaterWrite(JdbcFlavor flavor) throws Exception {
+        try (Shop shop = Shop.on(flavor);
+                Connection connection = Shop.reader(shop.pool())) {
+            assertThat(shop.isOnReplica(connection)).isTrue();
+            if (flavor.isPostgres()) {
+                execute(connection, "DECLARE items CURSOR FOR SELECT * FROM item", "FETCH items", "CLOSE items");
+            } else {
+                query(connection, "SELECT SQL_CALC_FOUND_ROWS id FROM item LIMIT 1");
+                connection.commit();
+                connection.setReadOnly(false);
+                assertThatThrownBy(() -> execute(connection, "UPDATE item SET price = FOUND_ROWS()"))
+                        .hasMessageContaining("ran on a replica");
+                connection.setReadOnly(true);
+                assertThat(shop.isOnReplica(connection)).isTrue();
+                execute(connection, "SET SESSION sql_mode = 'PIPES_AS_CONCAT'");
+            }
+            connection.commit();
+            connection.setReadOnly(false);
+            execute(connection, insert(1));
+            assertThat(query(connection, "SELECT '1' || COUNT(*) FROM item")).isEqualTo("11");
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
     void stateThatCannotFollowStopsALaterWrite(JdbcFlavor flavor) throws Exception {
         try (Shop shop = Shop.on(flavor);
                 Connection connection = Shop.reader(shop.pool())) {
             assertThat(shop.isOnReplica(connection)).isTrue();
-            execute(connection, flavor.isPostgres() ? "SET ROLE NONE" : "USE information_schema");
+            execute(
+                    connection,
+                    flavor.isPostgres()
+                            ? "SELECT set_config(lower('app.tenant'), '7', false)"
+                            : "USE information_schema");
             connection.commit();
             assertThat(shop.isOnReplica(connection)).isTrue();
             connection.commit();

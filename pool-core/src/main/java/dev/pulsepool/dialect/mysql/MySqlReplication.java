@@ -16,9 +16,10 @@ import java.util.Set;
 /** Replication by GTIDs, on MySQL and on MariaDB. */
 final class MySqlReplication implements Replication {
     private static final String ROLE = MySqlCancel.SERVER + ", @@global.read_only, @@global.innodb_read_only, ";
-    private static final String OF_MYSQL = ROLE + "@@global.gtid_executed, @@global.gtid_mode, @@global.server_uuid";
+    private static final String OF_MYSQL =
+            ROLE + "@@global.gtid_executed, @@global.gtid_mode, @@global.server_uuid, DATABASE()";
     private static final String OF_MARIADB =
-            ROLE + "@@global.gtid_slave_pos, @@global.gtid_binlog_pos, @@global.gtid_binlog_state";
+            ROLE + "@@global.gtid_slave_pos, @@global.gtid_binlog_pos, @@global.gtid_binlog_state, DATABASE()";
     private static final String NO_GTID_YET = "the primary has logged no transaction with a GTID; switch its binary log"
             + " on (log_bin), or wait for the first write";
 
@@ -41,18 +42,20 @@ final class MySqlReplication implements Replication {
         return MySqlSql.select(connection, mariaDb ? OF_MARIADB : OF_MYSQL, row -> {
             String server = text(row, 1);
             boolean readOnly = MySqlDialect.isOn(row.getString(2)) || MySqlDialect.isOn(row.getString(3));
+            String place = row.getString(7) == null ? "no database" : "database " + text(row, 7);
             if (!mariaDb && !text(row, 5).startsWith("ON")) {
                 // The position would stand still, and every replica would seem to have reached it.
                 return Standing.without(
                         server,
                         readOnly,
+                        place,
                         "gtid_mode is " + text(row, 5)
                                 + "; set enforce_gtid_consistency=ON and gtid_mode=ON on every server");
             }
             Progress progress = mariaDb ? ofMariaDb(row, primary) : ofMySql(row);
             return primary && progress.position().size() == 0
-                    ? Standing.without(server, readOnly, NO_GTID_YET)
-                    : new Standing(server, readOnly, progress, "");
+                    ? Standing.without(server, readOnly, place, NO_GTID_YET)
+                    : new Standing(server, readOnly, place, progress, "");
         });
     }
 

@@ -28,7 +28,8 @@ final class PostgresReplication implements Replication {
             + " CASE WHEN r THEN pg_catalog.pg_last_wal_replay_lsn() ELSE pg_catalog.pg_current_wal_insert_lsn() END::text,"
             + " CASE WHEN NOT r THEN pg_catalog.pg_current_wal_flush_lsn() END::text,"
             + " i.wal_block_size, i.bytes_per_wal_segment,"
-            + " pg_catalog.date_part('epoch', pg_catalog.current_setting('wal_writer_delay')::interval)"
+            + " pg_catalog.date_part('epoch', pg_catalog.current_setting('wal_writer_delay')::interval),"
+            + " pg_catalog.current_database(), pg_catalog.array_to_string(pg_catalog.current_schemas(false), ', ')"
             + " FROM pg_catalog.pg_is_in_recovery() r, pg_catalog.pg_control_system() s, pg_catalog.pg_control_init() i";
 
     @Override
@@ -42,16 +43,19 @@ final class PostgresReplication implements Replication {
             String server = String.valueOf(row.getString(1));
             boolean standby = row.getBoolean(2);
             long cluster = row.getLong(3);
-            String place = row.getString(4);
-            if (place == null) {
-                return Standing.without(server, standby, "the server does not show its place in the write-ahead log");
+            String place = "database " + row.getString(9) + " with the schemas [" + row.getString(10) + "]";
+            String reached = row.getString(4);
+            if (reached == null) {
+                return Standing.without(
+                        server, standby, place, "the server does not show its place in the write-ahead log");
             }
-            long lsn = standby ? lsnOf(place) : endOfRecord(lsnOf(place), row.getLong(6), row.getLong(7));
+            long lsn = standby ? lsnOf(reached) : endOfRecord(lsnOf(reached), row.getLong(6), row.getLong(7));
             WalPosition position = new WalPosition(cluster, lsn);
-            WalPosition sent = new WalPosition(cluster, lsnOf(Objects.requireNonNullElse(row.getString(5), place)));
+            WalPosition sent = new WalPosition(cluster, lsnOf(Objects.requireNonNullElse(row.getString(5), reached)));
             // The server's bound on the flush of an asynchronous commit.
             long sending = (long) (3 * row.getDouble(8) * TimeUnit.SECONDS.toNanos(1));
-            return new Standing(server, standby, new Progress(position, sent, sending, position.plus(sent), ""), "");
+            return new Standing(
+                    server, standby, place, new Progress(position, sent, sending, position.plus(sent), ""), "");
         });
     }
 

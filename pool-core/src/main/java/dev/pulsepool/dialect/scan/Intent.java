@@ -15,6 +15,17 @@ public final class Intent {
     };
     private static final String[] END = {"COMMIT", "ROLLBACK", "END", "ABORT"};
     private static final String[] LOCKING = {"UPDATE", "SHARE", "INTO"};
+    // A replica has locks of its own, so these would seem to work there.
+    private static final String[] ABOUT_LOCKS = {
+        "pg_advisory_xact_lock",
+        "pg_advisory_xact_lock_shared",
+        "pg_try_advisory_xact_lock",
+        "pg_try_advisory_xact_lock_shared",
+        "IS_FREE_LOCK",
+        "IS_USED_LOCK"
+    };
+    // If what they make is missing on another server, its use fails there.
+    private static final String[] NAMING = {"DECLARE", "PREPARE", "DEALLOCATE"};
     private static final String[] GOING_ON = {"TO", "CHAIN"};
     private static final String[] DECLARATION = {"SET", "TRANSACTION", "READ", "ONLY"};
 
@@ -30,6 +41,8 @@ public final class Intent {
     private int otherWrites;
     private boolean locksOrStores;
     private boolean returns;
+    private boolean aboutLocks;
+    private boolean names;
     private boolean ends;
 
     private Intent(String sql, Syntax syntax) {
@@ -68,11 +81,17 @@ public final class Intent {
         queries += query ? 1 : 0;
         changes += isAny(lexer, CHANGE) ? 1 : 0;
         otherWrites += isAny(lexer, OTHER_WRITE) ? 1 : 0;
+        names = statements == 1 && isAny(lexer, NAMING);
+        boolean setsMode = lexer.is("SET") || lexer.is("START") || lexer.is("BEGIN");
         ends = isAny(lexer, END);
         boolean negated = false;
         while (lexer.next() != Token.END && !lexer.isSymbol(';')) {
             locksOrStores |= query && (isAny(lexer, LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
             returns |= lexer.is("RETURNING");
+            otherWrites += setsMode && lexer.is("WRITE") ? 1 : 0;
+            for (String function : ABOUT_LOCKS) {
+                aboutLocks |= lexer.names(function);
+            }
             ends = ends && (negated || !isAny(lexer, GOING_ON));
             negated = lexer.is("NO");
         }
@@ -89,7 +108,7 @@ public final class Intent {
 
     /** Whether it is only queries, and they neither lock rows nor store their result. */
     public boolean isPlainQuery() {
-        return queries == statements && !locksOrStores;
+        return queries == statements && !locksOrStores && !aboutLocks;
     }
 
     /** Whether it is {@code SET TRANSACTION READ ONLY}, as Spring can send first. */
@@ -103,9 +122,19 @@ public final class Intent {
         return lexer.next() == Token.END;
     }
 
-    /** Whether a statement of it is a write by its first word. */
+    /** Whether a statement of it is a write by its first word, or makes the transaction writable. */
     public boolean writes() {
         return changes + otherWrites > 0;
+    }
+
+    /** Whether it takes or looks at a named lock that does not outlast its transaction, which {@link Effects} leave out. */
+    public boolean isAboutLocks() {
+        return aboutLocks;
+    }
+
+    /** Whether all that it leaves in the session is a cursor or a prepared statement under a name. */
+    public boolean leavesOnlyAName() {
+        return names;
     }
 
     /** Whether it leaves an open transaction open. */
