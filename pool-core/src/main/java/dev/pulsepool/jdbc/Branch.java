@@ -181,7 +181,7 @@ final class Branch extends PoolResource {
 
     /** The server has answered with an error, or has not answered. */
     private XAException afterRefusal(Xid id, XAException cause, String verb) {
-        if (!XaCalls.isHeuristic(cause) && tryRollback(id)) {
+        if (!XaCalls.isHeuristic(cause) && (tryRollback(id) || tryShowUnprepared(id))) {
             return failure(
                     XAException.XA_RBROLLBACK, "The branch could not be " + verb + ": " + messageOf(cause), cause);
         }
@@ -206,6 +206,25 @@ final class Branch extends PoolResource {
             }
         }
         done();
+        return true;
+    }
+
+    /** pgjdbc takes a branch whose prepare the server has refused for prepared, and then fails to roll it back. */
+    private boolean tryShowUnprepared(Xid id) {
+        try {
+            if (state != State.PREPARED || calls.isPrepared(id)) {
+                return false;
+            }
+        } catch (XAException unknown) {
+            return false;
+        }
+        try {
+            loan.checkOpen();
+            loan.pooled.connection().rollback();
+            done();
+        } catch (SQLException e) {
+            abandon("its branch could not be rolled back");
+        }
         return true;
     }
 

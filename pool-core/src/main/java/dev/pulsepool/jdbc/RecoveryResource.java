@@ -4,7 +4,6 @@ import static dev.pulsepool.jdbc.XaCalls.failure;
 
 import dev.pulsepool.section.WriteLog;
 import java.sql.SQLException;
-import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.Xid;
@@ -52,10 +51,7 @@ public final class RecoveryResource extends PoolResource {
 
     private Xid[] prepared(XaCalls calls) throws XAException {
         try {
-            return calls.ask(driver -> {
-                Xid[] found = driver.recover(TMSTARTRSCAN | TMENDRSCAN);
-                return found != null ? found : new Xid[0];
-            });
+            return calls.prepared();
         } catch (XAException e) {
             throw tryAgain(e);
         }
@@ -94,19 +90,17 @@ public final class RecoveryResource extends PoolResource {
     }
 
     /** MySQL and MariaDB know no branch that another session still has, as one does whose client has vanished. */
-    private XAException explained(XAException answer, Xid xid, XaCalls calls) throws XAException {
+    private XAException explained(XAException answer, Xid xid, XaCalls calls) {
         if (XaCalls.isHeuristic(answer) || XaCalls.saysRolledBack(answer)) {
             return answer;
         }
-        return Arrays.stream(prepared(calls)).anyMatch(other -> isSame(other, xid))
-                ? tryAgain(answer)
-                : failure(XAException.XAER_NOTA, "The branch is no longer prepared", answer);
-    }
-
-    private static boolean isSame(Xid one, Xid other) {
-        return one.getFormatId() == other.getFormatId()
-                && Arrays.equals(one.getGlobalTransactionId(), other.getGlobalTransactionId())
-                && Arrays.equals(one.getBranchQualifier(), other.getBranchQualifier());
+        try {
+            return calls.isPrepared(xid)
+                    ? tryAgain(answer)
+                    : failure(XAException.XAER_NOTA, "The branch is no longer prepared", answer);
+        } catch (XAException unknown) {
+            return tryAgain(unknown);
+        }
     }
 
     @Override

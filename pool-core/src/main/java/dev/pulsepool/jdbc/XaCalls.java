@@ -1,8 +1,10 @@
 package dev.pulsepool.jdbc;
 
 import java.sql.SQLException;
+import java.util.Arrays;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
+import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
 
 /** Calls on the driver's XA resource for one loan, watched and judged as any call of a borrower's is. */
@@ -57,6 +59,20 @@ final class XaCalls {
             change.on(resource);
             return resource;
         });
+    }
+
+    Xid[] prepared() throws XAException {
+        return ask(resource -> {
+            Xid[] found = resource.recover(XAResource.TMSTARTRSCAN | XAResource.TMENDRSCAN);
+            return found != null ? found : new Xid[0];
+        });
+    }
+
+    boolean isPrepared(Xid xid) throws XAException {
+        return Arrays.stream(prepared())
+                .anyMatch(other -> other.getFormatId() == xid.getFormatId()
+                        && Arrays.equals(other.getGlobalTransactionId(), xid.getGlobalTransactionId())
+                        && Arrays.equals(other.getBranchQualifier(), xid.getBranchQualifier()));
     }
 
     static XAException failure(int code, @Nullable String message, @Nullable Throwable cause) {

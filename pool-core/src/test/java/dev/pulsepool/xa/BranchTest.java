@@ -281,6 +281,26 @@ class BranchTest {
         }
     }
 
+    @Test
+    void aCommitThatPostgresRefusesIsARollbackWithItsReason() throws Exception {
+        try (Bank bank = new Bank(JdbcFlavor.POSTGRESQL)) {
+            PulseDataSource pool = bank.pool();
+            execute(pool, "CREATE TABLE receipt (n INT CONSTRAINT once UNIQUE DEFERRABLE INITIALLY DEFERRED)");
+            for (boolean twoPhases : new boolean[] {false, true}) {
+                Transaction transaction = bank.manager.begin();
+                execute(pool, "INSERT INTO receipt VALUES (1), (1)");
+                assertThatThrownBy(twoPhases ? transaction::prepare : transaction::commit)
+                        .hasMessageContaining("once")
+                        .isInstanceOfSatisfying(
+                                XAException.class, e -> assertThat(e.errorCode).isEqualTo(XAException.XA_RBROLLBACK));
+                transaction.rollback();
+            }
+            assertThat(query(pool, "SELECT COUNT(*) FROM receipt")).isEqualTo("0");
+            assertThat(bank.manager.lost).hasValue(0);
+            assertThat(pool.statistics().opened()).isEqualTo(2);
+        }
+    }
+
     @ParameterizedTest
     @EachFlavor
     void aBranchThatTheServerHasDoomedVotesForARollback(JdbcFlavor flavor) throws Exception {
