@@ -91,7 +91,7 @@
       <artifactId>jspecify</artifactId>
       <optional>true</optional>
     </dependency>
-    <!-- Not optional but provided, or it would take the place of the one that the starter brings on Boot 4. -->
+    <!-- Only to compile against. On Boot 4 the starter brings it. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-transaction</artifactId>

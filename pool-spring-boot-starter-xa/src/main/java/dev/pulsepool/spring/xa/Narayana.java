@@ -6,7 +6,6 @@ import com.arjuna.ats.arjuna.coordinator.TransactionReaper;
 import com.arjuna.ats.arjuna.coordinator.TxControl;
 import com.arjuna.ats.arjuna.exceptions.ObjectStoreException;
 import com.arjuna.ats.arjuna.objectstore.StoreManager;
-import com.arjuna.ats.arjuna.utils.Utility;
 import com.arjuna.ats.internal.jta.resources.arjunacore.XAResourceRecord;
 import com.arjuna.ats.jta.common.jtaPropertyManager;
 import com.arjuna.common.internal.util.propertyservice.BeanPopulator;
@@ -66,14 +65,14 @@ final class Narayana {
         }
     }
 
-    /** Narayana reads these when its classes are loaded. */
+    /** Narayana reads these once, at its first use, so they cannot disturb one that already runs. */
     private static void configureOnce(TransactionLog log) {
         if (configured) {
             return;
         }
         // By default the process's id and the status of its transactions each take a port.
         int processId = new SecureRandom().nextInt(1, Integer.MAX_VALUE);
-        Utility.setProcess(() -> processId);
+        arjPropertyManager.getCoreEnvironmentBean().setProcessImplementation(() -> processId);
         arjPropertyManager.getCoordinatorEnvironmentBean().setTransactionStatusManagerEnable(false);
         jtaPropertyManager.getJTAEnvironmentBean().setXAResourceRecordWrappingPlugin(new BranchLabels());
         if (!labelsBranches(log)) {

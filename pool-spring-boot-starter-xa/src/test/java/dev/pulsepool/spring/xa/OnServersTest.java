@@ -12,7 +12,6 @@ import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.xa.Coordinator;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
-import org.springframework.orm.jpa.SharedEntityManagerCreator;
 import jakarta.transaction.Status;
 import jakarta.transaction.TransactionManager;
 import java.nio.file.Files;
@@ -33,6 +32,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.orm.jpa.SharedEntityManagerCreator;
 import org.springframework.transaction.annotation.Propagation;
 import org.springframework.transaction.annotation.Transactional;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -111,7 +111,8 @@ class OnServersTest {
     void aTransactionSpansJpaAndJdbcTemplate() {
         app(JpaApp.class).run(context -> {
             Work work = context.getBean(Work.class);
-            EntityManager entities = SharedEntityManagerCreator.createSharedEntityManager(context.getBean(EntityManagerFactory.class));
+            EntityManager entities =
+                    SharedEntityManagerCreator.createSharedEntityManager(context.getBean(EntityManagerFactory.class));
             // Hibernate does its first work on "orders" only when the commit has begun.
             work.inTransaction(() -> {
                 entities.persist(new Entry(1));
