@@ -104,6 +104,17 @@ class BenchmarksTest {
 
     @Test
     @Tag("long")
+    void replicasReportsEveryFigureForBothWaysOfRouting() {
+        String report = smoke("replicas", "--flavors", "postgresql");
+
+        assertThat(report).contains("| PostgreSQL | Pulse Pool | Spring over HikariCP |");
+        assertThat(report.lines())
+                .filteredOn(line -> line.matches("\\|[^|]+(\\| [-\\d][^|]+){2}\\|[^|]+\\| (holds|MISSED|-) \\|"))
+                .hasSize(13);
+    }
+
+    @Test
+    @Tag("long")
     void aGlobalTransactionTakesNoMoreTripsThanOnAgroal() {
         String report = smokeOnServer("xa");
 
