@@ -6,6 +6,7 @@ import dev.pulsepool.benchmarks.cost.SqlSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
 import dev.pulsepool.benchmarks.hold.HoldSuite;
 import dev.pulsepool.benchmarks.replicas.ReplicaSuite;
+import dev.pulsepool.benchmarks.xa.XaSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -26,6 +27,7 @@ import picocli.CommandLine.ScopeType;
             HttpSuite.class,
             HoldSuite.class,
             ReplicaSuite.class,
+            XaSuite.class,
             ChaosCommand.class
         })
 public final class Benchmarks {
