@@ -31,8 +31,9 @@ final class XaParts {
             return null;
         }
         if (extensions.coordinator == null) {
-            throw new PoolConfigurationException("xa.enabled is set, but the pool has no transaction manager. Add"
-                    + " pool-spring-boot-starter-xa, or set xa.enabled=false.");
+            throw new PoolConfigurationException(
+                    "xa.enabled is set, but the pool has no transaction manager. Add"
+                            + " pool-spring-boot-starter-xa and set pool.xa.enabled=true, or set xa.enabled=false for this pool.");
         }
         if (settings.alternateUsersEnabled()) {
             throw new PoolConfigurationException("xa.enabled and alternate-users.enabled are both set, but another"

@@ -76,7 +76,7 @@ final class Branch extends PoolResource {
             loan.session().working(loan.wanted, true);
         } catch (XAException | SQLException e) {
             abandon("its branch could not be started");
-            throw failure(XAException.XAER_RMERR, "The branch could not be started: " + e.getMessage(), e);
+            throw failure(XAException.XAER_RMFAIL, "The branch could not be started: " + e.getMessage(), e);
         }
     }
 
