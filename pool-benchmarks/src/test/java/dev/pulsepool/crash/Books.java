@@ -38,6 +38,11 @@ final class Books implements AutoCloseable {
     /** It begins with the bank's name, which a careless comparison would take for a match. */
     private static final byte[] OTHER_NODE = (Bank.NODE + "0").getBytes(UTF_8);
 
+    /** The transaction has the name of its file in the log. */
+    record Branch(String transaction, String id) {}
+
+    private record Xid(byte[] global, byte[] qualifier) {}
+
     final FaultRelay relay;
     private final XaDatabase database;
     private final Connection connection;
@@ -73,16 +78,17 @@ final class Books implements AutoCloseable {
         return settings;
     }
 
-    /** The bank's transactions that have a prepared branch on this server, by the names that the log gives them. */
-    List<String> prepared() {
-        return globalIds().stream()
-                .filter(id -> !Arrays.equals(id, UID_BYTES, id.length, OTHER_NODE, 0, OTHER_NODE.length))
-                .map(id -> new Uid(Arrays.copyOf(id, UID_BYTES)).fileStringForm())
+    /** The bank's prepared branches on this server. */
+    List<Branch> prepared() {
+        return xids().stream()
+                .filter(xid ->
+                        !Arrays.equals(xid.global, UID_BYTES, xid.global.length, OTHER_NODE, 0, OTHER_NODE.length))
+                .map(xid -> new Branch(nameOf(xid.global), nameOf(xid.qualifier)))
                 .toList();
     }
 
     boolean hasForeignBranch() {
-        return globalIds().stream().anyMatch(id -> Arrays.equals(id, foreignId));
+        return xids().stream().anyMatch(xid -> Arrays.equals(xid.global, foreignId));
     }
 
     /** The amounts of the committed transfers, by id. */
@@ -104,13 +110,24 @@ final class Books implements AutoCloseable {
         connection.close();
     }
 
-    private List<byte[]> globalIds() {
-        return isPostgres()
-                ? direct.query(
-                        "SELECT gid FROM pg_prepared_xacts",
-                        (row, n) -> Base64.getDecoder().decode(row.getString(1).split("_")[1]))
-                : direct.query(
-                        "XA RECOVER", (row, n) -> Arrays.copyOf(row.getBytes("data"), row.getInt("gtrid_length")));
+    private List<Xid> xids() {
+        if (isPostgres()) {
+            return direct.query("SELECT gid FROM pg_prepared_xacts", (row, number) -> {
+                String[] parts = row.getString(1).split("_");
+                return new Xid(
+                        Base64.getDecoder().decode(parts[1]),
+                        Base64.getDecoder().decode(parts[2]));
+            });
+        }
+        return direct.query("XA RECOVER", (row, number) -> {
+            byte[] data = row.getBytes("data");
+            int split = row.getInt("gtrid_length");
+            return new Xid(Arrays.copyOf(data, split), Arrays.copyOfRange(data, split, data.length));
+        });
+    }
+
+    private static String nameOf(byte[] part) {
+        return new Uid(Arrays.copyOf(part, UID_BYTES)).fileStringForm();
     }
 
     /** As another node's manager would have left it: only the name in it is not the bank's. */

@@ -21,6 +21,8 @@ import java.util.concurrent.Callable;
 /** Puts a {@link Bank} through a seeded schedule of kills and cuts. The seed fixes the schedule, not the timing. */
 final class CrashRun implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(60);
+    /** Each stage, and anywhere. */
+    private static final int AIMS = Stage.values().length + 1;
 
     private enum Kill {
         PLAIN,
@@ -67,7 +69,7 @@ final class CrashRun implements AutoCloseable {
             while (cuts < cutCount * (kills + 1) / (killCount + 1)) {
                 cut();
             }
-            kill(kill, kills % 3);
+            kill(kill, kills % AIMS);
         }
         // A transaction can move on between the aim and the kill.
         for (Stage stage : Stage.values()) {
@@ -115,7 +117,7 @@ final class CrashRun implements AutoCloseable {
 
     private void cut() throws Exception {
         int target = random.nextInt(relays.size() + 1);
-        freeze(random.nextInt(3));
+        freeze(random.nextInt(AIMS));
         for (Stage stage : Stage.values()) {
             caughtByCuts += doubts.take(stage);
         }

@@ -3,7 +3,9 @@ package dev.pulsepool.crash;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** The transactions that faults have caught in doubt, as the servers and the log's files show them. */
 final class Doubts {
@@ -12,7 +14,9 @@ final class Doubts {
     enum Stage {
         /** A branch is prepared and the log has no decision, so it must be rolled back. */
         UNDECIDED,
-        /** A branch is prepared and the log says commit. */
+        /** One branch has committed and the other is prepared, so a rollback would lose money. */
+        HALF_COMMITTED,
+        /** Both branches are prepared and the log says commit. */
         DECIDED
     }
 
@@ -27,10 +31,15 @@ final class Doubts {
 
     /** Those in that stage now, without the ones that an earlier fault left there. */
     Set<String> fresh(Stage stage) {
-        Set<String> found = prepared();
-        found.removeAll(met);
+        Map<String, Long> prepared = prepared();
         Set<String> logged = logged();
-        found.removeIf(id -> logged.contains(id) != (stage == Stage.DECIDED));
+        Set<String> found = new HashSet<>();
+        prepared.forEach((id, branches) -> {
+            Stage decided = branches == 1 ? Stage.HALF_COMMITTED : Stage.DECIDED;
+            if (!met.contains(id) && stage == (logged.contains(id) ? decided : Stage.UNDECIDED)) {
+                found.add(id);
+            }
+        });
         return found;
     }
 
@@ -41,10 +50,12 @@ final class Doubts {
         return found.size();
     }
 
-    Set<String> prepared() {
-        Set<String> ids = new HashSet<>();
-        books.forEach(each -> ids.addAll(each.prepared()));
-        return ids;
+    /** How many prepared branches each transaction has. Books on one server list the same ones. */
+    Map<String, Long> prepared() {
+        return books.stream()
+                .flatMap(each -> each.prepared().stream())
+                .distinct()
+                .collect(Collectors.groupingBy(Books.Branch::transaction, Collectors.counting()));
     }
 
     /** The log has one file for each decision that is not carried out yet. */
