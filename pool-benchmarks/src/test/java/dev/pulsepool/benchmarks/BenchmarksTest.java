@@ -114,6 +114,7 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("long")
     void aGlobalTransactionTakesNoMoreTripsThanOnAgroal() {
         String report = smokeOnServer("xa");
 

@@ -26,6 +26,15 @@ public interface XaSupport {
         return false;
     }
 
+    /** All that a {@code setSchema} replaces, for {@link #restoreSchemas}. */
+    default @Nullable String readSchemas(Connection connection) throws SQLException {
+        return connection.getSchema();
+    }
+
+    default void restoreSchemas(Connection connection, String read) throws SQLException {
+        connection.setSchema(read);
+    }
+
     /** Whether this answer to the commit of a recovered branch only says that the branch had changed nothing. */
     default boolean saysBranchWasEmpty(XAException answer) {
         return false;

@@ -46,7 +46,10 @@ public final class Branches {
         XaLine home = newLine(timeoutNanos, variables);
         XaHandle handle = new XaHandle(this, home);
         try {
-            if (takesAtOnce && coordinator.current() == null) {
+            GlobalTransaction current = coordinator.current();
+            if (current != null) {
+                handle.usedIn(current);
+            } else if (takesAtOnce) {
                 home.keepConnection();
             }
             if (database != null) {

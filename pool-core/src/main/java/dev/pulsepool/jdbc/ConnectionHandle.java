@@ -379,6 +379,12 @@ public class ConnectionHandle extends Loan {
         });
     }
 
+    /** Runs SQL of the pool's own as part of the borrower's work. */
+    final void onSession(Change change) throws SQLException {
+        work();
+        send(change);
+    }
+
     @Override
     public @Nullable String getSchema() throws SQLException {
         // The server works it out, so the answer can change with no word from the borrower.

@@ -1,5 +1,6 @@
 package dev.pulsepool.jdbc;
 
+import dev.pulsepool.dialect.XaSupport;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -77,16 +78,27 @@ final class SharedPlace {
 
     void setSchema(@Nullable String name) throws SQLException {
         boolean inTransaction = line.isInTransaction();
-        if (inTransaction && schema == null && homeSchema == null) {
-            homeSchema = line.connection.getSchema();
+        String home = homeSchema;
+        if (name == null && home != null) {
+            line.handle.change(loan -> loan.onSession(own -> xaOf(loan).restoreSchemas(own, home)));
+        } else {
+            if (inTransaction && schema == null && !schemaIsDoubted) {
+                line.handle.change(
+                        loan -> loan.onSession(own -> homeSchema = xaOf(loan).readSchemas(own)));
+            }
+            line.connection.setSchema(name);
         }
-        line.connection.setSchema(name != null ? name : homeSchema);
         schema = name;
         schemaIsDoubted = false;
         schemaChangedInBranch = inTransaction;
     }
 
-    void branchEnded() {
+    private static XaSupport xaOf(Attachment loan) {
+        return loan.section.dialect().xa();
+    }
+
+    /** The branch may have been rolled back, as a whole or to a savepoint. */
+    void rolledBack() {
         schemaIsDoubted = schemaChangedInBranch;
     }
 }

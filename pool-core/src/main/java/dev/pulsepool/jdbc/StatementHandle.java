@@ -32,6 +32,10 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Nullable
     Statement standIn;
 
+    /** The handle that made it, where several share its connection. */
+    @Nullable
+    Connection maker;
+
     private @Nullable ResultSetHandle result;
     private boolean closesOnCompletion;
 
@@ -310,7 +314,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     @Override
     public Connection getConnection() throws SQLException {
         open();
-        return connection.forBorrower();
+        return maker != null ? maker : connection.forBorrower();
     }
 
     @Override

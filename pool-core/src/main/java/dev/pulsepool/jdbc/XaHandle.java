@@ -9,6 +9,7 @@ import java.sql.PreparedStatement;
 import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
+import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.Map;
 import java.util.Properties;
@@ -78,6 +79,14 @@ public final class XaHandle extends XaLoan {
         local("rollback").rollback();
     }
 
+    /** It goes to no other schema first, which PostgreSQL would refuse in the failed transaction that this mends. */
+    @Override
+    public void rollback(Savepoint savepoint) throws SQLException {
+        XaLine line = choose(transaction(), catalog, schema);
+        line.connection.rollback(savepoint);
+        line.place.rolledBack();
+    }
+
     @Override
     public boolean getAutoCommit() throws SQLException {
         return transaction() == null && present().getAutoCommit();
@@ -117,17 +126,14 @@ public final class XaHandle extends XaLoan {
         return present().getTransactionIsolation();
     }
 
-    /** Before the handle's first work in a transaction, another level than the branch's gives it a branch of its own. */
     @Override
     public void setTransactionIsolation(int level) throws SQLException {
-        checkOpen();
-        Branch used = lastUsed().branch();
-        if (used != null
-                && used.transaction.equals(transaction())
-                && lastUsed().connection.getTransactionIsolation() != level
-                && lines().contains(lastUsed())) {
-            throw branches.refusal(
-                    "the isolation level cannot change once the connection has joined a global transaction.");
+        GlobalTransaction transaction = transaction();
+        if (transaction != null && !branches.of(transaction).isEmpty()) {
+            XaLine line = choose(transaction, catalog, schema);
+            if (line.branch() != null) {
+                requireIsolation(line, level);
+            }
         }
         for (XaLine line : lines()) {
             if (line.branch() == null) {

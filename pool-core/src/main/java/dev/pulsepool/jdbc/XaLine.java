@@ -1,5 +1,7 @@
 package dev.pulsepool.jdbc;
 
+import dev.pulsepool.dialect.Dialect;
+import dev.pulsepool.dialect.scan.Effects;
 import dev.pulsepool.dialect.scan.Intent;
 import dev.pulsepool.xa.GlobalTransaction;
 import java.sql.Connection;
@@ -64,18 +66,22 @@ final class XaLine implements DetachableLoan.Gate {
         if (!joining) {
             GlobalTransaction current = branches.coordinator.current();
             if (branch != null || current != null) {
-                refuseTransactionControl(sql);
+                watchTransactionControl(sql);
                 workIn(current);
             }
         }
     }
 
-    private void refuseTransactionControl(@Nullable String sql) throws SQLException {
+    private void watchTransactionControl(@Nullable String sql) throws SQLException {
         Attachment loan = handle.attachment();
-        if (sql != null
-                && loan != null
-                && loan.section.dialect().xa().obeysTransactionControl()
-                && Intent.of(sql, loan.section.dialect().syntax()).controlsTransaction()) {
+        if (sql == null || loan == null || !loan.section.dialect().xa().obeysTransactionControl()) {
+            return;
+        }
+        Dialect dialect = loan.section.dialect();
+        if (dialect.scan(sql, true).hasAny(Effects.TRANSACTION)) {
+            place.rolledBack();
+        }
+        if (Intent.of(sql, dialect.syntax()).controlsTransaction()) {
             throw branches.refusal("SQL cannot end a global transaction; leave that to the" + " transaction manager.");
         }
     }
@@ -97,8 +103,9 @@ final class XaLine implements DetachableLoan.Gate {
     }
 
     SQLException ended() {
-        return branches.refusal("the transaction manager has ended this thread's transaction, as after a timeout, so"
-                + " nothing more can run in it.");
+        return branches.refusal(
+                "the transaction manager has ended this thread's transaction, by its completion or a timeout, so"
+                        + " nothing more can run in it. Suspend it for work in a completion callback.");
     }
 
     /** Whether the owner has work that it has yet to commit or roll back. */
@@ -167,7 +174,7 @@ final class XaLine implements DetachableLoan.Gate {
         branches.remove(ended);
         loan.pooled.setInBranch(false);
         loan.branchEnded();
-        place.branchEnded();
+        place.rolledBack();
         restore(loan);
         boolean closes;
         synchronized (this) {

@@ -25,6 +25,11 @@ abstract class XaLoan extends ForwardingConnection {
     private volatile XaLine lastUsed;
     private volatile boolean closed;
 
+    // The transaction that this handle was last borrowed or used in.
+    private volatile @Nullable Use lastUse;
+
+    private record Use(GlobalTransaction transaction, Thread thread) {}
+
     // What the borrower has set, which holds on any line. Null while it is the pool's.
     @Nullable
     String catalog;
@@ -61,11 +66,29 @@ abstract class XaLoan extends ForwardingConnection {
         if (transaction != null && !transaction.isOpen()) {
             throw home.ended();
         }
+        refuseStranger(transaction);
         XaLine line = lineFor(transaction, catalog, schema);
         if (transaction != null) {
             line.workIn(transaction);
+            usedIn(transaction);
         }
         return line.connection;
+    }
+
+    final void usedIn(GlobalTransaction transaction) {
+        lastUse = new Use(transaction, Thread.currentThread());
+    }
+
+    /** Only the thread that was in a transaction can have suspended it. Another would take its work to be part of it. */
+    private void refuseStranger(@Nullable GlobalTransaction current) throws SQLException {
+        Use use = lastUse;
+        if (use != null
+                && !use.thread.equals(Thread.currentThread())
+                && !use.transaction.equals(current)
+                && use.transaction.isOpen()) {
+            throw branches.refusal("this connection belongs to another thread's global transaction, which this thread"
+                    + " is not in. Borrow a connection on this thread.");
+        }
     }
 
     /** The connection for a question or a setter, which begins no branch. */
@@ -93,7 +116,8 @@ abstract class XaLoan extends ForwardingConnection {
     }
 
     private @Nullable XaLine inBranchOf(
-            GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema) {
+            GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema)
+            throws SQLException {
         boolean needsOwn =
                 home.branch() == null && (home.hasSessionState() || home.hasOpenStatements() || home.hasLocalWork());
         XaLine shared = null;
@@ -109,11 +133,24 @@ abstract class XaLoan extends ForwardingConnection {
         return shared;
     }
 
-    /** Whether another's line has what this borrower has asked for, and what cannot change within a transaction. */
-    private boolean isAlike(XaLine line) {
+    /** Whether another's line has the variables that this borrower has asked for. Throws if it lacks the level. */
+    private boolean isAlike(XaLine line) throws SQLException {
+        if (!line.variables.equals(home.variables)) {
+            return false;
+        }
         Integer isolation = home.handle.wanted.isolation;
-        return line.variables.equals(home.variables)
-                && (isolation == null || Objects.equals(isolation, line.handle.wantedIsolation()));
+        if (isolation != null) {
+            requireIsolation(line, isolation);
+        }
+        return true;
+    }
+
+    /** A branch of its own would not see the transaction's earlier writes. */
+    final void requireIsolation(XaLine line, int level) throws SQLException {
+        if (!Objects.equals(line.handle.wantedIsolation(), level)
+                && line.connection.getTransactionIsolation() != level) {
+            throw branches.refusal("this global transaction already runs at another isolation level on this database.");
+        }
     }
 
     private XaLine free() throws SQLException {
@@ -143,6 +180,9 @@ abstract class XaLoan extends ForwardingConnection {
 
     /** Has the close of this handle close a statement that was just made, if its line will not. */
     final <S extends Statement> S track(S statement) {
+        if (statement instanceof StatementHandle<?> own) {
+            own.maker = this;
+        }
         if (lastUsed.branch() != null) {
             statements.removeIf(XaLoan::isDone);
             statements.add(statement);

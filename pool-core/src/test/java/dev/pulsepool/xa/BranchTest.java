@@ -20,6 +20,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Savepoint;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.Map;
@@ -278,6 +279,59 @@ class BranchTest {
             } finally {
                 servers.replica(0).resumeApply();
             }
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void aHandleRefusesAnotherThreadAndAnotherLevelButSharesWithTheSame(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            Transaction transaction = bank.manager.begin();
+            try (Connection first = pool.getConnection();
+                    Statement statement = first.createStatement()) {
+                statement.execute(insert(1));
+                FutureTask<Object> stranger = new FutureTask<>(() -> {
+                    execute(first, insert(2));
+                    return null;
+                });
+                new Thread(stranger).start();
+                assertThatThrownBy(stranger::get).hasMessageContaining("another thread's global transaction");
+
+                try (Connection second = pool.getConnection()) {
+                    second.setTransactionIsolation(second.getTransactionIsolation());
+                    assertThat(query(second, COUNT)).isEqualTo("1");
+                    assertThatThrownBy(() -> second.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE))
+                            .hasMessageContaining("another isolation level");
+                }
+                assertThat(statement.getConnection()).isSameAs(first);
+            }
+            assertThat(transaction.branches).hasSize(1);
+            transaction.rollback();
+            assertThat(bank.committed()).isZero();
+        }
+    }
+
+    @Test
+    void aWholeSearchPathComesBackAlsoAfterARollbackToASavepoint() throws Exception {
+        try (Bank bank = new Bank(JdbcFlavor.POSTGRESQL)) {
+            PulseDataSource pool = bank.pool("driver-properties.currentSchema=information_schema,public");
+            Transaction transaction = bank.manager.begin();
+            try (Connection tenant = pool.getConnection();
+                    Connection plain = pool.getConnection()) {
+                tenant.setSchema("pg_catalog");
+                assertThat(query(plain, COUNT)).isEqualTo("0");
+
+                Savepoint savepoint = tenant.setSavepoint();
+                assertThatThrownBy(() -> query(plain, "SELECT 1 / 0")).isInstanceOf(SQLException.class);
+                tenant.rollback(savepoint);
+                assertThat(query(plain, COUNT)).isEqualTo("0");
+
+                execute(tenant, "SAVEPOINT s");
+                execute(plain, "ROLLBACK TO SAVEPOINT s", insert(1));
+            }
+            transaction.commit();
+            assertThat(bank.committed()).isEqualTo(1);
         }
     }
 

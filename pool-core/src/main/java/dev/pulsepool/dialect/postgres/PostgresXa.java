@@ -4,6 +4,7 @@ import dev.pulsepool.dialect.DriverObject;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.XaSupport;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,23 @@ final class PostgresXa implements XaSupport {
     @Override
     public boolean obeysTransactionControl() {
         return true;
+    }
+
+    @Override
+    public String readSchemas(Connection connection) throws SQLException {
+        return Queries.firstRow(
+                connection,
+                "SELECT pg_catalog.current_setting('search_path')",
+                row -> String.valueOf(row.getString(1)));
+    }
+
+    @Override
+    public void restoreSchemas(Connection connection, String read) throws SQLException {
+        try (PreparedStatement statement =
+                connection.prepareStatement("SELECT pg_catalog.set_config('search_path', ?, false)")) {
+            statement.setString(1, read);
+            statement.execute();
+        }
     }
 
     @Override
