@@ -80,6 +80,7 @@ public final class Heartbeat implements Server.Watcher {
     private boolean dialling;
     private long overdueAt = NEVER;
     private long nextBeatAt;
+    private long watchEndsAt;
     private long lastRoundAt = -1;
     private long othersBeatCountsUntil;
     private int retriesLeft;
@@ -166,6 +167,11 @@ public final class Heartbeat implements Server.Watcher {
         }
         if (evidence.review(now)) {
             nextBeatAt = now;
+        }
+        if (activity == Activity.WATCHING
+                && now - watchEndsAt > 2 * section.settings().heartbeatTimeout().toNanos()) {
+            // The end of the watch was lost, as on a full heap, and nothing else would bring the next beat.
+            drop(true);
         }
         if (now >= overdueAt) {
             overdue(now);
@@ -387,6 +393,7 @@ public final class Heartbeat implements Server.Watcher {
                 .forHousekeeper()
                 .start();
         activity = Activity.WATCHING;
+        watchEndsAt = section.now() + pause;
     }
 
     private void suspectKill() {
