@@ -3,6 +3,7 @@ package dev.pulsepool.lending;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jetbrains.lincheck.Lincheck;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -11,6 +12,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Explores the interleavings of a few threads. Time stands still under Lincheck, so a waiter without a timeout that
  * misses its wake-up hangs, which fails the test; a timeout of zero is one that has just run out.
  */
+@Tag("long")
 class LenderLincheckTest {
     private static final int INTERLEAVINGS = 300;
 
