@@ -40,9 +40,8 @@ class BranchTest {
         try (Bank bank = new Bank(flavor)) {
             int rows = 0;
             for (String hold : HOLDS) {
-                PulseDataSource pool = bank.pool(hold, "max-size=1", "leak.abandon-timeout=1ms");
+                PulseDataSource pool = bank.pool(hold, "max-size=1", "leak.abandon-timeout=1h");
                 for (boolean twoPhases : new boolean[] {false, true}) {
-                    pool.reconfigure(Map.of("leak.abandon-timeout", "1h"));
                     Transaction transaction = bank.manager.begin();
                     execute(pool, insert(rows + 1));
                     pool.reconfigure(Map.of("leak.abandon-timeout", "1ms"));
@@ -57,13 +56,14 @@ class BranchTest {
                         transaction.prepare();
                     }
                     assertThat(bank.committed()).isEqualTo(rows);
+                    // Between the end of its branch and its return, the connection may rightly be abandoned.
+                    pool.reconfigure(Map.of("leak.abandon-timeout", "1h"));
                     transaction.commit();
                     rows += 2;
                     assertThat(bank.committed()).isEqualTo(rows);
                     assertThat(transaction.branches).hasSize(1);
                     assertThat(pool.statistics().handles()).isZero();
                 }
-                pool.reconfigure(Map.of("leak.abandon-timeout", "1h"));
                 execute(pool, insert(++rows));
                 assertThat(bank.committed()).isEqualTo(rows);
                 assertThat(pool.statistics().opened()).isEqualTo(1);
