@@ -5,7 +5,6 @@ import dev.pulsepool.session.OwnId;
 import dev.pulsepool.session.WantedState;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.SQLNonTransientConnectionException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -262,12 +261,8 @@ abstract class DetachableLoan extends ForwardingConnection {
 
     final void checkOpen() throws SQLException {
         if (closed || (attachment == null && source.isClosed())) {
-            throw closedHandle();
+            throw Loan.closedHandle();
         }
-    }
-
-    static SQLException closedHandle() {
-        return new SQLNonTransientConnectionException("The connection is closed.", "08003");
     }
 
     @Override

@@ -99,10 +99,14 @@ abstract class Loan extends ResourceOwner {
         }
     }
 
+    static SQLException closedHandle() {
+        return new SQLNonTransientConnectionException("The connection is closed.", "08003");
+    }
+
     private SQLException closed() {
         PooledConnection.Revocation revocation = closeWanted ? null : pooled.revocationOf(lease);
         if (revocation == null) {
-            return new SQLNonTransientConnectionException("The connection is closed.", "08003");
+            return closedHandle();
         }
         return new SQLNonTransientConnectionException(
                 "Pool \"" + section.name() + "\" has ended this connection, because " + revocation.why()

@@ -27,9 +27,8 @@ final class XaLine implements DetachableLoan.Gate {
     final SharedPlace place = new SharedPlace(this);
     private final Branches branches;
 
-    // Both written under this object's monitor, since a branch may end on any thread while the owner closes. Exactly
-    // one
-    // of the two closes the handle.
+    // Both written under this object's monitor, since a branch may end on any thread while the owner closes.
+    // Exactly one of the two closes the handle.
     private volatile @Nullable Branch branch;
     private boolean ownerIsClosed;
 
@@ -82,7 +81,7 @@ final class XaLine implements DetachableLoan.Gate {
             place.rolledBack();
         }
         if (Intent.of(sql, dialect.syntax()).controlsTransaction()) {
-            throw branches.refusal("SQL cannot end a global transaction; leave that to the" + " transaction manager.");
+            throw branches.refusal("SQL cannot end a global transaction; leave that to the transaction manager.");
         }
     }
 

@@ -204,7 +204,7 @@ abstract class XaLoan extends ForwardingConnection {
 
     final void checkOpen() throws SQLException {
         if (closed) {
-            throw DetachableLoan.closedHandle();
+            throw Loan.closedHandle();
         }
     }
 
