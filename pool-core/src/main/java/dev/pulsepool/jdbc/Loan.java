@@ -379,7 +379,7 @@ abstract class Loan extends ResourceOwner {
 
     /** Has the return close this statement or result, unless the borrower does. */
     final <R extends Resource> R track(R resource) throws SQLException {
-        addResource(resource);
+        addResource(resource, Thread.currentThread().equals(pooled.holder()));
         if (isClosed()) {
             // Closed from another thread just now, which may have missed this one.
             resource.close();

@@ -24,15 +24,18 @@ abstract class ResourceOwner extends ForwardingConnection {
         }
     }
 
-    // Most borrowers have one statement open at a time, and that one costs no lock: a compare-and-set takes this place.
+    // Most borrowers have one statement open at a time, on the thread that borrowed. Only that thread fills this place,
+    // so it takes neither a lock nor an atomic operation. Any thread may empty it.
     @SuppressWarnings("UnusedVariable")
     private volatile @Nullable Resource first;
 
     // The rest, guarded by this. Null rather than empty, so that hasOpenResources() needs no lock.
     private volatile @Nullable Set<Resource> others;
 
-    final void addResource(Resource resource) {
-        if (!FIRST.compareAndSet(this, null, resource)) {
+    final void addResource(Resource resource, boolean onBorrowersThread) {
+        if (onBorrowersThread && first == null) {
+            FIRST.setRelease(this, resource);
+        } else {
             addAnother(resource);
         }
     }
