@@ -3,13 +3,17 @@ package dev.pulsepool.generator;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Writes the classes that forward JDBC calls to the driver. The handles extend them and override what needs logic. */
 public final class DelegationGenerator {
-    private static final Set<String> HAND_WRITTEN =
-            Set.of("unwrap", "isWrapperFor", "close", "isClosed", "setClientInfo");
+    private static final Set<String> HAND_WRITTEN = Set.of("unwrap", "isWrapperFor", "close", "isClosed");
+
+    /** All overloads of each of these come to one method of the handle, with their first arguments. */
+    private static final Map<String, String> CREATIONS =
+            Map.of("createStatement", "plain(", "prepareStatement", "prepared(a0, ", "prepareCall", "callable(a0, ");
 
     /** A result set sends these to the server, so the session must be up to date first. */
     private static final Set<String> ROW_WORK =
@@ -51,6 +55,26 @@ public final class DelegationGenerator {
             abstract <T> @Nullable T exposed(@Nullable T value) throws SQLException;
             """;
 
+    private static final String OVERLOADS = """
+            abstract Statement plain(Loan.Call<Statement> creation) throws SQLException;
+
+            abstract PreparedStatement prepared(String sql, Loan.Call<PreparedStatement> creation) throws SQLException;
+
+            abstract CallableStatement callable(String sql, Loan.Call<CallableStatement> creation) throws SQLException;
+
+            abstract void changeClientInfo(Loan.Change change) throws SQLException;
+            """;
+    private static final String SET_CLIENT_INFO = """
+            %s throws SQLClientInfoException {
+                try {
+                    changeClientInfo(connection -> connection.setClientInfo(%s));
+                } catch (SQLClientInfoException e) {
+                    throw e;
+                } catch (SQLException e) {
+                    throw new SQLClientInfoException(e.getMessage(), e.getSQLState(), e.getErrorCode(), Map.of(), e);
+                }
+            }""";
+
     private static final String TUNED = """
             /** The driver's object, for a call that changes its limits or its batch. */
             abstract S tuned() throws SQLException;
@@ -76,13 +100,17 @@ public final class DelegationGenerator {
             return "Forwarding" + jdbcType;
         }
 
+        String implemented() {
+            return jdbcType.equals("Connection") ? "Handle" : jdbcType;
+        }
+
         boolean hasParameters() {
             return jdbcType.equals("PreparedStatement") || jdbcType.equals("CallableStatement");
         }
     }
 
     private static final List<Forwarder> FORWARDERS = List.of(
-            new Forwarder("Connection", "", "work", List.of(work("Connection"), FAILED, EXPOSE)),
+            new Forwarder("Connection", "", "work", List.of(work("Connection"), FAILED, EXPOSE, OVERLOADS)),
             new Forwarder(
                     "Statement", "<S extends Statement>", "open", List.of(open("S"), TUNED, FAILED, WRAP, EXPOSE)),
             new Forwarder(
@@ -125,8 +153,9 @@ public final class DelegationGenerator {
 
                 /** Forwards the methods of {@link %3$s} to the driver. */
                 @NullUnmarked
-                abstract class %1$s%2$s implements %3$s {
-                """.formatted(forwarder.className(), forwarder.declaration, forwarder.jdbcType));
+                abstract class %1$s%2$s implements %4$s {
+                """.formatted(
+                        forwarder.className(), forwarder.declaration, forwarder.jdbcType, forwarder.implemented()));
         forwarder.members.forEach(member -> file.add(1, member));
         for (JdbcMethod method : JdbcMethod.declaredBy(forwarder.jdbcType)) {
             if (!HAND_WRITTEN.contains(method.name())) {
@@ -141,6 +170,13 @@ public final class DelegationGenerator {
         String head = "@Override\n" + (method.deprecated() ? "@Deprecated\n@SuppressWarnings(\"deprecation\")\n" : "")
                 + "public %s%s %s(%s)"
                         .formatted(method.typeParameters(), method.result(), method.name(), method.parameters());
+        if (method.name().equals("setClientInfo")) {
+            return SET_CLIENT_INFO.formatted(head, method.arguments());
+        }
+        if (CREATIONS.containsKey(method.name())) {
+            return "%s throws SQLException {\n    return %sconnection -> connection.%s(%s));\n}"
+                    .formatted(head, CREATIONS.get(method.name()), method.name(), method.arguments());
+        }
         if (!method.throwsSqlException()) {
             return head + " {\n    " + call("raw", method) + "\n}";
         }

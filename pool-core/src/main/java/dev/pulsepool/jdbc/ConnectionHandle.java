@@ -16,7 +16,6 @@ import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
 import java.sql.Ref;
-import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.SQLXML;
@@ -24,7 +23,6 @@ import java.sql.Statement;
 import java.sql.Struct;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Properties;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -249,76 +247,18 @@ public class ConnectionHandle extends Loan {
     // Statements
 
     @Override
-    public Statement createStatement() throws SQLException {
-        return plain(Connection::createStatement);
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency) throws SQLException {
-        return plain(connection -> connection.createStatement(type, concurrency));
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
-        return plain(connection -> connection.createStatement(type, concurrency, holdability));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql) throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql, generatedKeys));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql, type, concurrency));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
-            throws SQLException {
-        return prepared(sql, connection -> connection.prepareStatement(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql) throws SQLException {
-        return callable(sql, connection -> connection.prepareCall(sql));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
-        return callable(sql, connection -> connection.prepareCall(sql, type, concurrency));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
-        return callable(sql, connection -> connection.prepareCall(sql, type, concurrency, holdability));
-    }
-
-    private Statement plain(Call<Statement> creation) throws SQLException {
+    final Statement plain(Call<Statement> creation) throws SQLException {
         return adopt(new StatementHandle<>(this, create(creation), null, Effects.NONE));
     }
 
-    private PreparedStatement prepared(String sql, Call<PreparedStatement> creation) throws SQLException {
+    @Override
+    final PreparedStatement prepared(String sql, Call<PreparedStatement> creation) throws SQLException {
         Effects effects = admit(sql, true);
         return adopt(new PreparedStatementHandle<>(this, create(creation), sql, effects));
     }
 
-    private CallableStatement callable(String sql, Call<CallableStatement> creation) throws SQLException {
+    @Override
+    final CallableStatement callable(String sql, Call<CallableStatement> creation) throws SQLException {
         Effects effects = admit(sql, true);
         return adopt(new CallableStatementHandle(this, create(creation), sql, effects));
     }
@@ -432,27 +372,8 @@ public class ConnectionHandle extends Loan {
     }
 
     @Override
-    public void setClientInfo(String name, String value) throws SQLClientInfoException {
-        changeClientInfo(connection -> connection.setClientInfo(name, value));
-    }
-
-    @Override
-    public void setClientInfo(Properties properties) throws SQLClientInfoException {
-        changeClientInfo(connection -> connection.setClientInfo(properties));
-    }
-
-    private void changeClientInfo(Change change) throws SQLClientInfoException {
-        try {
-            change(RareState.CLIENT_INFO, change);
-        } catch (SQLException e) {
-            throw asClientInfoFailure(e);
-        }
-    }
-
-    static SQLClientInfoException asClientInfoFailure(SQLException e) {
-        return e instanceof SQLClientInfoException already
-                ? already
-                : new SQLClientInfoException(e.getMessage(), e.getSQLState(), e.getErrorCode(), Map.of(), e);
+    final void changeClientInfo(Change change) throws SQLException {
+        change(RareState.CLIENT_INFO, change);
     }
 
     // Calls that need nothing deferred to be sent
@@ -520,7 +441,7 @@ public class ConnectionHandle extends Loan {
         return new ConnectionHandle(section, section.borrow());
     }
 
-    /** The connection that this handle holds, or null if it is closed. */
+    @Override
     public final @Nullable PooledConnection held() {
         PooledConnection held = pooled;
         return held.isLentUnder(lease) ? held : null;

@@ -1,17 +1,13 @@
 package dev.pulsepool.jdbc;
 
 import dev.pulsepool.section.PooledConnection;
-import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
-import java.sql.PreparedStatement;
-import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.Statement;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Properties;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -60,8 +56,8 @@ public final class DetachableHandle extends DetachableLoan {
     }
 
     @Override
-    <T> @Nullable T exposed(@Nullable T value) {
-        return value;
+    <T> T ask(Loan.Call<T> question) throws SQLException {
+        return call(question::on);
     }
 
     // Modes
@@ -110,23 +106,8 @@ public final class DetachableHandle extends DetachableLoan {
     }
 
     @Override
-    public @Nullable String getCatalog() throws SQLException {
-        return call(Connection::getCatalog);
-    }
-
-    @Override
     public void setCatalog(String catalog) throws SQLException {
         change(loan -> loan.setCatalog(catalog));
-    }
-
-    @Override
-    public @Nullable String getSchema() throws SQLException {
-        return call(Connection::getSchema);
-    }
-
-    @Override
-    public int getNetworkTimeout() throws SQLException {
-        return call(Connection::getNetworkTimeout);
     }
 
     @Override
@@ -138,11 +119,6 @@ public final class DetachableHandle extends DetachableLoan {
     }
 
     @Override
-    public int getHoldability() throws SQLException {
-        return call(Connection::getHoldability);
-    }
-
-    @Override
     public void setHoldability(int cursors) throws SQLException {
         change(loan -> {
             loan.setHoldability(cursors);
@@ -151,31 +127,8 @@ public final class DetachableHandle extends DetachableLoan {
     }
 
     @Override
-    public @Nullable String getClientInfo(String name) throws SQLException {
-        return call(loan -> loan.getClientInfo(name));
-    }
-
-    @Override
-    public Properties getClientInfo() throws SQLException {
-        return call(Connection::getClientInfo);
-    }
-
-    @Override
-    public void setClientInfo(String name, String value) throws SQLClientInfoException {
-        changeClientInfo(loan -> loan.setClientInfo(name, value));
-    }
-
-    @Override
-    public void setClientInfo(Properties properties) throws SQLClientInfoException {
-        changeClientInfo(loan -> loan.setClientInfo(properties));
-    }
-
-    private void changeClientInfo(Change change) throws SQLClientInfoException {
-        try {
-            change(change);
-        } catch (SQLException e) {
-            throw ConnectionHandle.asClientInfoFailure(e);
-        }
+    void changeClientInfo(Loan.Change change) throws SQLException {
+        change(change::on);
     }
 
     // Transactions. In auto-commit mode the call goes through, since drivers differ on whether it is an error.
@@ -197,69 +150,8 @@ public final class DetachableHandle extends DetachableLoan {
     // Statements
 
     @Override
-    public Statement createStatement() throws SQLException {
-        return call(loan -> loan.createStatement());
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency) throws SQLException {
-        return call(loan -> loan.createStatement(type, concurrency));
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
-        return call(loan -> loan.createStatement(type, concurrency, holdability));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql) throws SQLException {
-        return call(loan -> loan.prepareStatement(sql));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
-        return call(loan -> loan.prepareStatement(sql, generatedKeys));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
-        return call(loan -> loan.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
-        return call(loan -> loan.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
-        return call(loan -> loan.prepareStatement(sql, type, concurrency));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
-            throws SQLException {
-        return call(loan -> loan.prepareStatement(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql) throws SQLException {
-        return call(loan -> loan.prepareCall(sql));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
-        return call(loan -> loan.prepareCall(sql, type, concurrency));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
-        return call(loan -> loan.prepareCall(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public String nativeSQL(String sql) throws SQLException {
-        return call(loan -> loan.nativeSQL(sql));
+    <S extends Statement> S statement(Class<S> type, @Nullable String sql, Loan.Call<S> creation) throws SQLException {
+        return call(creation::on);
     }
 
     @Override
@@ -283,17 +175,6 @@ public final class DetachableHandle extends DetachableLoan {
     public void clearWarnings() throws SQLException {
         ifAttached(Connection::clearWarnings);
         warnings.clear();
-    }
-
-    /** The pool marks each loan as a request by itself. */
-    @Override
-    public void beginRequest() throws SQLException {
-        checkOpen();
-    }
-
-    @Override
-    public void endRequest() throws SQLException {
-        checkOpen();
     }
 
     @Override
@@ -325,11 +206,6 @@ public final class DetachableHandle extends DetachableLoan {
     }
 
     @Override
-    public boolean isWrapperFor(Class<?> type) throws SQLException {
-        return type.isInstance(this) || call(loan -> loan.isWrapperFor(type));
-    }
-
-    /** The connection that this handle holds now, or null. */
     public @Nullable PooledConnection held() {
         Attachment loan = attachment();
         return loan == null ? null : loan.held();

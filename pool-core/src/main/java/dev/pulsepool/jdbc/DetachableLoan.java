@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
  * <p>A connection that the pool or the server has ended is never given back or replaced. The handle is closed from then
  * on, so that the rest of a lost transaction cannot commit elsewhere.
  */
-abstract class DetachableLoan extends ForwardingConnection {
+abstract class DetachableLoan extends WrappingHandle {
 
     private static final Logger LOG = LoggerFactory.getLogger(DetachableLoan.class);
 
@@ -259,6 +259,7 @@ abstract class DetachableLoan extends ForwardingConnection {
         return hasWorked || (loan != null && loan.hasRun());
     }
 
+    @Override
     final void checkOpen() throws SQLException {
         if (closed || (attachment == null && source.isClosed())) {
             throw Loan.closedHandle();

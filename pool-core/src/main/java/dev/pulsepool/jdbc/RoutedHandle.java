@@ -6,17 +6,13 @@ import dev.pulsepool.jdbc.ReplicaSource.Purpose;
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.section.Section;
 import java.sql.Array;
-import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
-import java.sql.PreparedStatement;
-import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.Statement;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Properties;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +32,11 @@ public final class RoutedHandle extends RoutedLoan {
         }
     }
 
+    @Override
+    <T> T ask(Call<T> question) throws SQLException {
+        return call(Purpose.ASK, question);
+    }
+
     /** Only within a {@link #step}. */
     Connection connectionFor(Purpose purpose) throws SQLException {
         boolean begins = purpose == Purpose.RUN && reading() == null;
@@ -52,16 +53,6 @@ public final class RoutedHandle extends RoutedLoan {
         try (Step ignored = step()) {
             return primary.wantsAutoCommit() ? onPrimary() : connectionFor(Purpose.RUN);
         }
-    }
-
-    @Override
-    SQLException failed(SQLException error) {
-        return error;
-    }
-
-    @Override
-    <T> @Nullable T exposed(@Nullable T value) {
-        return value;
     }
 
     // Modes. The handle on the primary keeps them, and a loan on a replica follows it.
@@ -111,7 +102,7 @@ public final class RoutedHandle extends RoutedLoan {
     public int getTransactionIsolation() throws SQLException {
         return primary.wantedIsolation() != null
                 ? primary.getTransactionIsolation()
-                : call(Purpose.ASK, Connection::getTransactionIsolation);
+                : ask(Connection::getTransactionIsolation);
     }
 
     @Override
@@ -120,28 +111,13 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     @Override
-    public @Nullable String getCatalog() throws SQLException {
-        return call(Purpose.ASK, Connection::getCatalog);
-    }
-
-    @Override
     public void setCatalog(String catalog) throws SQLException {
         set(handle -> handle.setCatalog(catalog));
     }
 
     @Override
-    public @Nullable String getSchema() throws SQLException {
-        return call(Purpose.ASK, Connection::getSchema);
-    }
-
-    @Override
     public void setSchema(String schema) throws SQLException {
         setOnBoth(handle -> handle.setSchema(schema));
-    }
-
-    @Override
-    public int getNetworkTimeout() throws SQLException {
-        return call(Purpose.ASK, Connection::getNetworkTimeout);
     }
 
     @Override
@@ -152,11 +128,6 @@ public final class RoutedHandle extends RoutedLoan {
         if (loan != null && !loan.isClosed()) {
             follow(loan);
         }
-    }
-
-    @Override
-    public int getHoldability() throws SQLException {
-        return call(Purpose.ASK, Connection::getHoldability);
     }
 
     @Override
@@ -175,31 +146,8 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     @Override
-    public @Nullable String getClientInfo(String name) throws SQLException {
-        return call(Purpose.ASK, handle -> handle.getClientInfo(name));
-    }
-
-    @Override
-    public Properties getClientInfo() throws SQLException {
-        return call(Purpose.ASK, Connection::getClientInfo);
-    }
-
-    @Override
-    public void setClientInfo(String name, String value) throws SQLClientInfoException {
-        changeClientInfo(handle -> handle.setClientInfo(name, value));
-    }
-
-    @Override
-    public void setClientInfo(Properties properties) throws SQLClientInfoException {
-        changeClientInfo(handle -> handle.setClientInfo(properties));
-    }
-
-    private void changeClientInfo(Change change) throws SQLClientInfoException {
-        try {
-            setOnBoth(change);
-        } catch (SQLException e) {
-            throw ConnectionHandle.asClientInfoFailure(e);
-        }
+    void changeClientInfo(Change change) throws SQLException {
+        setOnBoth(change);
     }
 
     // Transactions
@@ -226,8 +174,8 @@ public final class RoutedHandle extends RoutedLoan {
 
     // Statements
 
-    private <S extends Statement> S statement(Class<S> type, @Nullable String sql, Call<S> creation)
-            throws SQLException {
+    @Override
+    <S extends Statement> S statement(Class<S> type, @Nullable String sql, Call<S> creation) throws SQLException {
         try (Step ignored = step()) {
             ReplicaLoan loan = route(Purpose.PREPARE, sql);
             if (loan != null) {
@@ -245,81 +193,13 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     @Override
-    public Statement createStatement() throws SQLException {
-        return statement(Statement.class, null, handle -> handle.createStatement());
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency) throws SQLException {
-        return statement(Statement.class, null, handle -> handle.createStatement(type, concurrency));
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
-        return statement(Statement.class, null, handle -> handle.createStatement(type, concurrency, holdability));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql) throws SQLException {
-        return statement(PreparedStatement.class, sql, handle -> handle.prepareStatement(sql));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
-        return statement(PreparedStatement.class, sql, handle -> handle.prepareStatement(sql, generatedKeys));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
-        return statement(PreparedStatement.class, sql, handle -> handle.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
-        return statement(PreparedStatement.class, sql, handle -> handle.prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
-        return statement(PreparedStatement.class, sql, handle -> handle.prepareStatement(sql, type, concurrency));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
-            throws SQLException {
-        return statement(
-                PreparedStatement.class, sql, handle -> handle.prepareStatement(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql) throws SQLException {
-        return statement(CallableStatement.class, sql, handle -> handle.prepareCall(sql));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
-        return statement(CallableStatement.class, sql, handle -> handle.prepareCall(sql, type, concurrency));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
-        return statement(
-                CallableStatement.class, sql, handle -> handle.prepareCall(sql, type, concurrency, holdability));
-    }
-
-    @Override
     public Array createArrayOf(String type, Object[] elements) throws SQLException {
         return call(Purpose.PREPARE, handle -> handle.createArrayOf(type, elements));
     }
 
     @Override
-    public String nativeSQL(String sql) throws SQLException {
-        return call(Purpose.ASK, handle -> handle.nativeSQL(sql));
-    }
-
-    @Override
     public DatabaseMetaData getMetaData() throws SQLException {
-        primary.checkOpen();
+        checkOpen();
         if (metaData == null) {
             metaData = RoutedMetaData.of(this);
         }
@@ -348,18 +228,8 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     @Override
-    public void beginRequest() throws SQLException {
-        primary.beginRequest();
-    }
-
-    @Override
-    public void endRequest() throws SQLException {
-        primary.endRequest();
-    }
-
-    @Override
     public boolean isValid(int seconds) throws SQLException {
-        return isClosed() ? primary.isValid(seconds) : call(Purpose.ASK, handle -> handle.isValid(seconds));
+        return isClosed() ? primary.isValid(seconds) : ask(handle -> handle.isValid(seconds));
     }
 
     @Override
@@ -380,11 +250,6 @@ public final class RoutedHandle extends RoutedLoan {
     }
 
     @Override
-    public boolean isWrapperFor(Class<?> type) throws SQLException {
-        return type.isInstance(this) || call(Purpose.ASK, handle -> handle.isWrapperFor(type));
-    }
-
-    /** The connection that this handle has used last, if it holds that still. */
     public @Nullable PooledConnection held() {
         ReplicaLoan loan = current();
         return loan != null ? loan.held() : primary.held();

@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
  * {@link RoutedHandle} adds JDBC's methods. The handle on the primary keeps all that the borrower has asked for, and
  * takes a connection only when it needs one.
  */
-abstract class RoutedLoan extends ForwardingConnection {
+abstract class RoutedLoan extends WrappingHandle {
     private static final Logger LOG = LoggerFactory.getLogger(RoutedLoan.class);
 
     private static final int ASKS_ABOUT_LAST = Recall.ASKS_FOR_OUTCOME | Recall.ASKS_FOR_FOUND_ROWS;
@@ -312,6 +312,11 @@ abstract class RoutedLoan extends ForwardingConnection {
             // It had nothing to commit, and the pool deals with the connection.
             LOG.debug("A connection to a replica failed as it was given back", e);
         }
+    }
+
+    @Override
+    final void checkOpen() throws SQLException {
+        primary.checkOpen();
     }
 
     @Override

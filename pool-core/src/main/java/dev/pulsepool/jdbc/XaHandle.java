@@ -2,17 +2,13 @@ package dev.pulsepool.jdbc;
 
 import dev.pulsepool.section.PooledConnection;
 import dev.pulsepool.xa.GlobalTransaction;
-import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
-import java.sql.PreparedStatement;
-import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.Map;
-import java.util.Properties;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -29,13 +25,8 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    SQLException failed(SQLException error) {
-        return error;
-    }
-
-    @Override
-    <T> @Nullable T exposed(@Nullable T value) {
-        return value;
+    <T> T ask(Loan.Call<T> question) throws SQLException {
+        return question.on(present());
     }
 
     /** Puts a new handle into this database, or fails where the driver cannot. */
@@ -143,20 +134,10 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    public @Nullable String getCatalog() throws SQLException {
-        return present().getCatalog();
-    }
-
-    @Override
     public void setCatalog(String name) throws SQLException {
         // Sent even if it is the last that was set, as SQL may have led elsewhere since.
         choose(transaction(), name, schema).place.setCatalog(name);
         catalog = name;
-    }
-
-    @Override
-    public @Nullable String getSchema() throws SQLException {
-        return present().getSchema();
     }
 
     @Override
@@ -166,19 +147,9 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    public int getNetworkTimeout() throws SQLException {
-        return present().getNetworkTimeout();
-    }
-
-    @Override
     public void setNetworkTimeout(Executor executor, int milliseconds) throws SQLException {
         present().setNetworkTimeout(executor, milliseconds);
         lines().forEach(line -> line.handle.networkTimeout = milliseconds);
-    }
-
-    @Override
-    public int getHoldability() throws SQLException {
-        return present().getHoldability();
     }
 
     @Override
@@ -198,99 +169,15 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    public @Nullable String getClientInfo(String name) throws SQLException {
-        return present().getClientInfo(name);
-    }
-
-    @Override
-    public Properties getClientInfo() throws SQLException {
-        return present().getClientInfo();
-    }
-
-    @Override
-    public void setClientInfo(String name, String value) throws SQLClientInfoException {
-        try {
-            present().setClientInfo(name, value);
-        } catch (SQLException e) {
-            throw ConnectionHandle.asClientInfoFailure(e);
-        }
-    }
-
-    @Override
-    public void setClientInfo(Properties properties) throws SQLClientInfoException {
-        try {
-            present().setClientInfo(properties);
-        } catch (SQLException e) {
-            throw ConnectionHandle.asClientInfoFailure(e);
-        }
+    void changeClientInfo(Loan.Change change) throws SQLException {
+        change.on(present());
     }
 
     // Statements
 
     @Override
-    public Statement createStatement() throws SQLException {
-        return track(work().createStatement());
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency) throws SQLException {
-        return track(work().createStatement(type, concurrency));
-    }
-
-    @Override
-    public Statement createStatement(int type, int concurrency, int holdability) throws SQLException {
-        return track(work().createStatement(type, concurrency, holdability));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql) throws SQLException {
-        return track(work().prepareStatement(sql));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int generatedKeys) throws SQLException {
-        return track(work().prepareStatement(sql, generatedKeys));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int[] keyColumns) throws SQLException {
-        return track(work().prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, String[] keyColumns) throws SQLException {
-        return track(work().prepareStatement(sql, keyColumns));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
-        return track(work().prepareStatement(sql, type, concurrency));
-    }
-
-    @Override
-    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
-            throws SQLException {
-        return track(work().prepareStatement(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql) throws SQLException {
-        return track(work().prepareCall(sql));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
-        return track(work().prepareCall(sql, type, concurrency));
-    }
-
-    @Override
-    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
-        return track(work().prepareCall(sql, type, concurrency, holdability));
-    }
-
-    @Override
-    public String nativeSQL(String sql) throws SQLException {
-        return present().nativeSQL(sql);
+    <S extends Statement> S statement(Class<S> type, @Nullable String sql, Loan.Call<S> creation) throws SQLException {
+        return track(creation.on(work()));
     }
 
     @Override
@@ -317,16 +204,6 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    public void beginRequest() throws SQLException {
-        checkOpen();
-    }
-
-    @Override
-    public void endRequest() throws SQLException {
-        checkOpen();
-    }
-
-    @Override
     public boolean isValid(int seconds) throws SQLException {
         return !wasClosed() && present().isValid(seconds);
     }
@@ -348,11 +225,6 @@ public final class XaHandle extends XaLoan {
     }
 
     @Override
-    public boolean isWrapperFor(Class<?> type) throws SQLException {
-        return type.isInstance(this) || present().isWrapperFor(type);
-    }
-
-    /** The connection that this handle has used last, if that is held still. */
     public @Nullable PooledConnection held() {
         return wasClosed() ? null : lastUsed().handle.held();
     }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * The life of a borrow from a pool with XA: each call goes to the branch of the thread's transaction, or outside one to
  * a connection of the handle's own. {@link XaHandle} adds JDBC's methods.
  */
-abstract class XaLoan extends ForwardingConnection {
+abstract class XaLoan extends WrappingHandle {
     final Branches branches;
     final XaLine home;
 
@@ -202,6 +202,7 @@ abstract class XaLoan extends ForwardingConnection {
         return !closed && !statements.stream().allMatch(XaLoan::isDone);
     }
 
+    @Override
     final void checkOpen() throws SQLException {
         if (closed) {
             throw Loan.closedHandle();
