@@ -112,7 +112,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
                 String name = nameFrom(settings.name());
                 Pool created = new Pool(name, settings, extensions, new ThreadScheduler(name), Servers.OF_THIS_JVM);
                 if (startsSuspended) {
-                    created.suspend(0);
+                    created.control().suspend(0);
                 }
                 created.start();
                 pool = created;
@@ -186,13 +186,13 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     @Override
     public List<ConnectionInfo> connections() {
         Pool running = pool;
-        return running != null ? running.connections() : List.of();
+        return running != null ? running.reports().connections() : List.of();
     }
 
     @Override
     public List<StatementStatistics> statements() {
         Pool running = pool;
-        return running != null ? running.statements() : List.of();
+        return running != null ? running.reports().statements() : List.of();
     }
 
     @Override
@@ -202,7 +202,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
             if (changes.get(Inherited.KEY) instanceof Inherited beneath) {
                 bind(changes, beneath);
             } else if (pool != null) {
-                pool.reconfigure(changes);
+                pool.control().reconfigure(changes);
             } else {
                 // Tried first, so that a bad value changes nothing.
                 PoolSettings changed = values.resolve().with(changes);
@@ -229,7 +229,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         live.remove(Inherited.KEY);
         beneath.values().forEach(live::putIfAbsent);
         if (!live.isEmpty()) {
-            running.reconfigure(live);
+            running.control().reconfigure(live);
         }
         for (String finding : beneath.findings()) {
             LoggerFactory.getLogger(PulseDataSource.class).warn("Pool \"{}\": {}", running.name(), finding);
@@ -246,7 +246,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         } finally {
             lock.unlock();
         }
-        return running == null || running.suspend(TimeUnit.NANOSECONDS.convert(wait));
+        return running == null || running.control().suspend(TimeUnit.NANOSECONDS.convert(wait));
     }
 
     @Override
@@ -255,7 +255,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         try {
             startsSuspended = false;
             if (pool != null) {
-                pool.resume();
+                pool.control().resume();
             }
         } finally {
             lock.unlock();
@@ -265,27 +265,27 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     @Override
     public boolean suspended() {
         Pool running = pool;
-        return running != null ? running.suspended() : startsSuspended;
+        return running != null ? running.control().suspended() : startsSuspended;
     }
 
     @Override
     public void retireAll() {
         Pool running = pool;
         if (running != null) {
-            running.retireAll();
+            running.control().retireAll();
         }
     }
 
     @Override
     public boolean evict(Connection connection) throws SQLException {
         Pool running = pool;
-        return running != null && running.evict(connection);
+        return running != null && running.control().evict(connection);
     }
 
     @Override
     public boolean evict(long id) {
         Pool running = pool;
-        return running != null && running.evict(id);
+        return running != null && running.control().evict(id);
     }
 
     /** Sets what supplies the login for each new connection. Only before the pool has started. */
@@ -332,7 +332,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     @Override
     public PoolStatistics statistics() {
         Pool running = pool;
-        return running != null ? running.statistics() : Statistics.empty(getMaxSize(), getMinIdle());
+        return running != null ? running.reports().statistics() : Statistics.empty(getMaxSize(), getMinIdle());
     }
 
     @Override
@@ -357,19 +357,19 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     @Override
     public List<ReplicaStatus> replicas() {
         Pool running = pool;
-        return running != null ? running.replicas() : List.of();
+        return running != null ? running.reports().replicas() : List.of();
     }
 
     @Override
     public Map<FallbackReason, Long> fallbacks() {
         Pool running = pool;
-        return running != null ? running.fallbacks() : Map.of();
+        return running != null ? running.reports().fallbacks() : Map.of();
     }
 
     @Override
     public List<BranchInDoubt> inDoubt() {
         Pool running = pool;
-        return running != null ? running.inDoubt() : List.of();
+        return running != null ? running.reports().inDoubt() : List.of();
     }
 
     @Override
@@ -399,7 +399,9 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             Pool running = pool;
-            return running != null ? running.describe() : values.resolve().describe();
+            return running != null
+                    ? running.reports().describe()
+                    : values.resolve().describe();
         } finally {
             lock.unlock();
         }
@@ -408,7 +410,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
     @Override
     public List<String> findings() {
         Pool running = pool;
-        return running != null ? running.findings() : List.of();
+        return running != null ? running.reports().findings() : List.of();
     }
 
     @Override
@@ -437,7 +439,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             if (pool != null) {
-                pool.watchersChanged();
+                pool.control().watchersChanged();
             }
         } finally {
             lock.unlock();
@@ -466,7 +468,7 @@ public class PulseDataSource extends SettingProperties implements DataSource, Pu
         lock.lock();
         try {
             if (pool != null) {
-                pool.reconfigure(Collections.singletonMap(setting.key(), value));
+                pool.control().reconfigure(Collections.singletonMap(setting.key(), value));
             } else {
                 values.put(setting, value);
             }

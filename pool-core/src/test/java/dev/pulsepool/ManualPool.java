@@ -87,7 +87,7 @@ public final class ManualPool implements AutoCloseable {
     }
 
     public PoolStatistics statistics() {
-        return engine.statistics();
+        return engine.reports().statistics();
     }
 
     public HeartbeatStatus heartbeat() {

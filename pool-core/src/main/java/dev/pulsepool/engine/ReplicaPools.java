@@ -118,10 +118,10 @@ final class ReplicaPools {
     /** Changes every pool's settings, or throws with none changed. */
     void change(PoolSettings whole) {
         AllSettings changed = new AllSettings(whole);
-        Map<Pool, PoolSettings> derived = new LinkedHashMap<>();
-        all.forEach((pool, derive) -> derived.put(pool, derive.apply(changed)));
-        derived.forEach(Pool::checkChange);
-        derived.forEach(Pool::change);
+        Map<Control, PoolSettings> derived = new LinkedHashMap<>();
+        all.forEach((pool, derive) -> derived.put(pool.control(), derive.apply(changed)));
+        derived.forEach(Control::checkChange);
+        derived.forEach(Control::change);
         setWeights(changed);
     }
 
@@ -132,7 +132,8 @@ final class ReplicaPools {
 
     List<String> findings() {
         List<String> findings = new ArrayList<>(router.findings());
-        lending.forEach((name, pool) -> pool.findings().forEach(it -> findings.add("Replica \"" + name + "\": " + it)));
+        lending.forEach((name, pool) ->
+                pool.reports().findings().forEach(it -> findings.add("Replica \"" + name + "\": " + it)));
         return findings;
     }
 
@@ -160,7 +161,9 @@ final class ReplicaPools {
                         view.lag(),
                         view.reads(),
                         total == 0 ? 0 : (double) view.reads() / total,
-                        Objects.requireNonNull(lending.get(view.name())).statistics()))
+                        Objects.requireNonNull(lending.get(view.name()))
+                                .reports()
+                                .statistics()))
                 .toList();
     }
 }

@@ -61,7 +61,7 @@ class DeadlockTest {
         assertThat(timeout()).contains("Deadlock", "If the 3 waiting threads each need 2 at once, max-size 4 would do");
         assertThat(threads).noneMatch(CompletableFuture::isDone);
 
-        pool.engine().reconfigure(Map.of("max-size", 3));
+        pool.engine().control().reconfigure(Map.of("max-size", 3));
         pool.until(() -> threads.stream().allMatch(CompletableFuture::isDone));
         assertThat(threads).allMatch(thread -> !thread.join());
         assertThat(inspection.view().deadlock()).isNull();

@@ -104,7 +104,7 @@ class InspectionTest {
         pool.borrow().close();
 
         pool.extensions.borrowListeners.clear();
-        pool.engine().watchersChanged();
+        pool.engine().control().watchersChanged();
 
         assertThat(pool.borrow()).isNotInstanceOf(WatchedHandle.class);
         assertThat(first().activity()).isNull();

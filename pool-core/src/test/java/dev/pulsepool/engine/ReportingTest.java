@@ -161,7 +161,7 @@ class ReportingTest {
         assertThat(heard).containsExactlyInAnyOrder("borrowed", "returned", "waited", "returned");
 
         pool.extensions.borrowListeners.clear();
-        pool.engine().watchersChanged();
+        pool.engine().control().watchersChanged();
         pool.borrow().close();
         assertThat(heard).hasSize(4);
     }

@@ -198,7 +198,7 @@ class DialPaceTest {
     @Test
     void aPlaceThatThePoolFreesOnAFullServerIsTakenAgainAtOnce() {
         pool.start("dialect=mysql", "max-size=2", "min-idle=1", "test-on-borrow=true", "heartbeat.enabled=false");
-        pool.engine().reconfigure(Map.of("min-idle", 2));
+        pool.engine().control().reconfigure(Map.of("min-idle", 2));
         database.refuseConnects(new SQLException("Too many connections", "42000", 1226));
         pool.advance(ofSeconds(70));
         assertThat(pool.heartbeat().loginFailure()).contains("Too many connections");

@@ -175,12 +175,12 @@ class AlternateUsersTest {
     void loweredLimitsShrinkAllUsersTogether() throws Exception {
         start("max-size=6");
         pool.giveBack(as("ann", 3));
-        pool.engine().reconfigure(Map.of("alternate-users.max-size-per-user", 2));
+        pool.engine().control().reconfigure(Map.of("alternate-users.max-size-per-user", 2));
         pool.advance(ofMillis(100));
         assertThat(openOf("ann")).isEqualTo(2);
 
         List<Connection> held = as("ann", 2);
-        pool.engine().reconfigure(Map.of("max-size", 3));
+        pool.engine().control().reconfigure(Map.of("max-size", 3));
         pool.advance(ofMillis(100));
         assertThat(pool.statistics().open()).isEqualTo(3);
         pool.giveBack(held);
@@ -190,7 +190,7 @@ class AlternateUsersTest {
     @Test
     void poolsNewUserNeverGetsAConnectionOfTheFormerOne() throws Exception {
         start();
-        pool.engine().reconfigure(Map.of("username", "bob", "password", "bob-pw"));
+        pool.engine().control().reconfigure(Map.of("username", "bob", "password", "bob-pw"));
         assertThat(FakeConnection.of(as("bob", "bob-pw")).user()).isEqualTo("bob");
     }
 

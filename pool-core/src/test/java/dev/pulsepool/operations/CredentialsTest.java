@@ -47,14 +47,14 @@ class CredentialsTest {
         pool.extensions.credentials = fromProvider ? () -> new Credentials("app", password.get()) : null;
         pool.start("max-size=2", "username=app", "password=old");
         pool.database.acceptOnly("app", "new");
-        pool.engine().retireAll();
+        pool.engine().control().retireAll();
         pool.advance(ofSeconds(40));
         assertThat(pool.statistics().open()).isZero();
 
         if (fromProvider) {
             password.set("new");
         } else {
-            pool.engine().reconfigure(Map.of("password", "new"));
+            pool.engine().control().reconfigure(Map.of("password", "new"));
         }
         pool.advance(ofMillis(500));
 
@@ -72,7 +72,7 @@ class CredentialsTest {
         };
         pool.start("max-size=1");
         broken.set(true);
-        pool.engine().reconfigure(Map.of("max-size", 2));
+        pool.engine().control().reconfigure(Map.of("max-size", 2));
         pool.advance(ofSeconds(10));
 
         execute(pool.borrow(), "SELECT 1");
@@ -96,7 +96,7 @@ class CredentialsTest {
         assertThat(pool.statistics().closed(CloseReason.LIFETIME)).isZero();
         assertThat(pool.heartbeat().up()).isTrue();
 
-        pool.engine().reconfigure(Map.of("password", "new"));
+        pool.engine().control().reconfigure(Map.of("password", "new"));
         pool.advance(ofSeconds(7));
         assertThat(pool.statistics().closed(CloseReason.LIFETIME)).isOne();
         assertThat(pool.statistics().idle()).isOne();

@@ -131,11 +131,11 @@ class LeaksTest {
     @Test
     void holdersAreListedAndHaveAStackOnceALeakTimeoutIsSet() throws Exception {
         pool.start("max-size=3").engine().borrow(0);
-        pool.engine().reconfigure(Map.of("leak.suspect-timeout", "1h"));
+        pool.engine().control().reconfigure(Map.of("leak.suspect-timeout", "1h"));
         pool.engine().borrow(0);
         pool.advance(ofSeconds(3));
 
-        List<ConnectionInfo> lent = pool.engine().connections().stream()
+        List<ConnectionInfo> lent = pool.engine().reports().connections().stream()
                 .filter(info -> info.state() == ConnectionInfo.State.LENT)
                 .toList();
 

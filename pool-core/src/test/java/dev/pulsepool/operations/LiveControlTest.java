@@ -30,7 +30,7 @@ class LiveControlTest {
     final ManualPool pool = new ManualPool();
 
     private void change(String key, Object value) {
-        pool.engine().reconfigure(Map.of(key, value));
+        pool.engine().control().reconfigure(Map.of(key, value));
         pool.advance(ofMillis(100));
     }
 
@@ -64,7 +64,7 @@ class LiveControlTest {
         change("min-idle", 4);
         assertThat(pool.statistics().idle()).isEqualTo(4);
 
-        pool.engine().reconfigure(Map.of("min-idle", 2, "idle-timeout", "1s", "eviction-interval", "1s"));
+        pool.engine().control().reconfigure(Map.of("min-idle", 2, "idle-timeout", "1s", "eviction-interval", "1s"));
         pool.advance(ofSeconds(3));
         assertThat(pool.statistics().idle()).isEqualTo(2);
     }
@@ -88,7 +88,7 @@ class LiveControlTest {
     @CsvSource({"lifo, false", "min-idle, 99", "idle-timeout, soon", "no-such-key, 1"})
     void oneBadChangeIsNamedAndKeepsAllFromApplying(String key, String value) {
         pool.start("max-size=2");
-        assertThatThrownBy(() -> pool.engine().reconfigure(Map.of("max-size", 5, key, value)))
+        assertThatThrownBy(() -> pool.engine().control().reconfigure(Map.of("max-size", 5, key, value)))
                 .isInstanceOf(PoolConfigurationException.class)
                 .hasMessageContaining(key);
         assertThat(pool.statistics().maxSize()).isEqualTo(2);
@@ -108,15 +108,16 @@ class LiveControlTest {
     void suspensionLetsHoldersFinishAndKeepsBorrowersWaitingUntilResume() throws Exception {
         Connection held = pool.start("max-size=3").borrow();
         Connection oneOff = AlternateUsersTest.served(pool, pool.engine()::borrowOneOff);
-        assertThat(pool.engine().suspend(0)).isFalse();
+        assertThat(pool.engine().control().suspend(0)).isFalse();
         CompletableFuture<Boolean> suspended =
-                pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
+                pool.inBackground(() -> pool.engine().control().suspend(Long.MAX_VALUE));
         CompletableFuture<Connection> waiter = pool.startBorrow();
 
         execute(held, "INSERT kept");
         pool.giveBack(List.of(held));
         pool.advance(ofSeconds(1));
-        assertThat(pool.engine().suspend(TimeUnit.MILLISECONDS.toNanos(5))).isFalse();
+        assertThat(pool.engine().control().suspend(TimeUnit.MILLISECONDS.toNanos(5)))
+                .isFalse();
         oneOff.close();
         pool.until(suspended::isDone);
 
@@ -128,7 +129,7 @@ class LiveControlTest {
         assertThat(waiter).isNotDone();
         assertThatThrownBy(() -> pool.engine().borrow(0)).hasMessageContaining("suspended");
 
-        pool.engine().resume();
+        pool.engine().control().resume();
         pool.advance(ofSeconds(1));
         pool.until(waiter::isDone);
         assertThat(waiter).isCompleted();
@@ -143,9 +144,10 @@ class LiveControlTest {
         Fault slow = pool.database.hang("connect");
         change("max-size", 2);
         CompletableFuture<Boolean> suspended =
-                pool.inBackground(() -> pool.engine().suspend(Long.MAX_VALUE));
-        pool.until(() -> pool.engine().suspended() && pool.database.openCount() == 0);
-        CompletableFuture<Boolean> early = pool.inBackground(() -> pool.engine().suspend(30_000_000));
+                pool.inBackground(() -> pool.engine().control().suspend(Long.MAX_VALUE));
+        pool.until(() -> pool.engine().control().suspended() && pool.database.openCount() == 0);
+        CompletableFuture<Boolean> early =
+                pool.inBackground(() -> pool.engine().control().suspend(30_000_000));
         pool.until(early::isDone);
         assertThat(early).isCompletedWithValue(false);
 
@@ -158,7 +160,7 @@ class LiveControlTest {
     @Test
     void retireAllReplacesIdleConnectionsNowAndLentOnesOnReturn() throws Exception {
         Connection held = pool.start("max-size=3").borrow();
-        pool.engine().retireAll();
+        pool.engine().control().retireAll();
         pool.advance(ofMillis(100));
         assertThat(pool.statistics().closed(CloseReason.EVICTED)).isEqualTo(2);
 
@@ -175,17 +177,17 @@ class LiveControlTest {
         Connection former = pool.start("max-size=2").borrow();
         former.close();
         Connection held = pool.borrow();
-        assertThat(pool.engine().evict(former)).isFalse();
-        assertThat(pool.engine().evict(99)).isFalse();
+        assertThat(pool.engine().control().evict(former)).isFalse();
+        assertThat(pool.engine().control().evict(99)).isFalse();
 
-        assertThat(pool.engine().evict(held)).isTrue();
+        assertThat(pool.engine().control().evict(held)).isTrue();
         execute(held, "SELECT 1");
         pool.giveBack(List.of(held));
         assertThat(pool.statistics().closed(CloseReason.EVICTED)).isOne();
 
-        long id = pool.engine().connections().get(0).id();
-        assertThat(pool.engine().evict(id)).isTrue();
+        long id = pool.engine().reports().connections().get(0).id();
+        assertThat(pool.engine().control().evict(id)).isTrue();
         pool.advance(ofMillis(100));
-        assertThat(pool.engine().connections()).hasSize(2).noneMatch(info -> info.id() == id);
+        assertThat(pool.engine().reports().connections()).hasSize(2).noneMatch(info -> info.id() == id);
     }
 }

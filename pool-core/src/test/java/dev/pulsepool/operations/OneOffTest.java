@@ -36,7 +36,7 @@ class OneOffTest {
         assertThat(pool.statistics().oneOff()).isOne();
         assertThat(pool.statistics().open()).isOne();
         assertThat(pool.statistics().opened()).isOne();
-        assertThat(pool.engine().connections())
+        assertThat(pool.engine().reports().connections())
                 .filteredOn(ConnectionInfo::oneOff)
                 .hasSize(1);
 
@@ -61,10 +61,10 @@ class OneOffTest {
     void atMostMaxSizeAreOpenAtOnce() throws Exception {
         pool.start("max-size=1");
         Connection first = oneOff();
-        pool.engine().reconfigure(Map.of("connection-timeout", "20ms"));
+        pool.engine().control().reconfigure(Map.of("connection-timeout", "20ms"));
         assertThatThrownBy(this::oneOff).hasCauseInstanceOf(SQLTransientConnectionException.class);
 
-        pool.engine().reconfigure(Map.of("connection-timeout", "25s"));
+        pool.engine().control().reconfigure(Map.of("connection-timeout", "25s"));
         first.close();
         assertThat(oneOff().isClosed()).isFalse();
         assertThat(pool.database.peakOpenCount()).isEqualTo(3);

@@ -55,7 +55,7 @@ class StatementSettingsTest {
     void statementsAndConnectionsStartWithTheTimeoutsAndFollowAChange() throws Exception {
         pool.start("max-size=1", "query-timeout=1500ms", "network-timeout=7s");
         assertTimeouts(2, 7000);
-        pool.engine().reconfigure(Map.of("query-timeout", "5s", "network-timeout", "9s"));
+        pool.engine().control().reconfigure(Map.of("query-timeout", "5s", "network-timeout", "9s"));
         assertTimeouts(5, 9000);
     }
 
@@ -77,7 +77,7 @@ class StatementSettingsTest {
         assertThatThrownBy(() -> FakeConnection.of(connection)).hasMessageContaining("allow-unwrap");
         assertThatThrownBy(() -> connection.createStatement().unwrap(FakeConnection.class))
                 .hasMessageContaining("allow-unwrap");
-        assertThat(pool.engine().evict(connection)).isTrue();
+        assertThat(pool.engine().control().evict(connection)).isTrue();
     }
 
     @Test
