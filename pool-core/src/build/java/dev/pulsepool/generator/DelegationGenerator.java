@@ -75,6 +75,11 @@ public final class DelegationGenerator {
                 }
             }""";
 
+    private static final String RUN = """
+            abstract <T> T runText(String text, StatementHandle.Execution<S, T> execution) throws SQLException;
+
+            abstract <T> T runBatch(StatementHandle.Execution<S, T> execution) throws SQLException;
+            """;
     private static final String TUNED = """
             /** The driver's object, for a call that changes its limits or its batch. */
             abstract S tuned() throws SQLException;
@@ -112,7 +117,7 @@ public final class DelegationGenerator {
     private static final List<Forwarder> FORWARDERS = List.of(
             new Forwarder("Connection", "", "work", List.of(work("Connection"), FAILED, EXPOSE, OVERLOADS)),
             new Forwarder(
-                    "Statement", "<S extends Statement>", "open", List.of(open("S"), TUNED, FAILED, WRAP, EXPOSE)),
+                    "Statement", "<S extends Statement>", "open", List.of(open("S"), RUN, TUNED, FAILED, WRAP, EXPOSE)),
             new Forwarder(
                     "PreparedStatement",
                     "<S extends PreparedStatement> extends StatementHandle<S>",
@@ -177,6 +182,9 @@ public final class DelegationGenerator {
             return "%s throws SQLException {\n    return %sconnection -> connection.%s(%s));\n}"
                     .formatted(head, CREATIONS.get(method.name()), method.name(), method.arguments());
         }
+        if (method.name().startsWith("execute")) {
+            return head + " throws SQLException {\n    return " + execution(method) + ";\n}";
+        }
         if (!method.throwsSqlException()) {
             return head + " {\n    " + call("raw", method) + "\n}";
         }
@@ -198,6 +206,14 @@ public final class DelegationGenerator {
                     }
                 %s}""".formatted(
                         head, call(target, method), recording(forwarder, method).indent(4));
+    }
+
+    private static String execution(JdbcMethod method) {
+        String runner = method.name().endsWith("Batch")
+                ? "runBatch("
+                : method.parameterTypes().isEmpty() ? "run(" : "runText(a0, ";
+        String run = "%sstatement -> statement.%s(%s))".formatted(runner, method.name(), method.arguments());
+        return method.result().equals("ResultSet") ? "wrap(" + run + ")" : run;
     }
 
     private static String call(String target, JdbcMethod method) {

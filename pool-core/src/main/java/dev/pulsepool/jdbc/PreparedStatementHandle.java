@@ -3,7 +3,6 @@ package dev.pulsepool.jdbc;
 import dev.pulsepool.dialect.scan.Effects;
 import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
@@ -17,26 +16,6 @@ class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPre
 
     PreparedStatementHandle(ConnectionHandle connection, S delegate, @Nullable String sql, Effects effects) {
         super(connection, delegate, sql, effects);
-    }
-
-    @Override
-    public @Nullable ResultSet executeQuery() throws SQLException {
-        return wrap(run(PreparedStatement::executeQuery));
-    }
-
-    @Override
-    public int executeUpdate() throws SQLException {
-        return run(PreparedStatement::executeUpdate);
-    }
-
-    @Override
-    public long executeLargeUpdate() throws SQLException {
-        return run(PreparedStatement::executeLargeUpdate);
-    }
-
-    @Override
-    public boolean execute() throws SQLException {
-        return run(PreparedStatement::execute);
     }
 
     @Override

@@ -105,14 +105,16 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return run(sql, effects, execution);
     }
 
-    private <T> T runBatch(Execution<S, T> execution) throws SQLException {
+    @Override
+    final <T> T runBatch(Execution<S, T> execution) throws SQLException {
         open();
         connection.beforeWork(batchCause);
         connection.beforeBatch(this);
         return run(execution);
     }
 
-    private <T> T runText(String text, Execution<S, T> execution) throws SQLException {
+    @Override
+    final <T> T runText(String text, Execution<S, T> execution) throws SQLException {
         return run(text, connection.admit(text, false), execution);
     }
 
@@ -149,71 +151,6 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     @Override
-    public @Nullable ResultSet executeQuery(String text) throws SQLException {
-        return wrap(runText(text, statement -> statement.executeQuery(text)));
-    }
-
-    @Override
-    public boolean execute(String text) throws SQLException {
-        return runText(text, statement -> statement.execute(text));
-    }
-
-    @Override
-    public boolean execute(String text, int generatedKeys) throws SQLException {
-        return runText(text, statement -> statement.execute(text, generatedKeys));
-    }
-
-    @Override
-    public boolean execute(String text, int[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.execute(text, keyColumns));
-    }
-
-    @Override
-    public boolean execute(String text, String[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.execute(text, keyColumns));
-    }
-
-    @Override
-    public int executeUpdate(String text) throws SQLException {
-        return runText(text, statement -> statement.executeUpdate(text));
-    }
-
-    @Override
-    public int executeUpdate(String text, int generatedKeys) throws SQLException {
-        return runText(text, statement -> statement.executeUpdate(text, generatedKeys));
-    }
-
-    @Override
-    public int executeUpdate(String text, int[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.executeUpdate(text, keyColumns));
-    }
-
-    @Override
-    public int executeUpdate(String text, String[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.executeUpdate(text, keyColumns));
-    }
-
-    @Override
-    public long executeLargeUpdate(String text) throws SQLException {
-        return runText(text, statement -> statement.executeLargeUpdate(text));
-    }
-
-    @Override
-    public long executeLargeUpdate(String text, int generatedKeys) throws SQLException {
-        return runText(text, statement -> statement.executeLargeUpdate(text, generatedKeys));
-    }
-
-    @Override
-    public long executeLargeUpdate(String text, int[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.executeLargeUpdate(text, keyColumns));
-    }
-
-    @Override
-    public long executeLargeUpdate(String text, String[] keyColumns) throws SQLException {
-        return runText(text, statement -> statement.executeLargeUpdate(text, keyColumns));
-    }
-
-    @Override
     public void addBatch(String text) throws SQLException {
         Effects more = connection.admit(text, false);
         if (more.hasAny(Effects.TRANSACTION | Effects.STATE)) {
@@ -241,34 +178,22 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     @Override
-    public int[] executeBatch() throws SQLException {
-        return runBatch(Statement::executeBatch);
-    }
-
-    @Override
-    public long[] executeLargeBatch() throws SQLException {
-        return runBatch(Statement::executeLargeBatch);
-    }
-
-    @Override
     public boolean getMoreResults() throws SQLException {
-        // A procedure goes on running while its next result is awaited.
-        connection.enter();
-        try {
-            return super.getMoreResults();
-        } catch (RuntimeException | Error e) {
-            connection.cutShort(e);
-            throw e;
-        } finally {
-            connection.leave();
-        }
+        return awaitResult(Statement::getMoreResults);
     }
 
     @Override
     public boolean getMoreResults(int current) throws SQLException {
+        return awaitResult(statement -> statement.getMoreResults(current));
+    }
+
+    /** A procedure goes on running while its next result is awaited. */
+    private boolean awaitResult(Execution<S, Boolean> next) throws SQLException {
         connection.enter();
         try {
-            return super.getMoreResults(current);
+            return next.on(open());
+        } catch (SQLException e) {
+            throw failed(e);
         } catch (RuntimeException | Error e) {
             connection.cutShort(e);
             throw e;

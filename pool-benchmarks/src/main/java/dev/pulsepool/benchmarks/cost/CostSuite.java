@@ -30,25 +30,27 @@ public final class CostSuite extends Suite {
     private static final int MAX_CROWDED_SLOWDOWN = 3;
 
     private enum Workload {
-        BORROW_1("Borrow and return, 1 thread", "borrow", 1, 32, 2),
-        BORROW_8("Borrow and return, 8 threads", "borrow", 8, 32, 2),
-        BORROW_32("Borrow and return, 32 threads on 4 connections", "borrow", 32, 4, 2),
-        QUERY("Prepared query, 2 threads", "query", 2, 32, 1.5),
-        METERS("Borrow and return with meters, 1 thread", "borrow", 1, 32, 1),
-        CROWDED("Borrow with 990 of 1,000 lent, against 90 of 100", "borrow", 1, 1000, Double.NaN);
+        BORROW_1("Borrow and return, 1 thread", "borrow", 1, 32, 2, 1.25),
+        BORROW_8("Borrow and return, 8 threads", "borrow", 8, 32, 2, 1.25),
+        BORROW_32("Borrow and return, 32 threads on 4 connections", "borrow", 32, 4, 2, 1.25),
+        QUERY("Prepared query, 2 threads", "query", 2, 32, 2, 2),
+        METERS("Borrow and return with meters, 1 thread", "borrow", 1, 32, 1, Double.NaN),
+        CROWDED("Borrow with 990 of 1,000 lent, against 90 of 100", "borrow", 1, 1000, Double.NaN, Double.NaN);
 
         final String title;
         final String method;
         final int threads;
         final int connections;
         final double timesBestPeer;
+        final double timesFloorsCost;
 
-        Workload(String title, String method, int threads, int connections, double timesBestPeer) {
+        Workload(String title, String method, int threads, int connections, double timesBestPeer, double timesFloorsCost) {
             this.title = title;
             this.method = method;
             this.threads = threads;
             this.connections = connections;
             this.timesBestPeer = timesBestPeer;
+            this.timesFloorsCost = timesFloorsCost;
         }
     }
 
@@ -142,6 +144,15 @@ public final class CostSuite extends Suite {
                 Figures.ratio(ratio) + rival,
                 "at least " + Figures.ratio(workload.timesBestPeer),
                 Figures.atLeast(ratio, workload.timesBestPeer));
+        Score floor = scores.get(FLOOR);
+        if (floor != null) {
+            double cost = floor.perMicrosecond() / pulse.perMicrosecond();
+            targets.row(
+                    workload.title,
+                    Figures.ratio(cost) + " the floor's cost",
+                    "at most " + Figures.ratio(workload.timesFloorsCost),
+                    Figures.atMost(cost, workload.timesFloorsCost));
+        }
         if (workload == Workload.BORROW_1) {
             double bytes = Math.rint(pulse.bytes());
             targets.row(
