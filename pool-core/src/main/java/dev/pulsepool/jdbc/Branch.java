@@ -4,6 +4,7 @@ import static dev.pulsepool.jdbc.XaCalls.failure;
 
 import dev.pulsepool.xa.GlobalTransaction;
 import java.sql.SQLException;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -60,6 +61,16 @@ final class Branch extends PoolResource {
         return true;
     }
 
+    /** Until then only the thread that enlists it may use its line. */
+    boolean hasStarted() {
+        return state != State.NEW;
+    }
+
+    /** Whether the line's owner has a statement open from before the branch. */
+    boolean hasOlderStatements() {
+        return !olderStatements.isEmpty() && !Collections.disjoint(olderStatements, loan.openResources());
+    }
+
     @Override
     public void start(Xid id, int flags) throws XAException {
         if (state == State.ACTIVE && flags != TMNOFLAGS) {
@@ -70,11 +81,11 @@ final class Branch extends PoolResource {
             throw failure(XAException.XAER_PROTO, "The branch has been started before", null);
         }
         xid = id;
-        state = State.ACTIVE;
         try {
             calls.run(driver -> driver.start(id, TMNOFLAGS));
             loan.session().working(loan.wanted, true);
-        } catch (XAException | SQLException e) {
+            state = State.ACTIVE;
+        } catch (XAException | SQLException | RuntimeException e) {
             abandon("its branch could not be started");
             throw failure(XAException.XAER_RMFAIL, "The branch could not be started: " + e.getMessage(), e);
         }
@@ -103,15 +114,34 @@ final class Branch extends PoolResource {
     @Override
     public void commit(Xid id, boolean onePhase) throws XAException {
         if (onePhase) {
-            endWork(id);
-        } else if (state != State.PREPARED) {
+            commitAtOnce(id);
+        } else if (state == State.PREPARED) {
+            commitPrepared(id);
+        } else {
             throw failure(XAException.XAER_PROTO, "The branch is not prepared", null);
         }
+        done();
+    }
+
+    private void commitAtOnce(Xid id) throws XAException {
+        endWork(id);
         try {
-            calls.run(driver -> driver.commit(id, onePhase));
-            done();
+            calls.run(driver -> driver.commit(id, true));
         } catch (XAException e) {
-            throw onePhase ? afterRefusal(id, e, "committed") : leftToRecovery(e);
+            throw afterRefusal(id, e, "committed");
+        }
+    }
+
+    private void commitPrepared(Xid id) throws XAException {
+        try {
+            calls.finish(driver -> driver.commit(id, false));
+        } catch (XAException e) {
+            if (XaCalls.isHeuristic(e) || !calls.isUnlisted(id)) {
+                throw leftToRecovery(e);
+            }
+            // Recovery would find nothing to do, and nobody would hear that the writes may be lost.
+            abandon("its prepared branch was ended by someone else");
+            throw XaCalls.noLongerPrepared(e);
         }
     }
 
@@ -209,23 +239,13 @@ final class Branch extends PoolResource {
         return true;
     }
 
-    /** pgjdbc takes a branch whose prepare the server has refused for prepared, and then fails to roll it back. */
+    /** Some drivers take a branch whose prepare the server has refused for prepared, and then fail to roll it back. */
     private boolean tryShowUnprepared(Xid id) {
-        try {
-            if (state != State.PREPARED || calls.isPrepared(id)) {
-                return false;
-            }
-        } catch (XAException unknown) {
-            return false;
-        }
-        try {
-            loan.checkOpen();
-            loan.pooled.connection().rollback();
-            done();
-        } catch (SQLException e) {
+        boolean unprepared = state == State.PREPARED && calls.isUnlisted(id);
+        if (unprepared) {
             abandon("its branch could not be rolled back");
         }
-        return true;
+        return unprepared;
     }
 
     private XAException leftToRecovery(@Nullable XAException cause) {

@@ -2,6 +2,7 @@ package dev.pulsepool.jdbc;
 
 import static dev.pulsepool.jdbc.XaCalls.failure;
 
+import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.section.WriteLog;
 import java.sql.SQLException;
 import java.util.concurrent.TimeUnit;
@@ -34,9 +35,23 @@ public final class RecoveryResource extends PoolResource {
         try (ConnectionHandle loan = source.borrow()) {
             loan.setAutoCommit(true);
             loan.setNetworkTimeout(Runnable::run, PATIENCE_MILLIS);
+            requirePrimary(loan);
             return step.on(loan, new XaCalls(loan));
         } catch (SQLException e) {
             throw tryAgain(e);
+        }
+    }
+
+    /** A replica may lack a branch that it will have once it is promoted, and a missing branch counts as finished. */
+    private static void requirePrimary(ConnectionHandle loan) throws SQLException {
+        Dialect dialect = loan.section.dialect();
+        if (dialect.traits().checksRole() && loan.pooled.physical().facts().told()) {
+            loan.onSession(own -> {
+                if (dialect.isReadOnlyServer(own)) {
+                    throw new SQLException(
+                            "the server is read-only; if it is meant to be, set read-only=true for this pool", "55000");
+                }
+            });
         }
     }
 
@@ -75,11 +90,9 @@ public final class RecoveryResource extends PoolResource {
     private void finish(Xid xid, XaCalls.Change change) throws XAException {
         connected((loan, calls) -> {
             try {
-                calls.run(change);
+                calls.finish(change);
             } catch (XAException e) {
-                if (!loan.section.dialect().xa().saysBranchWasEmpty(e)) {
-                    throw explained(e, xid, calls);
-                }
+                throw explained(e, xid, calls);
             }
             WriteLog writes = loan.section.writes();
             if (writes != null) {
@@ -89,18 +102,11 @@ public final class RecoveryResource extends PoolResource {
         });
     }
 
-    /** MySQL and MariaDB know no branch that another session still has, as one does whose client has vanished. */
     private XAException explained(XAException answer, Xid xid, XaCalls calls) {
         if (XaCalls.isHeuristic(answer) || XaCalls.saysRolledBack(answer)) {
             return answer;
         }
-        try {
-            return calls.isPrepared(xid)
-                    ? tryAgain(answer)
-                    : failure(XAException.XAER_NOTA, "The branch is no longer prepared", answer);
-        } catch (XAException unknown) {
-            return tryAgain(unknown);
-        }
+        return calls.isUnlisted(xid) ? XaCalls.noLongerPrepared(answer) : tryAgain(answer);
     }
 
     @Override

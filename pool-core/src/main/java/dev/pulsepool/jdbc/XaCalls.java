@@ -41,7 +41,7 @@ final class XaCalls {
             loan.answered();
             return result;
         } catch (XAException e) {
-            // Connector/J and pgjdbc pass the server's error on; the MariaDB driver closes a connection that is lost.
+            // The cause tells whether the connection is lost. Some releases of the MariaDB driver give none, and close it.
             loan.failed(e.getCause() instanceof SQLException cause ? cause : new SQLException(e.getMessage(), e));
             throw e;
         } catch (SQLException closed) {
@@ -61,6 +61,17 @@ final class XaCalls {
         });
     }
 
+    /** Commits or rolls back a prepared branch. */
+    void finish(Change change) throws XAException {
+        try {
+            run(change);
+        } catch (XAException e) {
+            if (!loan.section.dialect().xa().saysBranchWasEmpty(e)) {
+                throw e;
+            }
+        }
+    }
+
     Xid[] prepared() throws XAException {
         return ask(resource -> {
             Xid[] found = resource.recover(XAResource.TMSTARTRSCAN | XAResource.TMENDRSCAN);
@@ -68,11 +79,19 @@ final class XaCalls {
         });
     }
 
-    boolean isPrepared(Xid xid) throws XAException {
-        return Arrays.stream(prepared())
-                .anyMatch(other -> other.getFormatId() == xid.getFormatId()
-                        && Arrays.equals(other.getGlobalTransactionId(), xid.getGlobalTransactionId())
-                        && Arrays.equals(other.getBranchQualifier(), xid.getBranchQualifier()));
+    /**
+     * Whether the server's list shows that this is not prepared. An error does not: MySQL and MariaDB know no branch that
+     * another session still has, as one does whose client has vanished.
+     */
+    boolean isUnlisted(Xid xid) {
+        try {
+            return Arrays.stream(prepared())
+                    .noneMatch(other -> other.getFormatId() == xid.getFormatId()
+                            && Arrays.equals(other.getGlobalTransactionId(), xid.getGlobalTransactionId())
+                            && Arrays.equals(other.getBranchQualifier(), xid.getBranchQualifier()));
+        } catch (XAException unknown) {
+            return false;
+        }
     }
 
     static XAException failure(int code, @Nullable String message, @Nullable Throwable cause) {
@@ -80,6 +99,10 @@ final class XaCalls {
         failure.errorCode = code;
         failure.initCause(cause);
         return failure;
+    }
+
+    static XAException noLongerPrepared(XAException answer) {
+        return failure(XAException.XAER_NOTA, "The branch is no longer prepared", answer);
     }
 
     static boolean saysRolledBack(XAException answer) {

@@ -118,31 +118,28 @@ abstract class XaLoan extends WrappingHandle {
     private @Nullable XaLine inBranchOf(
             GlobalTransaction transaction, @Nullable String wantedCatalog, @Nullable String wantedSchema)
             throws SQLException {
-        boolean needsOwn =
-                home.branch() == null && (home.hasSessionState() || home.hasOpenStatements() || home.hasLocalWork());
-        XaLine shared = null;
-        for (Branch branch : branches.of(transaction)) {
-            XaLine line = branch.line;
-            if (line.place.canServe(self(), wantedCatalog, wantedSchema)) {
-                if (lines.contains(line)) {
-                    return line;
-                }
-                shared = shared == null && !needsOwn && isAlike(line) ? line : shared;
+        List<Branch> all = branches.of(transaction);
+        for (Branch branch : all) {
+            if (lines.contains(branch.line) && branch.line.place.claim(self(), wantedCatalog, wantedSchema, true)) {
+                return branch.line;
             }
         }
-        return shared;
-    }
-
-    /** Whether another's line has the variables that this borrower has asked for. Throws if it lacks the level. */
-    private boolean isAlike(XaLine line) throws SQLException {
-        if (!line.variables.equals(home.variables)) {
-            return false;
+        if (home.branch() == null && (home.hasSessionState() || home.hasOpenStatements() || home.hasLocalWork())) {
+            return null;
         }
-        Integer isolation = home.handle.wanted.isolation;
-        if (isolation != null) {
-            requireIsolation(line, isolation);
+        for (Branch branch : all) {
+            XaLine line = branch.line;
+            if (branch.hasStarted()
+                    && line.variables.equals(home.variables)
+                    && line.place.claim(self(), wantedCatalog, wantedSchema, !branch.hasOlderStatements())) {
+                Integer isolation = home.handle.wanted.isolation;
+                if (isolation != null) {
+                    requireIsolation(line, isolation);
+                }
+                return line;
+            }
         }
-        return true;
+        return null;
     }
 
     /** A branch of its own would not see the transaction's earlier writes. */

@@ -23,7 +23,10 @@ import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import javax.transaction.xa.XAException;
 import org.junit.jupiter.api.Tag;
@@ -309,6 +312,84 @@ class BranchTest {
             assertThat(transaction.branches).hasSize(1);
             transaction.rollback();
             assertThat(bank.committed()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void threadsInOneTransactionEachWriteWhereTheyAskedTo(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool("max-size=8");
+            String where = flavor.isPostgres() ? "SELECT current_schema()" : "SELECT DATABASE()";
+            String home = query(pool, where);
+            Transaction transaction = bank.manager.begin();
+            execute(pool, insert(0));
+            List<FutureTask<Object>> threads = new ArrayList<>();
+            for (int thread = 0; thread < 3; thread++) {
+                int first = 1 + 100 * thread;
+                threads.add(new FutureTask<>(() -> {
+                    bank.manager.resume(transaction);
+                    for (int id = first; id < first + 100; id++) {
+                        try (Connection connection = pool.getConnection()) {
+                            if (first == 1) {
+                                goToCatalogs(connection, flavor);
+                                assertThat(query(connection, where)).isEqualTo("information_schema");
+                            } else {
+                                execute(connection, insert(id));
+                                assertThat(query(connection, where)).isEqualTo(home);
+                            }
+                        }
+                    }
+                    return null;
+                }));
+            }
+            threads.forEach(task -> new Thread(task).start());
+            try {
+                for (FutureTask<Object> task : threads) {
+                    task.get();
+                }
+            } catch (ExecutionException e) {
+                await().until(() -> threads.stream().allMatch(FutureTask::isDone));
+                transaction.rollback();
+                throw e;
+            }
+            assertThat(bank.committed()).isZero();
+            transaction.commit();
+            assertThat(bank.committed()).isEqualTo(201);
+            assertThat(pool.statistics().handles()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void noOtherBorrowTakesAStatementFromBeforeTheTransactionElsewhere(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            try (Connection early = pool.getConnection();
+                    Statement older = early.createStatement()) {
+                Transaction transaction = bank.manager.begin();
+                older.execute(insert(1));
+                try (Connection elsewhere = pool.getConnection()) {
+                    goToCatalogs(elsewhere, flavor);
+                    older.execute(insert(2));
+                }
+                transaction.commit();
+            }
+            assertThat(bank.committed()).isEqualTo(2);
+        }
+    }
+
+    @Test
+    void noSchemaIsThePoolsSchemaInATransaction() throws Exception {
+        try (Bank bank = new Bank(JdbcFlavor.POSTGRESQL)) {
+            PulseDataSource pool = bank.pool("schema=information_schema");
+            Transaction transaction = bank.manager.begin();
+            try (Connection connection = pool.getConnection()) {
+                query(connection, "SELECT 1");
+                connection.setSchema(null);
+            }
+            assertThat(query(pool, "SELECT current_schema()")).isEqualTo("information_schema");
+            transaction.rollback();
         }
     }
 

@@ -49,7 +49,7 @@ final class Manager implements Coordinator {
         }
 
         @Override
-        public void enlist(String pool, XAResource branch, Runnable completed) throws SQLException {
+        public synchronized void enlist(String pool, XAResource branch, Runnable completed) throws SQLException {
             Xid id = new Id(name, branches.size());
             try {
                 branch.start(id, XAResource.TMNOFLAGS);
@@ -100,7 +100,8 @@ final class Manager implements Coordinator {
             }
         }
 
-        private void complete() {
+        /** Ends it without a word to its branches. */
+        void complete() {
             completions.forEach(Runnable::run);
             if (current.get() == this) {
                 current.remove();

@@ -7,15 +7,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.pulsepool.CloseReason;
 import dev.pulsepool.Databases;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.EachFlavor;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.Replication;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.xa.Manager.Transaction;
+import dev.pulsepool.testkit.TestServer;
+import java.sql.Connection;
 import java.time.Duration;
+import java.util.List;
 import javax.transaction.xa.XAException;
+import javax.transaction.xa.XAResource;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.Tag;
@@ -103,6 +109,87 @@ class RecoveryTest {
             assertFailsWith(XAException.XAER_RMFAIL, () -> bank.recoveryOf(pool).commit(transaction.onlyId(), false));
             transaction.commit();
             assertThat(bank.committed()).isEqualTo(1);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"POSTGRESQL", "MYSQL"})
+    void aBranchThatAStrangerHasEndedIsNotReportedAsCommitted(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            Transaction transaction = bank.manager.begin();
+            execute(pool, insert(1));
+            transaction.prepare();
+            bank.recoveryOf(pool).rollback(transaction.onlyId());
+
+            assertFailsWith(XAException.XAER_NOTA, transaction::commit);
+            execute(pool, insert(1));
+            assertThat(pool.statistics().handles()).isZero();
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
+    void aBranchThatOnlyReadCommitsOnItsConnection(JdbcFlavor flavor) throws Exception {
+        try (Bank bank = new Bank(flavor)) {
+            PulseDataSource pool = bank.pool();
+            for (String sql : new String[] {"SELECT 1", Bank.COUNT, "DELETE FROM entry"}) {
+                Transaction transaction = bank.manager.begin();
+                execute(pool, sql);
+                transaction.prepare();
+                transaction.commit();
+            }
+            assertThat(pool.statistics().closed(CloseReason.DIRTY)).isZero();
+        }
+    }
+
+    @Test
+    void aStandbyProvesNothingAboutWhatIsPreparedUntilItIsPromoted() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.POSTGRESQL;
+        try (Replication servers = Replication.launch(flavor, 1)) {
+            TestServer standby = servers.replica(0).server();
+            for (TestServer server : List.of(standby, servers.primary())) {
+                server.execute("ALTER SYSTEM SET max_prepared_transactions = 5");
+                server.stop();
+                server.start();
+            }
+            TestDatabase database = servers.createDatabase();
+            try (Connection primary = database.connect(flavor)) {
+                execute(primary, "BEGIN", "CREATE TABLE entry (id INT)", "PREPARE TRANSACTION '7_YQ==_YQ=='");
+            }
+            servers.awaitCaughtUp();
+            Manager manager = new Manager();
+            try (PulseDataSource pool = Databases.poolOn(database, flavor)
+                    .url(servers.replica(0).url(database, flavor))
+                    .set("proxy", "true")
+                    .xaEnabled(true)
+                    .listener(manager)
+                    .build()) {
+                XAResource recovery = manager.recovery.get(pool.name());
+                assertFailsWith(XAException.XAER_RMFAIL, () -> recovery.recover(XAResource.TMSTARTRSCAN));
+                assertFailsWith(XAException.XAER_RMFAIL, () -> recovery.commit(new Manager.Id("a", 0), false));
+
+                servers.replica(0).promote();
+                recovery.commit(recovery.recover(XAResource.TMSTARTRSCAN)[0], false);
+                assertThat(query(pool, Bank.COUNT)).isEqualTo("0");
+            }
+        }
+    }
+
+    @Test
+    void aReplicaThatMayLagProvesNothingAboutWhatIsPrepared() throws Exception {
+        JdbcFlavor flavor = JdbcFlavor.MARIADB;
+        Replication servers = Replication.shared(flavor);
+        Manager manager = new Manager();
+        try (TestDatabase database = servers.createDatabase();
+                PulseDataSource pool = Databases.poolOn(database, flavor)
+                        .url(servers.replica(0).url(database, flavor))
+                        .xaEnabled(true)
+                        .listener(manager)
+                        .build()) {
+            XAResource recovery = manager.recovery.get(pool.name());
+            assertFailsWith(XAException.XAER_RMFAIL, () -> recovery.recover(XAResource.TMSTARTRSCAN));
+            assertFailsWith(XAException.XAER_RMFAIL, () -> recovery.commit(new Manager.Id("a", 0), false));
         }
     }
 

@@ -150,7 +150,7 @@ public final class PostgresDialect implements Dialect {
 
     @Override
     public XaSupport xa() {
-        return new PostgresXa();
+        return new PostgresXa(traits.shared());
     }
 
     @Override

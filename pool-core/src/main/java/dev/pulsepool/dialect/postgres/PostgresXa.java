@@ -11,11 +11,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Prepared transactions on PostgreSQL. */
 final class PostgresXa implements XaSupport {
+    private final boolean shared;
+
+    PostgresXa(boolean shared) {
+        this.shared = shared;
+    }
 
     @Override
     public @Nullable XAResource resourceOf(Connection connection) throws SQLException {
         Connection own = DriverObject.unwrap(connection, PgJdbc.CONNECTION);
-        return own == null ? null : XaSupport.build(own, "org.postgresql.xa.PGXAConnection", own);
+        return own == null ? null : new PreparedTransactions(own, shared);
     }
 
     @Override
