@@ -18,7 +18,10 @@ final class SharedPlace {
 
     /** Where a handle last asked to be. The branch is null if it asked before there was one. */
     private record Claim(
-            Thread thread, @Nullable Branch branch, @Nullable String catalog, @Nullable String schema) {}
+            Thread thread,
+            @Nullable Branch branch,
+            @Nullable String catalog,
+            @Nullable String schema) {}
 
     // Guards all below that is not volatile, and is held during a move. The connection moves only to a place that every
     // open handle on another thread has claimed too, since that may be about to make a statement.
@@ -50,7 +53,8 @@ final class SharedPlace {
             claims.keySet().removeIf(XaHandle::wasClosed);
             for (Map.Entry<XaHandle, Claim> other : claims.entrySet()) {
                 if (!other.getKey().equals(user)
-                        && (mayRace(claim, other.getValue()) || (moves && other.getKey().hasOpenStatements()))) {
+                        && (mayRace(claim, other.getValue())
+                                || (moves && other.getKey().hasOpenStatements()))) {
                     return false;
                 }
             }
@@ -130,7 +134,8 @@ final class SharedPlace {
     private void goToSchema(@Nullable String name) throws SQLException {
         boolean inTransaction = line.isInTransaction();
         if (inTransaction && schema == null && !schemaIsDoubted && (name != null || homeSchema == null)) {
-            line.handle.change(loan -> loan.onSession(own -> homeSchema = xaOf(loan).readSchemas(own)));
+            line.handle.change(
+                    loan -> loan.onSession(own -> homeSchema = xaOf(loan).readSchemas(own)));
         }
         String home = homeSchema;
         if (name == null && home != null) {

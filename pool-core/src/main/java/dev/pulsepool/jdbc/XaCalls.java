@@ -41,7 +41,8 @@ final class XaCalls {
             loan.answered();
             return result;
         } catch (XAException e) {
-            // The cause tells whether the connection is lost. Some releases of the MariaDB driver give none, and close it.
+            // The cause tells whether the connection is lost. Some releases of the MariaDB driver give none, and close
+            // it.
             loan.failed(e.getCause() instanceof SQLException cause ? cause : new SQLException(e.getMessage(), e));
             throw e;
         } catch (SQLException closed) {

@@ -5,11 +5,9 @@ import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.Replication;
 import dev.pulsepool.dialect.Standing;
 import dev.pulsepool.dialect.Standing.Progress;
-import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -94,13 +92,11 @@ final class PostgresReplication implements Replication {
     public List<String> copyVariables(Connection connection, Set<String> names) throws SQLException {
         List<String> statements = new ArrayList<>();
         for (String name : names) {
+            if (name.equals(PostgresSettings.SEARCH_PATH)) {
+                statements.add(PostgresSettings.PATH_CHANGES);
+            }
             // The scan has let only plain names through.
-            String value = Queries.firstRow(
-                    connection,
-                    "SELECT COALESCE(pg_catalog.current_setting('" + name + "', true), '')",
-                    row -> String.valueOf(row.getString(1)));
-            statements.add("SELECT pg_catalog.set_config('" + name + "', pg_catalog.convert_from(pg_catalog.decode('"
-                    + HexFormat.of().formatHex(value.getBytes(StandardCharsets.UTF_8)) + "', 'hex'), 'UTF8'), false)");
+            statements.add(PostgresSettings.toSet(name, PostgresSettings.valueOf(connection, name)));
         }
         return statements;
     }

@@ -1,6 +1,8 @@
 package dev.pulsepool.dialect.postgres;
 
+import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.tracing.Untraced;
+import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -8,6 +10,7 @@ import java.sql.SQLException;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +27,9 @@ final class PostgresSettings {
     static final String ISOLATION = "default_transaction_isolation";
     static final List<String> MODES =
             List.of(ISOLATION, "default_transaction_read_only", "default_transaction_deferrable");
+
+    /** Goes before a change of the path in a borrower's session. It differs from both of {@link #announcePathChange}'s. */
+    static final String PATH_CHANGES = "SET SESSION search_path = DEFAULT";
 
     // The second part is for settings that pg_settings does not list.
     private static final String QUERY = "SELECT lower(name), setting, source = 'session' FROM pg_catalog.pg_settings"
@@ -53,6 +59,20 @@ final class PostgresSettings {
 
     static boolean isCustom(String name) {
         return name.contains(".");
+    }
+
+    /** Empty for a custom setting that has none. The name is a plain one. */
+    static String valueOf(Connection connection, String name) throws SQLException {
+        return Queries.firstRow(
+                connection,
+                "SELECT COALESCE(pg_catalog.current_setting('" + name + "', true), '')",
+                row -> String.valueOf(row.getString(1)));
+    }
+
+    /** The statement that sets it, whatever the session's rules for literals. The name is a plain one. */
+    static String toSet(String name, String value) {
+        return "SELECT pg_catalog.set_config('" + name + "', pg_catalog.convert_from(pg_catalog.decode('"
+                + HexFormat.of().formatHex(value.getBytes(StandardCharsets.UTF_8)) + "', 'hex'), 'UTF8'), false)";
     }
 
     Reading read(Collection<String> customNames) throws SQLException {

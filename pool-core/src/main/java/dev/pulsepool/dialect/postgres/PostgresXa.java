@@ -1,10 +1,12 @@
 package dev.pulsepool.dialect.postgres;
 
+import static dev.pulsepool.dialect.postgres.PostgresSettings.PATH_CHANGES;
+import static dev.pulsepool.dialect.postgres.PostgresSettings.SEARCH_PATH;
+
 import dev.pulsepool.dialect.DriverObject;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.XaSupport;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
@@ -30,29 +32,18 @@ final class PostgresXa implements XaSupport {
 
     @Override
     public String readSchemas(Connection connection) throws SQLException {
-        return Queries.firstRow(
-                connection,
-                "SELECT pg_catalog.current_setting('search_path')",
-                row -> String.valueOf(row.getString(1)));
+        return PostgresSettings.valueOf(connection, SEARCH_PATH);
     }
 
     @Override
     public void restoreSchemas(Connection connection, String read) throws SQLException {
-        try (PreparedStatement statement =
-                connection.prepareStatement("SELECT pg_catalog.set_config('search_path', ?, false)")) {
-            statement.setString(1, read);
-            statement.execute();
-        }
+        Queries.execute(connection, PATH_CHANGES + "; " + PostgresSettings.toSet(SEARCH_PATH, read));
     }
 
     @Override
     public @Nullable String obstacle(Connection connection) throws SQLException {
-        int most = Queries.firstRow(
-                connection,
-                "SELECT pg_catalog.current_setting('max_prepared_transactions')::int",
-                row -> row.getInt(1));
-        return most > 0
-                ? null
-                : "the server has max_prepared_transactions=0; set it to its max_connections and restart it";
+        return PostgresSettings.valueOf(connection, "max_prepared_transactions").equals("0")
+                ? "the server has max_prepared_transactions=0; set it to its max_connections and restart it"
+                : null;
     }
 }

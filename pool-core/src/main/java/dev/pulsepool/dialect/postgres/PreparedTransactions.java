@@ -5,7 +5,6 @@ import dev.pulsepool.dialect.Queries;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
@@ -116,8 +115,7 @@ final class PreparedTransactions implements XAResource {
     }
 
     private void executeAsOwner(String sql, Gid gid) throws SQLException {
-        String own = Queries.firstRow(
-                connection, "SELECT pg_catalog.current_setting('role')", row -> String.valueOf(row.getString(1)));
+        String own = PostgresSettings.valueOf(connection, PostgresSettings.ROLE);
         Queries.execute(
                 connection,
                 "SELECT pg_catalog.set_config('role', owner, false) FROM pg_catalog.pg_prepared_xacts WHERE gid = '"
@@ -126,7 +124,7 @@ final class PreparedTransactions implements XAResource {
             Queries.execute(connection, sql);
         } finally {
             try {
-                new PostgresSettings(connection).write(Collections.singletonMap(PostgresSettings.ROLE, own));
+                Queries.execute(connection, PostgresSettings.toSet(PostgresSettings.ROLE, own));
             } catch (SQLException stuckInThatRole) {
                 connection.close();
             }
