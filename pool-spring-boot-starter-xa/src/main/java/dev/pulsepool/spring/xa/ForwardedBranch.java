@@ -1,6 +1,5 @@
 package dev.pulsepool.spring.xa;
 
-import java.util.Objects;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -31,8 +30,7 @@ class ForwardedBranch implements XAResource {
         try {
             branch.start(xid, flags);
         } catch (XAException | RuntimeException e) {
-            // Narayana tries again, and the first failure is the one with the cause.
-            startFailure = Objects.requireNonNullElse(startFailure, e);
+            startFailure = e;
             throw e;
         }
     }

@@ -8,6 +8,7 @@ import jakarta.transaction.SystemException;
 import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.lang.ref.WeakReference;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
@@ -16,6 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A JTA transaction as the pools see it. Two are equal if their transactions are. */
 record JtaTransaction(Transaction transaction, Manager manager) implements GlobalTransaction {
+
+    // The transaction that this thread has completed last. It is still the thread's while its callbacks run. A timeout
+    // completes it on another thread, so one that has not heard of that is still refused.
+    private static final ThreadLocal<WeakReference<Transaction>> COMPLETED_HERE = new ThreadLocal<>();
 
     /** A transaction manager, and the form in which it gets a pool's branch. */
     record Manager(
@@ -27,11 +32,20 @@ record JtaTransaction(Transaction transaction, Manager manager) implements Globa
         GlobalTransaction current() throws SQLException {
             try {
                 Transaction transaction = transactions.getTransaction();
-                return transaction == null ? null : new JtaTransaction(transaction, this);
+                return transaction == null || isCompletingHere(transaction)
+                        ? null
+                        : new JtaTransaction(transaction, this);
             } catch (SystemException e) {
                 throw new SQLException("The transaction manager cannot name this thread's transaction", "25000", e);
             }
         }
+    }
+
+    /** After the callbacks Narayana gives another object for a transaction that has stayed with its thread. */
+    @SuppressWarnings("ReferenceEquality")
+    private static boolean isCompletingHere(Transaction transaction) {
+        WeakReference<Transaction> completed = COMPLETED_HERE.get();
+        return completed != null && completed.get() == transaction;
     }
 
     @Override
@@ -47,7 +61,7 @@ record JtaTransaction(Transaction transaction, Manager manager) implements Globa
     @Override
     public void enlist(String pool, XAResource branch, Runnable completed) throws SQLException {
         ForwardedBranch forwarded = manager.wrapper.apply(pool, branch);
-        Completion completion = new Completion(completed);
+        Completion completion = new Completion(transaction, completed);
         String refusal = "The pool \"" + pool + "\" could not join the global transaction";
         try {
             // First, or a timeout in between would end a branch that nobody hears of.
@@ -88,9 +102,11 @@ record JtaTransaction(Transaction transaction, Manager manager) implements Globa
     private static final class Completion implements Synchronization {
 
         private final AtomicInteger stepsLeft = new AtomicInteger(2);
+        private final Transaction transaction;
         private final Runnable action;
 
-        Completion(Runnable action) {
+        Completion(Transaction transaction, Runnable action) {
+            this.transaction = transaction;
             this.action = action;
         }
 
@@ -105,6 +121,7 @@ record JtaTransaction(Transaction transaction, Manager manager) implements Globa
 
         @Override
         public void afterCompletion(int status) {
+            COMPLETED_HERE.set(new WeakReference<>(transaction));
             step();
         }
     }

@@ -4,12 +4,9 @@ import com.arjuna.ats.arjuna.common.Uid;
 import dev.pulsepool.PoolConfigurationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -27,17 +24,16 @@ final class TransactionLog implements AutoCloseable {
 
     private final XaSettings settings;
     private final Path records;
-    private final FileChannel lock;
+    private final LogLock lock;
     private final int id;
 
     // Whoever touches a record holds the read lock. So none is touched once another process can have the directory.
     private final ReadWriteLock use = new ReentrantReadWriteLock();
 
-    private TransactionLog(XaSettings settings, FileChannel lock) throws IOException {
+    private TransactionLog(XaSettings settings, LogLock lock) throws IOException {
         this.settings = settings;
         this.records = settings.logDir().resolve(RECORDS);
         this.lock = lock;
-        takeLock();
         this.id = identify();
         try (Stream<Path> files = Files.list(records)) {
             for (Path file : files.filter(TransactionLog::isUnfinished).toList()) {
@@ -52,8 +48,7 @@ final class TransactionLog implements AutoCloseable {
     static TransactionLog open(XaSettings settings) {
         try {
             Files.createDirectories(settings.logDir());
-            FileChannel lock = FileChannel.open(
-                    settings.logDir().resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+            LogLock lock = new LogLock(settings.logDir());
             try {
                 return new TransactionLog(settings, lock);
             } catch (IOException | RuntimeException e) {
@@ -66,18 +61,6 @@ final class TransactionLog implements AutoCloseable {
                             + " user of this process may create and write, on storage that outlives the process",
                     e);
         }
-    }
-
-    private void takeLock() throws IOException {
-        try {
-            if (lock.tryLock() != null) {
-                return;
-            }
-        } catch (OverlappingFileLockException ignored) {
-            // Another application in this JVM has it, with a class loader of its own.
-        }
-        throw new PoolConfigurationException("xa.log-dir " + settings.logDir() + " is in use by another process;"
-                + " stop that one first, or give each process its own xa.log-dir and xa.node-name");
     }
 
     private int identify() throws IOException {
@@ -115,7 +98,7 @@ final class TransactionLog implements AutoCloseable {
     }
 
     boolean isOpen() {
-        return lock.isOpen();
+        return lock.isHeld();
     }
 
     Path fileOf(Uid transaction) {

@@ -13,10 +13,13 @@ import dev.pulsepool.xa.Coordinator;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.transaction.Status;
+import jakarta.transaction.Synchronization;
+import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
@@ -164,6 +167,61 @@ class OnServersTest {
             context.getBean(Work.class).inTransaction(() -> insertInBoth(context, 1));
 
             assertEntries(List.of(1), List.of(1));
+        });
+    }
+
+    @Test
+    void aCompletionCallbackRunsSqlOutsideTheTransaction() {
+        app().run(context -> {
+            TransactionManager manager = context.getBean(TransactionManager.class);
+            for (int id : new int[] {1, 2}) {
+                manager.begin();
+                manager.getTransaction().registerSynchronization(new Synchronization() {
+                    @Override
+                    public void beforeCompletion() {}
+
+                    @Override
+                    public void afterCompletion(int status) {
+                        insertInBoth(context, 10 + id);
+                    }
+                });
+                insertInBoth(context, id);
+                if (id == 1) {
+                    manager.commit();
+                } else {
+                    manager.rollback();
+                }
+            }
+
+            manager.begin();
+            insertInBoth(context, 3);
+            manager.getTransaction().rollback();
+            assertThatThrownBy(() -> insertInBoth(context, 4)).hasStackTraceContaining("has ended");
+            manager.suspend();
+
+            assertEntries(List.of(1, 11, 12), List.of(1, 11, 12));
+        });
+    }
+
+    @Test
+    void aThreadWhoseTransactionAnotherHasCommittedWritesNoMore() {
+        app().run(context -> {
+            TransactionManager manager = context.getBean(TransactionManager.class);
+            manager.begin();
+            Transaction transaction = manager.getTransaction();
+            insertInBoth(context, 1);
+            FutureTask<Object> other = new FutureTask<>(() -> {
+                manager.resume(transaction);
+                insertInBoth(context, 2);
+                manager.commit();
+                return null;
+            });
+            new Thread(other).start();
+            other.get();
+            assertThatThrownBy(() -> insertInBoth(context, 3)).hasStackTraceContaining("has ended");
+            manager.suspend();
+
+            assertEntries(List.of(1, 2), List.of(1, 2));
         });
     }
 

@@ -75,6 +75,8 @@ class TransactionLogTest {
     @Test
     void anotherProcessCannotUseTheLog() {
         try (TransactionLog held = TransactionLog.open(new XaSettings("shop-1", log))) {
+            // A refusal within this process must not cost the lock.
+            assertRefused("shop-1", log, "is in use");
             assertThat(runAnotherProcess()).contains("is in use by another process");
         }
     }
@@ -86,7 +88,7 @@ class TransactionLogTest {
         assertThat(runAnotherProcess()).contains("[commit] with 0 ports");
         try (Stream<Path> files = Files.list(log)) {
             assertThat(files.map(file -> file.getFileName().toString()))
-                    .containsExactlyInAnyOrder("lock", "log.properties", "transactions");
+                    .containsExactlyInAnyOrder("lock", "lock.jvm", "log.properties", "transactions");
         }
         assertThat(Path.of("ObjectStore")).doesNotExist();
         assertThat(Path.of("PutObjectStoreDirHere")).doesNotExist();
