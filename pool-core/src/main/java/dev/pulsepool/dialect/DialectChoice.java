@@ -32,7 +32,7 @@ public final class DialectChoice {
     public DialectChoice(String poolName, PoolSettings settings, JdbcUrl url, Consumer<String> findings) {
         this.poolName = poolName;
         this.settings = settings;
-        this.url = url;
+        this.url = url.servedBy(settings.driverClassName());
         this.findings = findings;
         String name = settings.dialect() != null ? settings.dialect() : url.dialect();
         dialect = create(name, false, settings.proxy());

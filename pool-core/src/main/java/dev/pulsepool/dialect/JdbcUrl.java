@@ -1,5 +1,7 @@
 package dev.pulsepool.dialect;
 
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -32,15 +34,19 @@ public final class JdbcUrl {
     private final String vendorClass;
 
     public JdbcUrl(@Nullable String url, Map<String, String> properties) {
-        this(url, properties, "");
+        this(url, properties, "", null);
     }
 
-    private JdbcUrl(@Nullable String url, Map<String, String> properties, String vendorClass) {
+    private JdbcUrl(
+            @Nullable String url, Map<String, String> properties, String vendorClass, @Nullable String driverClass) {
         this.original = url == null ? "" : url;
         String lower = original.toLowerCase(Locale.ROOT);
         Matcher inner = WRAPPED.matcher(lower);
         this.wrapped = inner.matches();
-        this.url = wrapped ? "jdbc:" + inner.group(1) : lower;
+        String plain = wrapped ? "jdbc:" + inner.group(1) : lower;
+        // The MariaDB driver can serve Connector/J's URLs too, and still takes its own options.
+        boolean mariaDb = driverClass != null && driverClass.startsWith("org.mariadb.");
+        this.url = mariaDb ? plain.replaceFirst("^jdbc:mysql:", "jdbc:mariadb:") : plain;
         this.properties = properties;
         this.vendorClass = vendorClass;
     }
@@ -62,7 +68,25 @@ public final class JdbcUrl {
         while (type.getSuperclass() != null && dialectOfClass(type.getName()).equals("generic")) {
             type = type.getSuperclass();
         }
-        return new JdbcUrl(property.apply("url"), properties, type.getName());
+        return new JdbcUrl(property.apply("url"), properties, type.getName(), null);
+    }
+
+    /** The same, knowing the driver that the user has named, if any. */
+    JdbcUrl servedBy(@Nullable String named) {
+        return new JdbcUrl(original, properties, vendorClass, vendorClass.isEmpty() ? driverOf(named) : vendorClass);
+    }
+
+    private @Nullable String driverOf(@Nullable String named) {
+        if ((named != null && !wrapped) || !url.contains("permitmysqlscheme")) {
+            return named;
+        }
+        try {
+            return DriverManager.getDriver("jdbc:mysql:///?permitMysqlScheme")
+                    .getClass()
+                    .getName();
+        } catch (SQLException noneRegistered) {
+            return named;
+        }
     }
 
     /** The dialect that the URL or the vendor's class points to. */
