@@ -44,17 +44,14 @@ public final class OwnId {
     /** The borrower is about to run a statement on this session. */
     public void using(Session used) {
         if (used != session || used.lastUser != this) {
-            memory = used.lastUser == null ? afterForgetting() : Memory.UNKNOWN;
+            // Even a new session may have an id, from init-sql or init_connect.
+            memory = used.lastUser == null && !hasGenerated ? Memory.OWN : Memory.UNKNOWN;
             session = used;
             generatedElsewhere = hasGenerated;
             madeToForget = false;
             reported.clear();
             used.lastUser = this;
         }
-    }
-
-    private Memory afterForgetting() {
-        return hasGenerated ? Memory.OWN_OR_NONE : Memory.OWN;
     }
 
     /** Whether the borrower may have an id that only a session knows. */
@@ -102,7 +99,7 @@ public final class OwnId {
             memory = Memory.OWN;
         } else if (memory == Memory.UNKNOWN) {
             ids.forget();
-            memory = afterForgetting();
+            memory = hasGenerated ? Memory.OWN_OR_NONE : Memory.OWN;
             madeToForget = true;
         }
     }

@@ -155,6 +155,18 @@ class LastIdIsOwnTest {
     }
 
     @Test
+    void anIdFromTheSetUpOfANewSessionIsNotTheOwn() throws SQLException {
+        assumeFalse(stage.postgres);
+        try (PulseDataSource auditing =
+                        stage.poolOfOne().hold("transaction").initSql(INSERT).build();
+                Connection moving = auditing.getConnection()) {
+            execute(moving, INSERT, INSERT);
+            auditing.retireAll();
+            assertThatThrownBy(() -> query(moving, spellings.get(0))).hasMessageContaining("hold=");
+        }
+    }
+
+    @Test
     void aGivenKeyThatEqualsAnothersIdProvesNothing() throws SQLException {
         assumeFalse(stage.postgres);
         execute(stage.observer, "CREATE TABLE copies (id INT AUTO_INCREMENT PRIMARY KEY)");
