@@ -28,6 +28,11 @@ public interface GeneratedIds {
         return false;
     }
 
+    /** Whether the server has a procedure that may read its caller's id, which no scan of the call would show. */
+    default boolean mayBeReadByProcedures() {
+        return false;
+    }
+
     /** Whether {@link #reportedBy} can tell. */
     default boolean areReported() {
         return false;

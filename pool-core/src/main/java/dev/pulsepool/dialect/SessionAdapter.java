@@ -113,6 +113,9 @@ public class SessionAdapter {
         return null;
     }
 
+    /** Before a commit or rollback with results that may be unread, and with them the news of the transaction. */
+    public void assumeTransaction() throws SQLException {}
+
     /** Whether a commit or rollback begins the next transaction at once. */
     public boolean chainsTransactions() {
         return false;
@@ -175,6 +178,7 @@ public class SessionAdapter {
 
     /**
      * Sets isolation and read-only back, whatever the driver believes. Auto-commit is then what the driver says it is.
+     * A routed connection may also be led to its first database.
      *
      * @return false if that cannot be done
      */

@@ -427,6 +427,13 @@ public final class Session {
         transaction.noticeHiddenWork();
     }
 
+    /** Before a commit or a rollback by the driver's own method, while a statement is open. */
+    public void endingBeforeResults() throws SQLException {
+        if (transaction.isOpen()) {
+            adapter.assumeTransaction();
+        }
+    }
+
     /** Notes a commit or a rollback by the driver's own method. */
     public void transactionEnded() {
         // This may be the first answer that shows what a failed or streamed call has done to auto-commit.
@@ -550,6 +557,10 @@ public final class Session {
         driverTrusted = false;
         boolean restored = adapter.restoreModes(modes.baseline());
         modes.noteRestored();
+        if (traits.routed() && !modes.isAtHome()) {
+            // Each host's session has been led home, behind the driver.
+            modes.doubtCatalog();
+        }
         return restored;
     }
 

@@ -132,7 +132,8 @@ final class SessionModes {
         } else if (!asked.equalsIgnoreCase(sendCatalog(asked))) {
             // Some drivers ignore the call, and the borrower's writes would then go to the wrong database.
             throw new SQLException(
-                    "The driver cannot change a connection's database. On PostgreSQL ask for the variable search_path.",
+                    "The driver's setCatalog does not change the database. On PostgreSQL ask for the variable"
+                            + " search_path; with databaseTerm=SCHEMA or useCatalogTerm=SCHEMA call setSchema.",
                     "0A000");
         } else {
             // Some servers fold the name's case.

@@ -8,6 +8,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Random;
@@ -26,8 +27,18 @@ record Scenario(
 
     private static final String SERVER_PREPARED = "&useServerPrepStmts=true&cachePrepStmts=true&prepareThreshold=1";
 
+    // Each MySQL driver ignores those of the other.
+    private static final List<String> MYSQL_OPTIONS = List.of(
+            "&useCursorFetch=true&defaultFetchSize=2",
+            "&useCompression=true&readOnlyPropagatesToServer=false",
+            "&allowMultiQueries=true&rewriteBatchedStatements=true&useBulkStmts=true",
+            "&useLocalSessionState=true&cacheResultSetMetadata=true&cacheServerConfiguration=true");
+
     static Scenario draw(Random random, Stage stage) {
         String url = stage.database.url(stage.flavor) + (random.nextInt(4) != 0 ? "" : SERVER_PREPARED);
+        if (!stage.postgres && random.nextBoolean()) {
+            url += MYSQL_OPTIONS.get(random.nextInt(MYSQL_OPTIONS.size()));
+        }
         boolean severalHosts = random.nextInt(5) == 0;
         if (severalHosts) {
             // Both are the same address, so that a driver's random choice cannot show.

@@ -154,6 +154,12 @@ final class ConnectorJ extends MySqlDriver {
         return option;
     }
 
+    // It loses the server's flag to a ping, and never gets it from a first statement that fails.
+    @Override
+    void endEveryTransaction() throws SQLException {
+        property("useLocalTransactionState").call("setValue", false);
+    }
+
     @Override
     boolean readOnly() throws SQLException {
         return driver.call("isReadOnly", false).isTrue();

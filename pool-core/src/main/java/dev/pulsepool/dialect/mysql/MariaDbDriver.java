@@ -71,6 +71,12 @@ final class MariaDbDriver extends MySqlDriver {
         return driver.call("getContext").call("getServerStatus").asLong();
     }
 
+    // It does the same after an error, which also comes without flags.
+    @Override
+    void assumeTransaction() throws SQLException {
+        driver.call("getContext").call("setServerStatus", (int) statusFlags() | IN_TRANSACTION);
+    }
+
     // The driver's own reset() sends the packet only with an option set, and never to a MySQL server.
     @Override
     void resetConnection() throws SQLException {

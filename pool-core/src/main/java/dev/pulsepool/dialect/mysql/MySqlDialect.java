@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /** MySQL and MariaDB, through Connector/J or the MariaDB driver. */
 public final class MySqlDialect implements Dialect {
 
-    private static final String READ_ONLY = "@@global.read_only, @@global.innodb_read_only";
+    static final String READ_ONLY = "@@global.read_only, @@global.innodb_read_only";
 
     private final PoolSettings settings;
     private final JdbcUrl url;
@@ -197,8 +197,10 @@ public final class MySqlDialect implements Dialect {
     @Override
     public boolean endsConnection(SQLException error) {
         return switch (error.getErrorCode()) {
-            // Shutting down, killed (MariaDB, MySQL), idle too long.
-            case 1053, 1927, 3169, 4031 -> true;
+            // Shutting down, killed (MariaDB, MySQL).
+            case 1053, 1927, 3169 -> true;
+            // Idle too long on MySQL. On MariaDB the number stands for a missing trigger.
+            case 4031 -> String.valueOf(error.getMessage()).contains("wait_timeout");
             default -> false;
         };
     }

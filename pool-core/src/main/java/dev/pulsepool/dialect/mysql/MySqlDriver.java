@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 class MySqlDriver {
 
     // The flags of the server's answers.
-    private static final int IN_TRANSACTION = 1;
+    static final int IN_TRANSACTION = 1;
     private static final int AUTO_COMMIT = 1 << 1;
     private static final int MORE_RESULTS = 1 << 3;
 
@@ -51,6 +51,14 @@ class MySqlDriver {
         } catch (DriverObject.OutOfReach missing) {
             Queries.tolerate(missing, connection, "what its driver keeps");
             return new MySqlDriver(connection);
+        }
+    }
+
+    /** A driver takes one of the two for the database, as its options say, and ignores the other. */
+    static void chooseDatabase(Connection connection, String database) throws SQLException {
+        connection.setCatalog(database);
+        if (!database.equalsIgnoreCase(connection.getCatalog())) {
+            connection.setSchema(database);
         }
     }
 
@@ -118,6 +126,12 @@ class MySqlDriver {
     boolean mayUseOwnRecord() throws SQLException {
         return true;
     }
+
+    /** Keeps the driver from skipping a commit or a rollback on an option's word, if it has such an option. */
+    void endEveryTransaction() throws SQLException {}
+
+    /** Keeps it from skipping the next commit or rollback on the word of an earlier answer. */
+    void assumeTransaction() throws SQLException {}
 
     /** The driver's own flag. */
     boolean readOnly() throws SQLException {

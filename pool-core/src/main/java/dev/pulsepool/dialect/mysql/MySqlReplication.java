@@ -15,7 +15,7 @@ import java.util.Set;
 
 /** Replication by GTIDs, on MySQL and on MariaDB. */
 final class MySqlReplication implements Replication {
-    private static final String ROLE = MySqlCancel.SERVER + ", @@global.read_only, @@global.innodb_read_only, ";
+    private static final String ROLE = MySqlCancel.SERVER + ", " + MySqlDialect.READ_ONLY + ", ";
     private static final String OF_MYSQL =
             ROLE + "@@global.gtid_executed, @@global.gtid_mode, @@global.server_uuid, DATABASE()";
     private static final String OF_MARIADB =

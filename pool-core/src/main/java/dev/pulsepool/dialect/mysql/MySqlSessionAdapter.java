@@ -14,7 +14,6 @@ import dev.pulsepool.settings.PoolSettings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -22,10 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps a MySQL or MariaDB connection clean, on whichever server sessions its driver has used for a borrow. */
 final class MySqlSessionAdapter extends SessionAdapter {
-
-    // Spelled out, since completion_type can make the plain ones begin a transaction or end the session.
-    static final String COMMIT = "COMMIT AND NO CHAIN NO RELEASE";
-    private static final String ROLLBACK = "ROLLBACK AND NO CHAIN NO RELEASE";
 
     private static final Effects OF_CHOOSING_A_DATABASE = Effects.of(Effects.DATABASE);
 
@@ -38,11 +33,12 @@ final class MySqlSessionAdapter extends SessionAdapter {
     private @Nullable ServerSession session;
     private @Nullable VariableUndo undo;
     private @Nullable Route route;
-    private @Nullable Baseline baseline;
+    private @Nullable SessionRestorer restorer;
     private @Nullable Boolean schemaIsDatabase;
     private @Nullable CommitReports commitReports;
     private boolean reusesStatements;
     private boolean chains;
+    private boolean proceduresReadIds;
 
     MySqlSessionAdapter(Connection connection, MySqlShared shared) throws SQLException {
         super(connection, shared.setup());
@@ -55,7 +51,9 @@ final class MySqlSessionAdapter extends SessionAdapter {
     @Override
     public @Nullable GeneratedIds generatedIds() {
         boolean direct = !traits.routed() && connection.getClass() == driver.connection.getClass();
-        return driver.isKnown() && !traits.shared() ? new MySqlIds(connection, driver, direct) : null;
+        return driver.isKnown() && !traits.shared()
+                ? new MySqlIds(connection, driver, direct, proceduresReadIds)
+                : null;
     }
 
     @Override
@@ -71,6 +69,8 @@ final class MySqlSessionAdapter extends SessionAdapter {
             // Before the session is read, so that a reset brings it back.
             commitReports = CommitReports.start(active);
         }
+        proceduresReadIds =
+                settings.hold().equals("transaction") && !traits.shared() && MySqlIds.findReaders(connection);
         boolean readOnly = settings.readOnly() || (!traits.routed() && driver.readOnly());
         // Asking also brings the driver's own record up to date.
         int isolation = connection.getTransactionIsolation();
@@ -87,18 +87,21 @@ final class MySqlSessionAdapter extends SessionAdapter {
         if (first != null) {
             adopt(first);
         }
-        if (!settings.autoCommit() && active.transactionState() == TransactionState.OPEN) {
-            endAnyTransaction(false);
-        }
+        endOwnTransaction();
         active.useOwnRecord(null);
+        if (traits.defers()) {
+            // No change of auto-commit follows that would end the transaction after all. The pool skips empty ones.
+            active.endEveryTransaction();
+        }
         schemaIsDatabase = driver.schemaIsDatabase();
         reusesStatements = driver.reusesStatements();
-        baseline = new Baseline(
+        Baseline baseline = new Baseline(
                 settings.autoCommit(),
                 readOnly,
                 isolation,
                 !traits.routed() && !traits.shared(),
                 connection.getCatalog());
+        restorer = first == null ? null : new SessionRestorer(shared, mySqlSetup, connection, first, route, baseline);
         return baseline;
     }
 
@@ -119,16 +122,7 @@ final class MySqlSessionAdapter extends SessionAdapter {
             route = (traits.shared() || !driver.isKnown()) ? null : new Route(shared, mySqlSetup, connection, first);
         } else {
             undo = new VariableUndo(shared, first);
-            // Those of an untried way back cost a listing of all variables, so they wait if a reset will give the
-            // chance.
-            Proof reset = shared.waysBack().ofReset();
-            boolean lastChance =
-                    !driver.isKnown() || first.hasHiddenState() || reset == Proof.WRONG || reset == Proof.UNAVAILABLE;
-            undo.readOriginals(shared.waysBack().undoableVariables().stream()
-                    .filter(name -> lastChance
-                            || MySqlSql.isUserVariable(name)
-                            || shared.waysBack().ofVariable(name) == Proof.PROVEN)
-                    .toList());
+            undo.readKnownOriginals();
         }
     }
 
@@ -196,6 +190,14 @@ final class MySqlSessionAdapter extends SessionAdapter {
     }
 
     @Override
+    public void assumeTransaction() throws SQLException {
+        // A routing driver would take the flag as leave to replay. There the return's change of auto-commit follows.
+        if (!traits.routed()) {
+            driver.assumeTransaction();
+        }
+    }
+
+    @Override
     public boolean chainsTransactions() {
         return chains;
     }
@@ -208,13 +210,23 @@ final class MySqlSessionAdapter extends SessionAdapter {
 
     @Override
     public void endAnyTransaction(boolean commit) throws SQLException {
-        Queries.execute(connection, commit ? COMMIT : ROLLBACK);
-        if (traits.routed()) {
-            // A routing driver keeps its own record of the transaction, to replay it or to stay on its host.
-            super.endAnyTransaction(commit);
-            if (chains) {
-                Queries.execute(connection, ROLLBACK);
-            }
+        if (!traits.routed()) {
+            Queries.execute(connection, commit ? MySqlSql.COMMIT : MySqlSql.ROLLBACK);
+            return;
+        }
+        // The MariaDB driver knows a commit only by this text. If the answer to another is lost, it replays the writes.
+        Queries.execute(connection, commit ? "COMMIT" : MySqlSql.ROLLBACK);
+        // A routing driver keeps its own record of the transaction, to replay it or to stay on its host.
+        super.endAnyTransaction(commit);
+        if (chains || transactionState() == TransactionState.OPEN) {
+            Queries.execute(connection, MySqlSql.ROLLBACK);
+        }
+    }
+
+    /** With auto-commit off, even reading variables can begin one. */
+    private void endOwnTransaction() throws SQLException {
+        if (!connection.getAutoCommit() && transactionState() == TransactionState.OPEN) {
+            endAnyTransaction(false);
         }
     }
 
@@ -236,117 +248,22 @@ final class MySqlSessionAdapter extends SessionAdapter {
         return !traits.routed();
     }
 
-    /** The sessions that this borrow has used. Null if one of them is out of reach. */
-    private @Nullable List<ServerSession> usedSessions() throws SQLException {
-        if (route != null) {
-            return route.used();
-        }
-        // A wrapper may have put another connection in its place.
-        MySqlDriver now = driver.isKnown() ? MySqlDriver.under(connection).active() : driver;
-        return session != null && session.is(now.sessionKey()) ? List.of(session) : null;
-    }
-
     @Override
     public boolean reset(boolean atHome, Runnable unlocked) throws SQLException {
-        List<ServerSession> used = usedSessions();
-        if (used == null || shared.waysBack().ofReset() == Proof.WRONG) {
-            return false;
-        }
-        for (ServerSession one : used) {
-            Runnable whenCleared = one == used.get(used.size() - 1) ? unlocked : () -> {};
-            if (!one.driver().alone(() -> reset(one, atHome && route == null, whenCleared))) {
-                return false;
-            }
-        }
-        resendModes();
-        return true;
-    }
-
-    private boolean reset(ServerSession one, boolean atHome, Runnable whenCleared) throws SQLException {
-        if (one.hasHiddenState() || !one.clear()) {
-            return false;
-        }
-        whenCleared.run();
-        try {
-            if (!one.restore(atHome)) {
-                return false;
-            }
-        } catch (SQLException e) {
-            if (connection.isClosed() || shared.waysBack().ofReset() != Proof.UNTRIED) {
-                throw e;
-            }
-            shared.waysBack().resetWentWrong("error " + e.getErrorCode() + " in setting its variables again");
-            return false;
-        }
-        if (setup.repeats() && one == session) {
-            String home = one.identity().database();
-            if (!atHome && home != null) {
-                one.use(home);
-            }
-            mySqlSetup.repeat(one);
-            if (!one.restoreModes() || !one.restore(atHome)) {
-                return false;
-            }
-        }
-        leadHome(one);
-        return one.verifyReset(atHome);
+        return restorer != null && restorer.reset(atHome, unlocked);
     }
 
     @Override
     public boolean restoreModes(Baseline wanted) throws SQLException {
-        if (session == null || (traits.routed() && route == null)) {
-            return super.restoreModes(wanted);
-        }
-        List<ServerSession> used = usedSessions();
-        if (used == null) {
-            return false;
-        }
-        for (ServerSession one : used) {
-            if (!one.driver().alone(() -> restoreModes(one))) {
-                return false;
-            }
-        }
-        resendModes();
-        return true;
-    }
-
-    private boolean restoreModes(ServerSession one) throws SQLException {
-        boolean reached = one.restoreModes();
-        if (reached) {
-            leadHome(one);
-        }
-        return reached;
-    }
-
-    /** A later change of database would reach only one of a routed connection's hosts. */
-    private void leadHome(ServerSession one) throws SQLException {
-        String home = homeDatabase();
-        if (route != null && home != null) {
-            one.use(home);
-        }
-    }
-
-    /** Each host's session is now as it was found, which may have been in the middle of a borrow with other modes. */
-    private void resendModes() throws SQLException {
-        if (route != null && baseline != null) {
-            connection.setReadOnly(baseline.readOnly());
-            connection.setTransactionIsolation(baseline.isolation());
-            connection.setAutoCommit(baseline.autoCommit());
-        }
-    }
-
-    private @Nullable String homeDatabase() {
-        if (session != null) {
-            return session.identity().database();
-        }
-        String catalog = baseline == null ? null : baseline.catalog();
-        return catalog == null || catalog.isEmpty() ? null : catalog;
+        return (restorer == null || (traits.routed() && route == null))
+                ? super.restoreModes(wanted)
+                : restorer.restoreModes();
     }
 
     @Override
     public boolean restoreCatalog(@Nullable String catalog, boolean doubted) throws SQLException {
-        String home = homeDatabase();
-        if (home == null) {
+        String home = session != null ? session.identity().database() : catalog;
+        if (home == null || home.isEmpty()) {
             return doubted && MySqlSql.select(connection, "DATABASE()", row -> row.getString(1) == null);
         }
         goTo(home, doubted);
@@ -357,28 +274,18 @@ final class MySqlSessionAdapter extends SessionAdapter {
         String believed = Boolean.TRUE.equals(schemaIsDatabase) ? connection.getSchema() : connection.getCatalog();
         if (doubted && database.equals(believed)) {
             // The driver would skip it.
-            Queries.execute(connection, "USE " + MySqlSql.quoteName(database));
+            MySqlSql.use(connection, database);
         } else {
-            chooseDatabase(connection, database);
+            MySqlDriver.chooseDatabase(connection, database);
         }
     }
 
     @Override
     public void setCatalog(String catalog, boolean doubted) throws SQLException {
-        if (doubted
-                && Objects.equals(catalog, connection.getCatalog())
-                && !Objects.toString(catalog, "").isEmpty()) {
-            goTo(catalog, true);
+        if (doubted && !Objects.toString(catalog, "").isEmpty() && catalog.equals(connection.getCatalog())) {
+            MySqlSql.use(connection, catalog);
         } else {
             connection.setCatalog(catalog);
-        }
-    }
-
-    /** A driver takes one of the two for the database, as its options say, and ignores the other. */
-    static void chooseDatabase(Connection connection, String database) throws SQLException {
-        connection.setCatalog(database);
-        if (!database.equalsIgnoreCase(connection.getCatalog())) {
-            connection.setSchema(database);
         }
     }
 
@@ -420,18 +327,16 @@ final class MySqlSessionAdapter extends SessionAdapter {
     public void readOriginals(Collection<String> names) throws SQLException {
         if (undo != null) {
             undo.readOriginals(names);
-            if (!connection.getAutoCommit() && transactionState() == TransactionState.OPEN) {
-                endAnyTransaction(false);
-            }
+            endOwnTransaction();
         }
     }
 
     @Override
     public boolean setVariables(Set<String> restored, Map<String, String> values) throws SQLException {
         boolean checks = shared.waysBack().anyUntried(restored);
-        boolean done = undo != null && usedSessions() != null && undo.set(restored, values);
-        if (checks && !connection.getAutoCommit() && transactionState() == TransactionState.OPEN) {
-            endAnyTransaction(false);
+        boolean done = undo != null && restorer != null && restorer.reachesAll() && undo.set(restored, values);
+        if (checks) {
+            endOwnTransaction();
         }
         return done;
     }

@@ -82,7 +82,7 @@ final class MySqlSetup {
         boolean ran = setup.runInitSql(on, afterReset);
         if (ran && driver.transactionState() != TransactionState.NONE) {
             // A transaction left open here would swallow the writes of borrowers who rely on auto-commit.
-            Queries.execute(on, MySqlSessionAdapter.COMMIT);
+            Queries.execute(on, MySqlSql.COMMIT);
         }
         return ran;
     }
@@ -93,7 +93,7 @@ final class MySqlSetup {
             Queries.execute(connection, "SET autocommit = 1");
         }
         if (now.database() != null && setup.effects().hasAny(Effects.DATABASE | Effects.OPAQUE)) {
-            MySqlSessionAdapter.chooseDatabase(connection, now.database());
+            MySqlDriver.chooseDatabase(connection, now.database());
         }
         if (!readOnlyBefore && isReadOnlyOnServer(now)) {
             connection.setReadOnly(true);

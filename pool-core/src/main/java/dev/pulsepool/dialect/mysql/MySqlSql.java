@@ -16,12 +16,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and writes MySQL's variables as SQL. A name is a plain identifier; a user variable's starts with @. */
+/** The pool's own SQL for MySQL. A variable's name is a plain identifier; a user variable's starts with @. */
 final class MySqlSql {
 
     private static final Pattern NUMBER = Pattern.compile("-?[0-9]{1,20}(\\.[0-9]{1,20})?");
     private static final Pattern PLAIN = Pattern.compile("[A-Za-z0-9 _,.:+/*=-]*");
     private static final String NO_LIMIT = "18446744073709551615";
+
+    // Spelled out, since completion_type can make the plain ones begin a transaction or end the session.
+    static final String COMMIT = "COMMIT AND NO CHAIN NO RELEASE";
+    static final String ROLLBACK = "ROLLBACK AND NO CHAIN NO RELEASE";
 
     /** A plain NULL would keep the type of the variable's last value. */
     static final String UNSET = "CAST(NULL AS BINARY)";
@@ -60,6 +64,11 @@ final class MySqlSql {
 
     static String quoteName(String name) {
         return "`" + name.replace("`", "``") + "`";
+    }
+
+    /** Changes the database without a word to the driver. */
+    static void use(Connection connection, String database) throws SQLException {
+        Queries.execute(connection, "USE " + quoteName(database));
     }
 
     private static String reference(String name) {

@@ -238,7 +238,7 @@ final class ServerSession {
     }
 
     void use(String database) throws SQLException {
-        Queries.execute(connection, "USE " + MySqlSql.quoteName(database));
+        MySqlSql.use(connection, database);
     }
 
     /** Compares the session with what it was, the first time that the pool resets one. */

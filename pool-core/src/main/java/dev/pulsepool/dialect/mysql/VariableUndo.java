@@ -76,6 +76,20 @@ final class VariableUndo {
         return shared.traits().resets() && !MySqlSql.isUserVariable(name) && waysBack.ofVariable(name) == Proof.UNTRIED;
     }
 
+    /** Reads a new session's way back for the variables that earlier borrowers have set. */
+    void readKnownOriginals() throws SQLException {
+        // Those of an untried way back cost a listing of all variables, so they wait if a reset will give the chance.
+        Proof reset = waysBack.ofReset();
+        boolean lastChance = !session.driver().isKnown()
+                || session.hasHiddenState()
+                || reset == Proof.WRONG
+                || reset == Proof.UNAVAILABLE;
+        readOriginals(waysBack.undoableVariables().stream()
+                .filter(name ->
+                        lastChance || MySqlSql.isUserVariable(name) || waysBack.ofVariable(name) == Proof.PROVEN)
+                .toList());
+    }
+
     void readOriginals(Collection<String> names) throws SQLException {
         List<String> lacking = names.stream().filter(this::lacksOriginal).toList();
         if (lacking.stream().anyMatch(this::needsReading)) {
