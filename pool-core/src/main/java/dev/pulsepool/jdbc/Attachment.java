@@ -253,7 +253,10 @@ public final class Attachment extends WatchedHandle {
         boolean asks = (kinds & Recall.ASKS_FOR_ID) != 0;
         boolean mayAskUnseen = (kinds & Recall.RUNS_UNSEEN) != 0 && ids.canBeSet();
         boolean unprovable = asks && !maySend && ownId.needsServer();
-        if (unprovable || ((asks || mayAskUnseen) && ownId.couldBeLost() && (ran & Recall.GENERATES) == 0)) {
+        boolean foreseen = ids.mayBeReadByProcedures() && !handle.source.asksForIdsAfterwards();
+        if (foreseen
+                || unprovable
+                || ((asks || mayAskUnseen) && ownId.couldBeLost() && (ran & Recall.GENERATES) == 0)) {
             handle.source.noteLateQuestionForId(ids);
         }
         boolean noneWillDo =

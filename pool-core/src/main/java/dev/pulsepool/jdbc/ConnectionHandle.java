@@ -147,6 +147,7 @@ public class ConnectionHandle extends Loan {
     public void commit() throws SQLException {
         if (!hasNothingToEnd()) {
             commitBy(connection -> {
+                beforeEnd();
                 connection.commit();
                 pooled.session().transactionEnded();
             });
@@ -157,11 +158,18 @@ public class ConnectionHandle extends Loan {
     public void rollback() throws SQLException {
         if (!hasNothingToEnd()) {
             send(connection -> {
+                beforeEnd();
                 connection.rollback();
                 pooled.session().transactionEnded();
             });
             answered();
             transactionEnded(false);
+        }
+    }
+
+    private void beforeEnd() throws SQLException {
+        if (hasOpenResources()) {
+            pooled.session().endingBeforeResults();
         }
     }
 

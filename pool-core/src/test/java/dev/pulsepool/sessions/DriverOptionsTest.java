@@ -11,6 +11,7 @@ import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.testkit.JdbcFlavor;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -54,6 +55,24 @@ class DriverOptionsTest {
                 }
                 assertThat(query(stage.observer, "SELECT v FROM t FOR UPDATE NOWAIT"))
                         .isEqualTo("1");
+            });
+        }
+    }
+
+    @Test
+    void aCommitIsSentWhileTheFirstStatementsRowsAreUnread() throws Exception {
+        try (Stage stage = Stage.on(JdbcFlavor.MARIADB)) {
+            stage.pools().onBoth(pool -> {
+                int before = stage.rows();
+                try (Connection connection = pool.getConnection()) {
+                    connection.setAutoCommit(false);
+                    try (Statement statement = connection.createStatement()) {
+                        statement.setFetchSize(1);
+                        statement.executeQuery("INSERT INTO t VALUES (1), (2), (3) RETURNING v");
+                        connection.commit();
+                    }
+                }
+                assertThat(stage.rows()).isEqualTo(before + 3);
             });
         }
     }

@@ -167,6 +167,31 @@ class LastIdIsOwnTest {
     }
 
     @Test
+    void aProcedureReadsTheIdOfSeveralInsertsInAnEarlierTransaction() throws SQLException {
+        assumeFalse(stage.postgres);
+        execute(stage.observer, "CREATE PROCEDURE child() INSERT INTO t VALUES (Last_Insert_Id())");
+        assertThat(idThatAProcedureReads()).isEqualTo("3");
+    }
+
+    @Test
+    void soDoesOneWhoseTextTheAccountMayNotSee() throws SQLException {
+        assumeFalse(stage.postgres);
+        String place = stage.database.name();
+        stage.admin("CREATE PROCEDURE " + place + ".child() INSERT INTO " + place + ".t VALUES (LAST_INSERT_ID())");
+        assertThat(idThatAProcedureReads()).isEqualTo("3");
+    }
+
+    private String idThatAProcedureReads() throws SQLException {
+        try (PulseDataSource later = stage.poolOfOne().hold("transaction").build();
+                Connection caller = later.getConnection()) {
+            Borrows.commitAfter(caller, connection -> execute(connection, INSERT, INSERT));
+            execute(later, INSERT);
+            execute(caller, "CALL child()");
+            return query(caller, "SELECT v FROM t");
+        }
+    }
+
+    @Test
     void aGivenKeyThatEqualsAnothersIdProvesNothing() throws SQLException {
         assumeFalse(stage.postgres);
         execute(stage.observer, "CREATE TABLE copies (id INT AUTO_INCREMENT PRIMARY KEY)");
