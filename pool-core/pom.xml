@@ -13,6 +13,10 @@
   <name>Pulse Pool Core</name>
   <description>The connection pool. Needs only JDBC and SLF4J.</description>
 
+  <properties>
+    <api.package>dev.pulsepool</api.package>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -118,7 +122,6 @@
       <!-- Compiles and runs the generators of src/build/java, unless their input is older than their last run. -->
       <plugin>
         <artifactId>maven-antrun-plugin</artifactId>
-        <version>3.1.0</version>
         <executions>
           <execution>
             <id>generate</id>

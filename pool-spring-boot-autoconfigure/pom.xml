@@ -14,6 +14,7 @@
   <description>Properties, DataSource, health and metrics for Spring Boot.</description>
 
   <properties>
+    <api.package>dev.pulsepool.spring</api.package>
     <dynamic-datasource.version>4.5.0</dynamic-datasource.version>
     <opentelemetry.version>1.68.0</opentelemetry.version>
     <spring-cloud.version>5.1.0</spring-cloud.version>
@@ -365,4 +366,35 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <!-- CycloneDX calls the dependencies of an optional dependency required, though they reach no user. -->
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>optional-neighbours</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <replaceregexp encoding="UTF-8" flags="gs" replace='\1"optional"'
+                                   match='("bom-ref" : "pkg:maven/(?!dev.pulsepool/|org.slf4j/).*?"scope" : )"\w+"'>
+                      <fileset dir="${project.build.directory}" includes="bom.json"/>
+                    </replaceregexp>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -14,6 +14,7 @@
   <description>The starter, with Narayana for transactions that span several databases.</description>
 
   <properties>
+    <api.package>dev.pulsepool.spring.xa</api.package>
     <jboss-transaction-spi.version>8.0.0.Final</jboss-transaction-spi.version>
     <jakarta-resource.version>2.1.0</jakarta-resource.version>
   </properties>

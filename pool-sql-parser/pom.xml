@@ -56,18 +56,6 @@
   </dependencies>
 
   <build>
-    <resources>
-      <resource>
-        <directory>src/main/resources</directory>
-      </resource>
-      <resource>
-        <directory>${project.basedir}/..</directory>
-        <targetPath>META-INF</targetPath>
-        <includes>
-          <include>LICENSE</include>
-        </includes>
-      </resource>
-    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -101,7 +89,7 @@
                 <filter>
                   <artifact>com.github.jsqlparser:jsqlparser</artifact>
                   <includes>
-                    <include>net/sf/jsqlparser/**</include>
+                    <include>net/sf/jsqlparser/**/*.class</include>
                   </includes>
                 </filter>
                 <filter>
@@ -109,6 +97,7 @@
                   <includes>
                     <include>dev/pulsepool/sql/Grammar.class</include>
                     <include>dev/pulsepool/sql/Grammar$*.class</include>
+                    <include>dev/pulsepool/sql/Grammar.java</include>
                   </includes>
                 </filter>
               </filters>
@@ -151,4 +140,75 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <!-- The Javadoc tool makes nothing for a module without public types. -->
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <skip>true</skip>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-jar-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>javadoc</id>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+                <configuration>
+                  <classifier>javadoc</classifier>
+                  <classesDirectory>src/main/javadoc</classesDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <!-- The sources jar has this project's own class. JSqlParser's sources are at its makers'. -->
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+            <configuration>
+              <createSourcesJar>true</createSourcesJar>
+              <shadeSourcesContent>true</shadeSourcesContent>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Anew, and before the shading. -->
+                <phase>prepare-package</phase>
+                <configuration>
+                  <forceCreation>true</forceCreation>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <!-- JSqlParser is optional only to Maven. The bill of materials must say that it is always there. -->
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>bundled-parser</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <replace dir="${project.build.directory}" includes="bom.json" encoding="UTF-8"
+                             token='"optional"' value='"required"'/>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
