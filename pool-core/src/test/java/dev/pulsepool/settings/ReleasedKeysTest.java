@@ -8,7 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Users' files hold the keys of release 0.1.0. The list may grow with a release, and never shrinks. */
+/** Users' files hold the keys of every release up to 0.2.0. The list may grow with a release, and never shrinks. */
 class ReleasedKeysTest {
 
     @Test

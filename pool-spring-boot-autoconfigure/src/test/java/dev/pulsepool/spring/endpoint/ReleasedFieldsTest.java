@@ -5,7 +5,12 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.pulsepool.PoolStatistics;
 import dev.pulsepool.PulseDataSource;
+import dev.pulsepool.PulsePool;
+import dev.pulsepool.ReplicaState;
+import dev.pulsepool.ReplicaStatus;
+import dev.pulsepool.spring.DoubtingPool;
 import dev.pulsepool.testkit.FakeDatabase;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -17,12 +22,26 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.slf4j.MDC;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.core.env.StandardEnvironment;
 
-/** Users' scripts read the endpoint's fields of release 0.1.0. The lists may grow with a release, and never shrink. */
+/** Users' scripts read the endpoint's fields up to release 0.2.0. The lists grow with a release, and never shrink. */
 class ReleasedFieldsTest {
 
     private static final String POOL = "/pools/orders";
+    private static final String COUNTS =
+            "active idle waiting open opening oneOff maxSize minIdle opened timeouts leaks handles pinned";
+
+    private record Replica(
+            String name,
+            ReplicaState state,
+            String problem,
+            Duration lag,
+            long reads,
+            double share,
+            PoolStatistics statistics)
+            implements ReplicaStatus {}
 
     private final FakeDatabase database = new FakeDatabase();
     private final PulseDataSource pool = PulseDataSource.builder()
@@ -33,7 +52,11 @@ class ReleasedFieldsTest {
             .leakSuspectTimeout(Duration.ofHours(1))
             .sqlStatisticsEnabled(true)
             .build();
-    private final PoolEndpoint endpoint = new PoolEndpoint(() -> Map.of("orders", pool));
+    private volatile PulsePool shown = pool;
+    private final PoolEndpoint endpoint = new PoolEndpoint(
+            () -> Map.of("orders", shown),
+            new StandardEnvironment(),
+            List.of(getClass().getPackageName()));
 
     @AfterEach
     void close() {
@@ -52,8 +75,7 @@ class ReleasedFieldsTest {
             awaitFields("", "time pools");
             awaitFields(
                     POOL, "status verdict counts heartbeat connections findings statements settings outages history");
-            awaitFields(
-                    POOL + "/counts", "active idle waiting open opening oneOff maxSize minIdle opened timeouts leaks");
+            awaitFields(POOL + "/counts", COUNTS);
             awaitFields(POOL + "/heartbeat", "state stale ageMs latencyMs");
             awaitFields(POOL + "/connections", "id state ageMs inStateMs oneOff alternateUser holder borrowedAt");
             awaitFields(POOL + "/statements", "sql count errors rows totalMs p50Ms p95Ms p99Ms maxMs");
@@ -77,6 +99,83 @@ class ReleasedFieldsTest {
 
         database.acceptConnects();
         awaitFields(POOL + "/outages", "end");
+    }
+
+    @Test
+    void aHolderThatWaitsForItselfHasEveryReleasedField() throws Exception {
+        endpoint.start();
+        awaitFields(POOL, "status");
+        Thread holder = new Thread(() -> {
+            MDC.put("traceId", "4bf92f35");
+            try (Connection held = pool.getConnection();
+                    Statement statement = held.createStatement()) {
+                statement.executeUpdate("DELETE FROM t");
+                pool.getConnection().close();
+            } catch (SQLException interrupted) {
+                // The test has seen the wait.
+            }
+        });
+        holder.start();
+        try {
+            awaitFields(POOL + "/deadlock", "threads sizeNeeded");
+            awaitFields(POOL + "/connections", "activity activityMs statement traceId frame borrowFrame");
+        } finally {
+            holder.interrupt();
+            holder.join();
+        }
+    }
+
+    @Test
+    void aPinnedConnectionHasEveryReleasedField() throws SQLException {
+        try (PulseDataSource sharing = PulseDataSource.builder()
+                        .url(database.url())
+                        .hold("transaction")
+                        .build();
+                Connection handle = sharing.getConnection();
+                Statement statement = handle.createStatement()) {
+            shown = sharing;
+            endpoint.start();
+            statement.execute("CREATE TEMPORARY TABLE t (v INT)");
+
+            awaitFields(POOL + "/connections", "pinnedBy");
+        }
+    }
+
+    @Test
+    void replicasHaveEveryReleasedField() throws SQLException {
+        // A fake server has no positions, so a real replica of it would have no lag.
+        ReplicaStatus lagging =
+                new Replica("a", ReplicaState.LAGGING, "behind", Duration.ofMinutes(1), 1, 1, pool.statistics());
+        try (FakeDatabase replica = new FakeDatabase();
+                PulseDataSource split = new PulseDataSource() {
+                    @Override
+                    public List<ReplicaStatus> replicas() {
+                        return List.of(lagging);
+                    }
+                }) {
+            split.setUrl(database.url());
+            split.setReplicas(Map.of("a.url", replica.url()));
+            split.setRoutingConsistency("any");
+            split.getConnection().close();
+            shown = split;
+            endpoint.start();
+
+            awaitFields(POOL + "/replicas", "name state problem lagMs reads share counts");
+            awaitFields(POOL + "/replicas/0/counts", COUNTS);
+            awaitFields(POOL + "/fallbacks", "BEHIND NO_REPLICA BUSY NO_POSITIONS SESSION STATEMENT");
+        }
+    }
+
+    @Test
+    void branchesInDoubtHaveEveryReleasedField() {
+        try (DoubtingPool doubting = new DoubtingPool(database)) {
+            doubting.doubt(1);
+            shown = doubting;
+            endpoint.start();
+
+            awaitFields(POOL + "/inDoubt", "count oldestMs branches");
+            awaitFields(POOL + "/inDoubt/branches", "id ageMs");
+        }
     }
 
     @Test
