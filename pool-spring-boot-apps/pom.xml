@@ -72,7 +72,7 @@
         <configuration>
           <java>
             <includes>
-              <include>src/it/*/src/*/java/**/*.java</include>
+              <include>src/*/*/src/*/java/**/*.java</include>
             </includes>
           </java>
         </configuration>
@@ -82,6 +82,7 @@
         <configuration>
           <sourceDirectories combine.self="override">
             <sourceDirectory>src/it</sourceDirectory>
+            <sourceDirectory>src/release</sourceDirectory>
           </sourceDirectories>
         </configuration>
       </plugin>
