@@ -124,7 +124,10 @@ public interface PulsePool {
      *
      * @throws IllegalArgumentException if the text is no position, or is one that the primary has not reached
      */
-    default void readAfter(String position) {}
+    default void readAfter(String position) {
+        // A wrapper that does not pass this on must not seem to keep the promise.
+        throw new UnsupportedOperationException(getClass().getName() + " does not implement readAfter.");
+    }
 
     /** This node's branches of global transactions that wait for recovery, oldest first. Empty without XA. */
     default List<BranchInDoubt> inDoubt() {

@@ -1,5 +1,6 @@
 package dev.pulsepool.connect;
 
+import dev.pulsepool.dialect.XaSupport;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.RunningStatement;
@@ -74,9 +75,14 @@ public final class PhysicalConnection {
 
     /** The driver's resource for one branch, or for one call of recovery. */
     public XAResource xaResource() throws SQLException {
-        XAResource resource = connection instanceof XaSource.WithResource own
-                ? own.xaResource()
-                : dialect.xa().resourceOf(connection);
+        XaSupport support = dialect.xa();
+        XAResource resource;
+        if (connection instanceof XaSource.WithResource own) {
+            XAResource replacement = support.replacesDriversResource() ? support.resourceOf(connection) : null;
+            resource = replacement != null ? replacement : own.xaResource();
+        } else {
+            resource = support.resourceOf(connection);
+        }
         if (resource == null) {
             throw cannotDoXa("the pool does not know the driver; give url, and xa.data-source-class-name");
         }

@@ -16,6 +16,11 @@ public interface XaSupport {
         return null;
     }
 
+    /** Whether {@link #resourceOf} also stands in for the resource of an {@code XADataSource} that the user has named. */
+    default boolean replacesDriversResource() {
+        return false;
+    }
+
     /** What keeps this server or login from two-phase commit, with the cure, or null. */
     default @Nullable String obstacle(Connection connection) throws SQLException {
         return null;

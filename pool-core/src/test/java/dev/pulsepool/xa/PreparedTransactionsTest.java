@@ -51,10 +51,10 @@ class PreparedTransactionsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"SET LOCAL, false", "SET, false", "SET LOCAL, true"})
-    void aBranchThatTookARoleIsFinishedOnItsConnectionAndByRecovery(String set, boolean proxy) throws Exception {
+    @CsvSource({"SET LOCAL, proxy=false", "SET, proxy=false", "SET LOCAL, proxy=true", "SET LOCAL, xa.data-source-class-name=org.postgresql.xa.PGXADataSource"})
+    void aBranchThatTookARoleIsFinishedOnItsConnectionAndByRecovery(String set, String setting) throws Exception {
         String takeRole = set + " ROLE " + role("_tenant");
-        PulseDataSource pool = bank.pool("proxy=" + proxy, "max-size=1");
+        PulseDataSource pool = bank.pool(setting, "max-size=1");
         for (boolean commit : new boolean[] {false, true}) {
             Transaction transaction = bank.manager.begin();
             execute(pool, takeRole, insert(1));

@@ -31,6 +31,11 @@ final class PostgresXa implements XaSupport {
     }
 
     @Override
+    public boolean replacesDriversResource() {
+        return true;
+    }
+
+    @Override
     public String readSchemas(Connection connection) throws SQLException {
         return PostgresSettings.valueOf(connection, SEARCH_PATH);
     }
