@@ -1,5 +1,6 @@
 package dev.pulsepool.sql;
 
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import dev.pulsepool.sql.Statements.Span;
 import java.util.ArrayDeque;
 import java.util.BitSet;
@@ -64,7 +65,7 @@ final class Clauses {
                 && outer.cases == 0
                 && (tokens.isAny(open - 1, FILTERS) || tokens.is(open - 1, "or"))
                 && !tokens.is(tokens.partner(open) + 1, "and")
-                && tokens.kind(tokens.partner(open) + 1) != Cursor.Kind.SYMBOL;
+                && tokens.kind(tokens.partner(open) + 1) != Token.SYMBOL;
         return level;
     }
 

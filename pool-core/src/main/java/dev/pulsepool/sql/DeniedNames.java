@@ -1,6 +1,6 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.sql.Cursor.Kind;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -45,7 +45,7 @@ final class DeniedNames {
             if (i == 0 || tokens.is(i - 1, ';')) {
                 choosesSchema = tokens.isAny(i, CHOOSING_SCHEMAS);
             }
-            String name = choosesSchema && tokens.kind(i) == Kind.STRING
+            String name = choosesSchema && tokens.kind(i) == Token.STRING
                     ? tokens.content(i).toLowerCase(Locale.ROOT)
                     : tokens.name(i);
             boolean qualifies = tokens.is(i + 1, '.');

@@ -1,6 +1,6 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.sql.Cursor.Kind;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import java.util.List;
 import java.util.regex.Pattern;
 
@@ -31,7 +31,7 @@ final class EmptyConditions {
     /** Whether the range has nothing but 1=1, 1=0, TRUE and FALSE, joined by AND and NOT. */
     boolean isOne(int from, int to) {
         for (int i = from; i < to; i++) {
-            boolean digit = tokens.kind(i) == Kind.NUMBER
+            boolean digit = tokens.kind(i) == Token.NUMBER
                     && (tokens.text(i).equals("1") || tokens.text(i).equals("0"))
                     && (tokens.is(i - 1, '=') || tokens.is(i + 1, '='));
             if (!(digit || tokens.isAny(i, WORDS) || tokens.is(i, '=') || tokens.is(i, '(') || tokens.is(i, ')'))) {
@@ -52,8 +52,8 @@ final class EmptyConditions {
         while (tokens.is(last, ')')) {
             last--;
         }
-        boolean literal = tokens.kind(last) == Kind.NUMBER
-                || tokens.kind(last) == Kind.STRING
+        boolean literal = tokens.kind(last) == Token.NUMBER
+                || tokens.kind(last) == Token.STRING
                 || (tokens.isAny(last, LITERALS) && tokens.is(last - 1, '='));
         return enclosed && (!literal || tokens.is(last - 1, "escape"));
     }

@@ -1,6 +1,6 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.sql.Cursor.Kind;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 
 /** SQL as the parser gets it: with stand-ins for the values, and for valid phrases that it does not know. */
 final class ParserInput {
@@ -20,7 +20,7 @@ final class ParserInput {
 
     /** Returns how many tokens it stood in for. */
     private static int append(Tokens tokens, int i, StringBuilder text) {
-        if (tokens.is(i, '{') && tokens.kind(i + 2) == Kind.STRING && tokens.is(i + 3, '}')) {
+        if (tokens.is(i, '{') && tokens.kind(i + 2) == Token.STRING && tokens.is(i + 3, '}')) {
             // A JDBC date, which the parser would want to be a real one.
             text.append("'s'");
             return 4;

@@ -1,7 +1,7 @@
 package dev.pulsepool.sql;
 
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import dev.pulsepool.dialect.scan.Syntax;
-import dev.pulsepool.sql.Cursor.Kind;
 import dev.pulsepool.sql.Statements.Span;
 import java.util.HashSet;
 import java.util.List;
@@ -41,7 +41,7 @@ final class Quoting {
                 i = to;
             } else if (sets && tokens.name(i).equals(POSTGRES_MODE)) {
                 changed |= byPostgresMode(tokens, i + 2, start);
-            } else if (tokens.kind(i + 2) == Kind.STRING
+            } else if (tokens.kind(i + 2) == Token.STRING
                     && tokens.name(i).equals("set_config")
                     && tokens.content(i + 2).equalsIgnoreCase(POSTGRES_MODE)) {
                 changed |= tokens.is(i + 5, ',') ? byPostgresMode(tokens, i + 4, start) : BACKSLASHES;
@@ -59,11 +59,11 @@ final class Quoting {
         StringBuilder text = new StringBuilder();
         boolean literal = false;
         for (int i = from; i < to; i++) {
-            if (tokens.kind(i) == Kind.STRING) {
+            if (tokens.kind(i) == Token.STRING) {
                 literal = true;
                 text.append(tokens.content(i).toLowerCase(Locale.ROOT));
             } else if (tokens.is(i, '?')
-                    || !(tokens.kind(i) == Kind.SYMBOL
+                    || !(tokens.kind(i) == Token.SYMBOL
                             || holdsMode(tokens, i)
                             || tokens.name(i).equals("session")
                             || tokens.isAny(i, HARMLESS))) {
@@ -83,7 +83,7 @@ final class Quoting {
 
     private static int byPostgresMode(Tokens tokens, int value, Syntax start) {
         Set<String> same = start.backslashEscapes() ? OFF : ON;
-        return tokens.kind(value) != Kind.END
+        return tokens.kind(value) != Token.END
                         && same.contains(tokens.content(value).toLowerCase(Locale.ROOT))
                 ? NOTHING
                 : BACKSLASHES;

@@ -1,6 +1,7 @@
 package dev.pulsepool.sql;
 
 import dev.pulsepool.dialect.scan.SqlLexer;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import dev.pulsepool.dialect.scan.Syntax;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -38,7 +39,7 @@ final class Shape {
     }
 
     private final String sql;
-    private final Cursor cursor;
+    private final SqlLexer lexer;
     private final StringBuilder out = new StringBuilder();
     private final Deque<Group> groups = new ArrayDeque<>();
 
@@ -46,54 +47,45 @@ final class Shape {
     private int lastEnd;
     private int signAt = -1;
     private int rowCommaAt = -1;
-    private long steps;
 
-    Shape(String sql, Syntax syntax) {
+    private Shape(String sql, Syntax syntax) {
         this.sql = sql;
-        this.cursor = new Cursor(sql, syntax, SqlLexer.Versions.ALL);
+        this.lexer = new SqlLexer(sql, syntax);
     }
 
     static String of(String sql, Syntax syntax) {
         return new Shape(sql, syntax).read();
     }
 
-    String read() {
+    private String read() {
         while (out.length() <= LONGEST && advance()) {
-            if (rowCommaAt >= 0 && cursor.isSymbol('(')) {
+            if (rowCommaAt >= 0 && lexer.isSymbol('(')) {
                 dropRow();
-            } else if (!cursor.isStringPrefix()) {
+            } else if (!lexer.isStringPrefix()) {
                 write();
             }
         }
         return out.length() > LONGEST ? out.substring(0, LONGEST) + "..." : out.toString();
     }
 
-    /** The work done: characters passed over, copied and compared. */
-    long steps() {
-        return steps;
-    }
-
     private boolean advance() {
-        int from = cursor.end;
-        boolean more = cursor.next();
-        steps += 1 + Math.abs(cursor.end - from);
-        return more;
+        return lexer.next() != Token.END;
     }
 
     private void write() {
         After before = after;
         int sign = signAt;
         signAt = -1;
-        rowCommaAt = before == After.ROW && cursor.isSymbol(',') ? out.length() : -1;
+        rowCommaAt = before == After.ROW && lexer.isSymbol(',') ? out.length() : -1;
         Group group = groups.peek();
-        if (group != null && group.opened == After.IN && (cursor.isSymbol(',') || cursor.isSymbol(')'))) {
+        if (group != null && group.opened == After.IN && (lexer.isSymbol(',') || lexer.isSymbol(')'))) {
             endEntry(group);
         }
         // Comments and white space of any length become one space.
         if (!out.isEmpty() && followsGap()) {
             out.append(' ');
         }
-        lastEnd = cursor.end;
+        lastEnd = lexer.end();
         if (isValue(before)) {
             if (sign >= 0) {
                 out.setLength(sign);
@@ -102,45 +94,44 @@ final class Shape {
             after = After.OPERAND;
             return;
         }
-        if (before == After.OPERATOR && (cursor.isSymbol('-') || cursor.isSymbol('+'))) {
+        if (before == After.OPERATOR && (lexer.isSymbol('-') || lexer.isSymbol('+'))) {
             signAt = out.length();
         }
-        int length = Math.min(cursor.end - cursor.start, LONGEST + 1);
-        out.append(sql, cursor.start, cursor.start + length);
-        steps += length;
-        after = cursor.kind == Cursor.Kind.SYMBOL ? afterSymbol(before) : afterWord();
+        int length = Math.min(lexer.end() - lexer.start(), LONGEST + 1);
+        out.append(sql, lexer.start(), lexer.start() + length);
+        after = lexer.token() == Token.SYMBOL ? afterSymbol(before) : afterWord();
     }
 
     private boolean followsGap() {
         // A string's prefix is no gap.
-        return cursor.start > lastEnd && "xXbBnN_".indexOf(sql.charAt(lastEnd)) < 0;
+        return lexer.start() > lastEnd && "xXbBnN_".indexOf(sql.charAt(lastEnd)) < 0;
     }
 
     private boolean isValue(After before) {
-        return cursor.kind == Cursor.Kind.STRING
-                || cursor.kind == Cursor.Kind.NUMBER
-                || (before == After.OPERATOR && (cursor.is("null") || cursor.is("true") || cursor.is("false")));
+        return lexer.token() == Token.STRING
+                || lexer.token() == Token.NUMBER
+                || (before == After.OPERATOR && (lexer.is("null") || lexer.is("true") || lexer.is("false")));
     }
 
     private After afterSymbol(After before) {
-        if (cursor.isSymbol('(')) {
+        if (lexer.isSymbol('(')) {
             groups.push(new Group(before, out.length()));
-        } else if (cursor.isSymbol(')')) {
+        } else if (lexer.isSymbol(')')) {
             Group closed = groups.poll();
             return closed != null && closed.opened == After.VALUES ? After.ROW : After.OPERAND;
         }
-        return cursor.isSymbol('?') || cursor.isSymbol(']') ? After.OPERAND : After.OPERATOR;
+        return lexer.isSymbol('?') || lexer.isSymbol(']') ? After.OPERAND : After.OPERATOR;
     }
 
     private After afterWord() {
-        if (cursor.is("in")) {
+        if (lexer.is("in")) {
             return After.IN;
         }
-        if (cursor.is("values") || cursor.is("value")) {
+        if (lexer.is("values") || lexer.is("value")) {
             return After.VALUES;
         }
         for (String keyword : BEFORE_A_VALUE) {
-            if (cursor.is(keyword)) {
+            if (lexer.is(keyword)) {
                 return After.OPERATOR;
             }
         }
@@ -165,7 +156,6 @@ final class Shape {
 
     private boolean same(int former, int present) {
         for (int i = 0; present + i < out.length(); i++) {
-            steps++;
             if (out.charAt(former + i) != out.charAt(present + i)) {
                 return false;
             }
@@ -178,9 +168,9 @@ final class Shape {
         rowCommaAt = -1;
         int depth = 1;
         while (depth > 0 && advance()) {
-            depth += cursor.isSymbol('(') ? 1 : cursor.isSymbol(')') ? -1 : 0;
+            depth += lexer.isSymbol('(') ? 1 : lexer.isSymbol(')') ? -1 : 0;
         }
-        lastEnd = cursor.end;
+        lastEnd = lexer.end();
         after = After.ROW;
     }
 }

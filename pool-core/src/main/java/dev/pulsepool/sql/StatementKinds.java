@@ -30,6 +30,9 @@ final class StatementKinds {
     private final Set<String> kinds = new HashSet<>();
     private boolean ddl;
     private boolean lacksWhere;
+    // The heads in a block overlap, so a search for writes goes on where the last one stopped.
+    private int searchedTo;
+    private int lastWrite = -1;
 
     StatementKinds(Tokens tokens, Span statement) {
         this.tokens = tokens;
@@ -70,13 +73,16 @@ final class StatementKinds {
 
     private void read(int head, int to) {
         ddl |= tokens.isAny(head, DDL);
-        boolean writes = note(head, to);
-        for (int i = head + 1; tokens.isAny(head, WRAPPERS) && i < to; i++) {
-            if (!tokens.isAny(i - 1, BEFORE_CLAUSE)) {
-                writes |= note(i, to);
+        note(head, to);
+        if (tokens.isAny(head, WRAPPERS)) {
+            for (int i = Math.max(head + 1, searchedTo); i < to; i++) {
+                if (!tokens.isAny(i - 1, BEFORE_CLAUSE) && note(i, to)) {
+                    lastWrite = i;
+                }
             }
+            searchedTo = to;
         }
-        if (tokens.is(head, "with") && !writes) {
+        if (tokens.is(head, "with") && lastWrite < head) {
             kinds.add("select");
         }
         kinds.add(tokens.is(head, "desc") ? "describe" : tokens.name(head));

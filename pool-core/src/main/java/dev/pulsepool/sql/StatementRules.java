@@ -1,6 +1,6 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.sql.Cursor.Kind;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import dev.pulsepool.sql.Statements.Span;
 import java.util.Collections;
 import java.util.List;
@@ -74,7 +74,7 @@ final class StatementRules {
         for (int i = statement.from() + 1; i < statement.to(); i++) {
             boolean limit = tokens.name(i).equals("group_concat_max_len");
             boolean userVariable = tokens.isName(i) && tokens.is(i - 1, '@') && !tokens.is(i - 2, '@');
-            if (!(limit || userVariable || tokens.kind(i) == Kind.NUMBER || tokens.is(i, '@') || tokens.is(i, '='))) {
+            if (!(limit || userVariable || tokens.kind(i) == Token.NUMBER || tokens.is(i, '@') || tokens.is(i, '='))) {
                 return false;
             }
             named |= limit;
@@ -93,12 +93,12 @@ final class StatementRules {
 
     private static boolean usesFile(Tokens tokens, int i, boolean copies) {
         if (tokens.is(i, "into")) {
-            return (tokens.is(i + 1, "outfile") || tokens.is(i + 1, "dumpfile")) && tokens.kind(i + 2) == Kind.STRING;
+            return (tokens.is(i + 1, "outfile") || tokens.is(i + 1, "dumpfile")) && tokens.kind(i + 2) == Token.STRING;
         }
         if (copies && (tokens.is(i, "from") || tokens.is(i, "to"))) {
-            return tokens.kind(i + 1) == Kind.STRING || tokens.is(i + 1, "program") || tokens.is(i + 2, '&');
+            return tokens.kind(i + 1) == Token.STRING || tokens.is(i + 1, "program") || tokens.is(i + 2, '&');
         }
-        return tokens.is(i, "infile") && tokens.kind(i + 1) == Kind.STRING;
+        return tokens.is(i, "infile") && tokens.kind(i + 1) == Token.STRING;
     }
 
     private static void note(Set<GuardRule> broken, GuardRule rule, boolean isBroken) {

@@ -1,6 +1,6 @@
 package dev.pulsepool.sql;
 
-import dev.pulsepool.sql.Cursor.Kind;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -142,7 +142,7 @@ final class Tautologies {
     }
 
     private boolean isTrue(int from, int to, boolean mayJoinText) {
-        boolean piece = mayJoinText && to - from == 1 && tokens.kind(from) == Kind.STRING;
+        boolean piece = mayJoinText && to - from == 1 && tokens.kind(from) == Token.STRING;
         return !piece && truth(from, to, 0) == Truth.TRUE;
     }
 
@@ -197,7 +197,7 @@ final class Tautologies {
             if (isComparison(i)) {
                 return comparison(from, i, to);
             }
-            if (i > from && tokens.kind(i) == Kind.WORD && !tokens.is(i - 1, '.') && constant(from, i) != null) {
+            if (i > from && tokens.kind(i) == Token.WORD && !tokens.is(i - 1, '.') && constant(from, i) != null) {
                 boolean negated = tokens.is(i, "not");
                 Truth plain = predicate(from, i, negated ? i + 1 : i, to);
                 return negated ? plain.not() : plain;
@@ -280,13 +280,13 @@ final class Tautologies {
         int layers = layers(start, end);
         int from = start + layers;
         int length = end - layers - from;
-        if (length == 2 && (tokens.is(from, '-') || tokens.is(from, '+')) && tokens.kind(from + 1) == Kind.NUMBER) {
+        if (length == 2 && (tokens.is(from, '-') || tokens.is(from, '+')) && tokens.kind(from + 1) == Token.NUMBER) {
             return tokens.text(from) + tokens.text(from + 1);
         }
         if (length != 1) {
             return null;
         }
-        if (tokens.kind(from) == Kind.NUMBER || tokens.kind(from) == Kind.STRING) {
+        if (tokens.kind(from) == Token.NUMBER || tokens.kind(from) == Token.STRING) {
             return tokens.content(from);
         }
         return tokens.is(from, "true") ? "1" : tokens.is(from, "false") ? "0" : null;

@@ -1,8 +1,8 @@
 package dev.pulsepool.sql;
 
 import dev.pulsepool.dialect.scan.SqlLexer;
+import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import dev.pulsepool.dialect.scan.Syntax;
-import dev.pulsepool.sql.Cursor.Kind;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -10,7 +10,7 @@ import java.util.Locale;
 /** One reading of SQL as tokens that can be looked at in any order. An index outside them matches nothing. */
 final class Tokens {
 
-    private static final Kind[] KINDS = Kind.values();
+    private static final Token[] KINDS = Token.values();
 
     final boolean mysql;
 
@@ -25,25 +25,25 @@ final class Tokens {
     Tokens(String sql, Syntax syntax, SqlLexer.Versions versions) {
         this.sql = sql;
         this.mysql = syntax.mysql();
-        Cursor cursor = new Cursor(sql, syntax, versions);
-        while (cursor.next()) {
-            if (!cursor.isStringPrefix()) {
-                add(cursor);
+        SqlLexer lexer = new SqlLexer(sql, syntax, versions);
+        while (lexer.next() != Token.END) {
+            if (!lexer.isStringPrefix()) {
+                add(lexer);
             }
         }
         partners = new int[size];
         pairParentheses();
     }
 
-    private void add(Cursor cursor) {
+    private void add(SqlLexer lexer) {
         if (size == kinds.length) {
             kinds = Arrays.copyOf(kinds, size * 2);
             starts = Arrays.copyOf(starts, size * 2);
             ends = Arrays.copyOf(ends, size * 2);
         }
-        kinds[size] = (byte) cursor.kind.ordinal();
-        starts[size] = cursor.start;
-        ends[size++] = cursor.end;
+        kinds[size] = (byte) lexer.token().ordinal();
+        starts[size] = lexer.start();
+        ends[size++] = lexer.end();
     }
 
     private void pairParentheses() {
@@ -88,17 +88,17 @@ final class Tokens {
         return Math.max(i, partners[i]) + 1;
     }
 
-    Kind kind(int i) {
-        return i >= 0 && i < size ? KINDS[kinds[i]] : Kind.END;
+    Token kind(int i) {
+        return i >= 0 && i < size ? KINDS[kinds[i]] : Token.END;
     }
 
     boolean is(int i, char symbol) {
-        return kind(i) == Kind.SYMBOL && sql.charAt(starts[i]) == symbol;
+        return kind(i) == Token.SYMBOL && sql.charAt(starts[i]) == symbol;
     }
 
     /** Whether this is the keyword, and not a name that is spelled like it, as in t.where or @where. */
     boolean is(int i, String keyword) {
-        return kind(i) == Kind.WORD
+        return kind(i) == Token.WORD
                 && ends[i] - starts[i] == keyword.length()
                 && sql.regionMatches(true, starts[i], keyword, 0, keyword.length())
                 && !is(i - 1, '.')
@@ -106,7 +106,7 @@ final class Tokens {
     }
 
     boolean isAny(int i, List<String> keywords) {
-        if (kind(i) == Kind.WORD) {
+        if (kind(i) == Token.WORD) {
             for (String keyword : keywords) {
                 if (is(i, keyword)) {
                     return true;
@@ -117,7 +117,7 @@ final class Tokens {
     }
 
     boolean isName(int i) {
-        return kind(i) == Kind.WORD || kind(i) == Kind.QUOTED_NAME;
+        return kind(i) == Token.WORD || kind(i) == Token.QUOTED_NAME;
     }
 
     /** A name without its quotes and in lower case; empty for any other token. */
@@ -127,7 +127,7 @@ final class Tokens {
 
     /** The text without its quotes. */
     String content(int i) {
-        boolean quoted = kind(i) == Kind.QUOTED_NAME || kind(i) == Kind.STRING;
+        boolean quoted = kind(i) == Token.QUOTED_NAME || kind(i) == Token.STRING;
         return quoted ? sql.substring(starts[i] + 1, Math.max(starts[i] + 1, ends[i] - 1)) : text(i);
     }
 

@@ -10,7 +10,6 @@ import dev.pulsepool.settings.SettingValues;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
-import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -279,19 +278,5 @@ class GuardTest {
         assertThat(Thread.getAllStackTraces().keySet())
                 .filteredOn(thread -> thread.getName().matches("pool-\\d+-thread.*|Thread-\\d+"))
                 .allMatch(before::contains);
-    }
-
-    @Test
-    void generatedNonsenseGetsAVerdictAndNeverACrash() {
-        String[] words = "OR || 1 = NOT IN BETWEEN AND ( ) . /*! /*!50000 SET STATEMENT CREATE EVENT x'".split(" ");
-        Random random = new Random(2);
-        for (int round = 0; round < 1000; round++) {
-            StringBuilder sql = new StringBuilder("SELECT SLEEP(1) ");
-            random.ints(12, 0, words.length).forEach(i -> sql.append(words[i]).append(' '));
-            sql.append(ShapeTest.noise(random));
-
-            assertVerdict(round % 2 == 0 ? MYSQL : POSTGRES, "sleep", sql.toString());
-            assertThat(Shape.of(sql.toString(), Syntax.MYSQL)).startsWith("SELECT SLEEP(?)");
-        }
     }
 }

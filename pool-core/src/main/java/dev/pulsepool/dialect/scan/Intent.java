@@ -15,6 +15,8 @@ public final class Intent {
     };
     private static final String[] END = {"COMMIT", "ROLLBACK", "END", "ABORT"};
     private static final String[] LOCKING = {"UPDATE", "SHARE", "INTO"};
+    // EXPLAIN ANALYZE runs these.
+    private static final String[] EXPLAINED_WRITE = {"CREATE", "EXECUTE", "REFRESH"};
     // A replica has locks of its own, so these would seem to work there.
     private static final String[] ABOUT_LOCKS = {
         "pg_advisory_xact_lock",
@@ -77,39 +79,32 @@ public final class Intent {
 
     private void readStatement(SqlLexer lexer) {
         statements++;
-        boolean query = isAny(lexer, QUERY);
-        boolean mayLeadToChange = lexer.is("WITH") || lexer.is("EXPLAIN");
+        boolean query = lexer.isAny(QUERY);
+        boolean explains = lexer.is("EXPLAIN");
+        boolean mayLeadToChange = explains || lexer.is("WITH");
         queries += query ? 1 : 0;
-        changes += isAny(lexer, CHANGE) ? 1 : 0;
-        otherWrites += isAny(lexer, OTHER_WRITE) ? 1 : 0;
-        names = statements == 1 && isAny(lexer, NAMING);
+        changes += lexer.isAny(CHANGE) ? 1 : 0;
+        otherWrites += lexer.isAny(OTHER_WRITE) ? 1 : 0;
+        names = statements == 1 && lexer.isAny(NAMING);
         boolean setsMode = lexer.is("SET") || lexer.is("START") || lexer.is("BEGIN");
-        ends = isAny(lexer, END);
+        ends = lexer.isAny(END);
         boolean control = ends;
         boolean prepares = lexer.is("PREPARE");
         boolean negated = false;
         while (lexer.next() != Token.END && !lexer.isSymbol(';')) {
-            locksOrStores |= query && (isAny(lexer, LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
+            locksOrStores |= query && (lexer.isAny(LOCKING) || (mayLeadToChange && lexer.is("DELETE")));
+            locksOrStores |= explains && lexer.isAny(EXPLAINED_WRITE);
             returns |= lexer.is("RETURNING");
             otherWrites += setsMode && lexer.is("WRITE") ? 1 : 0;
             for (String function : ABOUT_LOCKS) {
                 aboutLocks |= lexer.names(function);
             }
-            ends = ends && (negated || !isAny(lexer, GOING_ON));
+            ends = ends && (negated || !lexer.isAny(GOING_ON));
             negated = lexer.is("NO");
             control = (control && !lexer.is("TO")) || (prepares && lexer.is("TRANSACTION"));
             prepares = false;
         }
         controls |= control;
-    }
-
-    private static boolean isAny(SqlLexer lexer, String[] keywords) {
-        for (String keyword : keywords) {
-            if (lexer.is(keyword)) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /** Whether it is only queries, and they neither lock rows nor store their result. */
@@ -121,7 +116,8 @@ public final class Intent {
     public boolean declaresReadOnly() {
         SqlLexer lexer = new SqlLexer(sql, syntax);
         for (String word : DECLARATION) {
-            if (lexer.next() != Token.WORD || !lexer.is(word)) {
+            lexer.next();
+            if (!lexer.is(word)) {
                 return false;
             }
         }

@@ -42,8 +42,8 @@ final class MySqlScan extends SqlScan {
     private boolean inSet;
     private int depth;
 
-    MySqlScan(String sql, Syntax syntax) {
-        super(sql, syntax);
+    MySqlScan(SqlLexer lexer) {
+        super(lexer);
     }
 
     @Override
@@ -51,14 +51,14 @@ final class MySqlScan extends SqlScan {
         inSet = false;
         depth = 0;
         assignsArguments = false;
-        if (isAny(HARMLESS)) {
+        if (lexer.isAny(HARMLESS)) {
             return NONE;
         }
         if (lexer.is("LOAD") || lexer.is("CALL")) {
             assignsArguments = true;
             return lexer.is("CALL") ? Effects.CALL : NONE;
         }
-        if (isAny(TRANSACTIONAL)) {
+        if (lexer.isAny(TRANSACTIONAL)) {
             return Effects.TRANSACTION;
         }
         if (take("SET")) {
@@ -71,7 +71,7 @@ final class MySqlScan extends SqlScan {
         }
         if (take("CREATE")) {
             // MariaDB replaces a database by dropping it first.
-            if (take("OR") && take("REPLACE") && isAny(DATABASE)) {
+            if (take("OR") && take("REPLACE") && lexer.isAny(DATABASE)) {
                 return Effects.DATABASE;
             }
             return createsTemporary() ? Effects.TEMPORARY_TABLE : NONE;
@@ -84,12 +84,12 @@ final class MySqlScan extends SqlScan {
                 return Effects.RELEASE;
             }
             // Dropping the current database leaves the session without one.
-            return isAny(DATABASE) ? Effects.DATABASE : NONE;
+            return lexer.isAny(DATABASE) ? Effects.DATABASE : NONE;
         }
         if (lexer.is("USE")) {
             return Effects.DATABASE;
         }
-        return isAny(LOCKING) ? Effects.LOCK : Effects.UNKNOWN;
+        return lexer.isAny(LOCKING) ? Effects.LOCK : Effects.UNKNOWN;
     }
 
     private int set() {
@@ -108,17 +108,17 @@ final class MySqlScan extends SqlScan {
         if (lexer.inExecutableComment()) {
             return Effects.UNKNOWN;
         }
-        if (isAny(IDENTITY)) {
+        if (lexer.isAny(IDENTITY)) {
             return Effects.IDENTITY;
         }
         if (lexer.is("RESOURCE")) {
             return Effects.PERMANENT;
         }
-        if (isAny(BEYOND_THE_SESSION)) {
+        if (lexer.isAny(BEYOND_THE_SESSION)) {
             return Effects.STATE;
         }
         if (takeSymbol('@')) {
-            return takeSymbol('@') ? systemVariable() : assignedTo("@" + takeName());
+            return takeSymbol('@') ? systemVariable() : assignedTo(takeUserVariable());
         }
         if ((take("SESSION") || take("LOCAL")) && lexer.is("TRANSACTION")) {
             inSet = false;
@@ -175,7 +175,7 @@ final class MySqlScan extends SqlScan {
     private int into() {
         int effects = NONE;
         while (takeSymbol('@')) {
-            effects |= assigns("@" + takeName());
+            effects |= assigns(takeUserVariable());
             if (!takeSymbol(',')) {
                 break;
             }
@@ -188,9 +188,21 @@ final class MySqlScan extends SqlScan {
         if (takeSymbol('@')) {
             return NONE;
         }
-        String name = "@" + takeName();
+        String name = takeUserVariable();
         boolean assigned = takeSymbol(':') && takeSymbol('=');
         return assigned || assignsArguments ? assigns(name) : NONE;
+    }
+
+    /** Its name may have dots anywhere, and ends at the first gap. Gives a bare @ for one that is quoted. */
+    private String takeUserVariable() {
+        StringBuilder name = new StringBuilder("@");
+        int end = lexer.start();
+        while (lexer.start() == end && (lexer.token() == SqlLexer.Token.WORD || lexer.isSymbol('.'))) {
+            name.append(lexer.text());
+            end = lexer.end();
+            lexer.next();
+        }
+        return name.toString();
     }
 
     private int ofName() {

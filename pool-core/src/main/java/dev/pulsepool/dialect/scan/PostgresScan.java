@@ -54,21 +54,21 @@ final class PostgresScan extends SqlScan {
     private boolean inUpdate;
     private int depth;
 
-    PostgresScan(String sql, Syntax syntax) {
-        super(sql, syntax);
+    PostgresScan(SqlLexer lexer) {
+        super(lexer);
     }
 
     @Override
     int opening() {
-        inUpdate = lexer.is("UPDATE");
-        if (isAny(HARMLESS)) {
+        inUpdate = false;
+        if (lexer.isAny(HARMLESS)) {
             return NONE;
         }
-        if (isAny(TRANSACTIONAL)) {
+        if (lexer.isAny(TRANSACTIONAL)) {
             return Effects.TRANSACTION;
         }
         if (take("SET")) {
-            return isAny(FOR_ONE_TRANSACTION) ? NONE : set();
+            return lexer.isAny(FOR_ONE_TRANSACTION) ? setForOneTransaction() : set();
         }
         if (take("RESET")) {
             return lexer.is("ALL") ? Effects.STATE : set();
@@ -82,7 +82,13 @@ final class PostgresScan extends SqlScan {
         if (lexer.is("LOAD")) {
             return Effects.PERMANENT;
         }
-        return isAny(STATEFUL) ? Effects.STATE : Effects.UNKNOWN;
+        return lexer.isAny(STATEFUL) ? Effects.STATE : Effects.UNKNOWN;
+    }
+
+    /** The same words can begin a name, as in SET transaction.id. */
+    private int setForOneTransaction() {
+        String name = takeName();
+        return name.isEmpty() || name.contains(".") ? assigns(name) : NONE;
     }
 
     /** Reads what a SET or RESET names. */
@@ -152,6 +158,8 @@ final class PostgresScan extends SqlScan {
         if (lexer.names("pg_temp")) {
             return Effects.TEMPORARY_TABLE;
         }
+        // An UPDATE may follow a WITH or an EXPLAIN.
+        inUpdate |= lexer.is("UPDATE");
         return inUpdate && lexer.names("pg_settings") ? Effects.STATE : NONE;
     }
 

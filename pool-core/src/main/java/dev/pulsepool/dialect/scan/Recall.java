@@ -3,6 +3,7 @@ package dev.pulsepool.dialect.scan;
 import dev.pulsepool.dialect.scan.SqlLexer.Token;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Finds what SQL asks of a session's memory of earlier statements, and what it adds to that. */
 public final class Recall {
@@ -46,7 +47,14 @@ public final class Recall {
 
     private static final int WARNINGS = ASKS_FOR_OUTCOME | ASKS_FOR_WARNINGS;
 
+    private static final Pattern ID = Pattern.compile("(?i)insert|ident|last");
+    private static final Pattern COUNT = Pattern.compile("(?i)(warning|error).?count");
+
+    /** What the text has anywhere but in its comments. A pattern for LIKE can name a variable in part. */
+    private record Mentions(boolean where, boolean id, boolean count) {}
+
     private final String sql;
+    private final Syntax syntax;
     private final SqlLexer lexer;
 
     // The tokens before the current one, in lower case, nearest first. Literals are empty.
@@ -56,9 +64,11 @@ public final class Recall {
     private boolean inShow;
     private int statements;
     private int depth;
+    private @Nullable Mentions mentions;
 
     private Recall(String sql, Syntax syntax) {
         this.sql = sql;
+        this.syntax = syntax;
         this.lexer = new SqlLexer(sql, syntax);
     }
 
@@ -90,8 +100,8 @@ public final class Recall {
 
     private String next() {
         return switch (lexer.next()) {
-            case WORD, SYMBOL -> lexer.text().toLowerCase(Locale.ROOT);
-            case QUOTED_NAME -> lexer.text().replaceAll("[`\"]", "").toLowerCase(Locale.ROOT);
+            case WORD, NUMBER, SYMBOL -> lexer.text().toLowerCase(Locale.ROOT);
+            case QUOTED_NAME -> lexer.text().replace("`", "").replace("\"", "").toLowerCase(Locale.ROOT);
             default -> "";
         };
     }
@@ -154,12 +164,23 @@ public final class Recall {
     }
 
     private int ofListedVariables(String following) {
-        boolean filtered = following.matches("like|where") || mentions("where");
-        return (mentions("insert|ident|last") ? ASKS_FOR_ID : filtered ? 0 : ASKS_FOR_ID | LISTS_VARIABLES)
-                | (mentions("(warning|error).?count") ? WARNINGS : 0);
+        if (mentions == null) {
+            mentions = findMentions();
+        }
+        boolean filtered = following.equals("like") || mentions.where();
+        return (mentions.id() ? ASKS_FOR_ID : filtered ? 0 : ASKS_FOR_ID | LISTS_VARIABLES)
+                | (mentions.count() ? WARNINGS : 0);
     }
 
-    private boolean mentions(String pattern) {
-        return Pattern.compile(pattern, Pattern.CASE_INSENSITIVE).matcher(sql).find();
+    private Mentions findMentions() {
+        boolean where = false;
+        boolean id = false;
+        boolean count = false;
+        for (SqlLexer all = new SqlLexer(sql, syntax); all.next() != Token.END; ) {
+            where |= all.is("where");
+            id |= ID.matcher(all.text()).find();
+            count |= COUNT.matcher(all.text()).find();
+        }
+        return new Mentions(where, id, count);
     }
 }

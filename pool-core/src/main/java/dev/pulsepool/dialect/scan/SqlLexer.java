@@ -3,11 +3,12 @@ package dev.pulsepool.dialect.scan;
 /** Walks through SQL token by token, in one pass and without copying. Comments and white space are skipped. */
 public final class SqlLexer {
 
-    /** The kinds of token. A number is a word that begins with a digit. */
+    /** The kinds of token. A quote that never ends counts as a string, since it may hold a value. */
     public enum Token {
         WORD,
         QUOTED_NAME,
         STRING,
+        NUMBER,
         /** Any other single character. */
         SYMBOL,
         END
@@ -29,6 +30,7 @@ public final class SqlLexer {
     private int start;
     private int end;
     private boolean inExecutableComment;
+    private boolean metExecutableComment;
     private boolean unterminated;
 
     public SqlLexer(String sql, Syntax syntax) {
@@ -63,6 +65,11 @@ public final class SqlLexer {
         return inExecutableComment;
     }
 
+    /** Whether any such comment has come so far. */
+    boolean metExecutableComment() {
+        return metExecutableComment;
+    }
+
     /** Whether a quote or comment ran to the end of the text. */
     public boolean unterminated() {
         return unterminated;
@@ -73,6 +80,15 @@ public final class SqlLexer {
         return token == Token.WORD && matches(start, end, keyword);
     }
 
+    public boolean isAny(String[] keywords) {
+        for (String keyword : keywords) {
+            if (is(keyword)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Whether the token is this name, quoted or not. */
     public boolean names(String name) {
         return token == Token.QUOTED_NAME ? matches(start + 1, end - 1, name) : is(name);
@@ -80,6 +96,11 @@ public final class SqlLexer {
 
     public boolean isSymbol(char symbol) {
         return token == Token.SYMBOL && sql.charAt(start) == symbol;
+    }
+
+    /** Whether this is what stands before the quote in x'1F', N'text' or _utf8'text'. */
+    public boolean isStringPrefix() {
+        return token == Token.WORD && at(end) == '\'' && (is("x") || is("b") || is("n") || at(start) == '_');
     }
 
     private boolean matches(int from, int to, String word) {
@@ -101,7 +122,8 @@ public final class SqlLexer {
             return found(Token.STRING, endOfQuoted(start, syntax.backslashEscapes()));
         }
         if (first == '"' || (first == '`' && syntax.mysql())) {
-            return found(Token.QUOTED_NAME, endOfQuoted(start, false));
+            int until = endOfQuoted(start, false);
+            return found(unterminated ? Token.STRING : Token.QUOTED_NAME, until);
         }
         if (!syntax.mysql()) {
             if ((first == 'e' || first == 'E') && at(start + 1) == '\'') {
@@ -111,7 +133,39 @@ public final class SqlLexer {
                 return dollar();
             }
         }
+        if (isDigit(first) || (first == '.' && isDigit(at(start + 1)) && !touchesName())) {
+            return number();
+        }
         return isWordPart(first) ? found(Token.WORD, endOfWord(start)) : found(Token.SYMBOL, start + 1);
+    }
+
+    /** Asked while the token and its end are still the former one's. */
+    private boolean touchesName() {
+        return start == end && (token == Token.WORD || token == Token.QUOTED_NAME);
+    }
+
+    /** A keyword may follow a number at once, as in 1.0INTO. */
+    private Token number() {
+        if (at(start) == '0' && "xXbBoO".indexOf(at(start + 1)) >= 0) {
+            return found(Token.NUMBER, endOfWord(start));
+        }
+        int whole = endOfDigits(start);
+        int index = at(whole) == '.' ? endOfDigits(whole + 1) : whole;
+        if (at(index) == 'e' || at(index) == 'E') {
+            int exponent = at(index + 1) == '-' || at(index + 1) == '+' ? index + 2 : index + 1;
+            index = isDigit(at(exponent)) ? endOfDigits(exponent) : index;
+        }
+        // MySQL's names may begin with digits.
+        boolean name = syntax.mysql() && index == whole && isWordPart(at(index));
+        return name ? found(Token.WORD, endOfWord(index)) : found(Token.NUMBER, index);
+    }
+
+    private int endOfDigits(int from) {
+        int index = from;
+        while (isDigit(at(index)) || (!syntax.mysql() && at(index) == '_' && isDigit(at(index + 1)))) {
+            index++;
+        }
+        return index;
     }
 
     private Token found(Token kind, int until) {
@@ -223,6 +277,7 @@ public final class SqlLexer {
                 digits++;
             }
             int body = mark + 1 + (digits < 5 ? 0 : digits);
+            metExecutableComment = true;
             if (versions.runs(open, body)) {
                 inExecutableComment = true;
                 return body;

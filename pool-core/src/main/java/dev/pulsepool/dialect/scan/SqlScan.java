@@ -1,7 +1,9 @@
 package dev.pulsepool.dialect.scan;
 
 import dev.pulsepool.dialect.scan.SqlLexer.Token;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -21,12 +23,21 @@ abstract class SqlScan {
 
     private @Nullable Set<String> variables;
 
-    SqlScan(String sql, Syntax syntax) {
-        this.lexer = new SqlLexer(sql, syntax);
+    SqlScan(SqlLexer lexer) {
+        this.lexer = lexer;
     }
 
     static Effects effectsOf(String sql, Syntax syntax) {
-        return (syntax.mysql() ? new MySqlScan(sql, syntax) : new PostgresScan(sql, syntax)).run();
+        SqlLexer lexer = new SqlLexer(sql, syntax);
+        Effects effects = (syntax.mysql() ? new MySqlScan(lexer) : new PostgresScan(lexer)).run();
+        return lexer.metExecutableComment() ? inEveryReading(sql, syntax) : effects;
+    }
+
+    private static Effects inEveryReading(String sql, Syntax syntax) {
+        VersionedComments comments = new VersionedComments(sql);
+        List<Effects> found = new ArrayList<>();
+        comments.forEachReading(versions -> found.add(new MySqlScan(new SqlLexer(sql, syntax, versions)).run()));
+        return found.stream().reduce(Effects.of(comments.complete() ? NONE : Effects.UNKNOWN), Effects::plus);
     }
 
     /** The effects that a statement's first words show. Starts on its first word and may move on. */
@@ -35,7 +46,7 @@ abstract class SqlScan {
     /** The effects of the current token, wherever it stands. Moves on by at least one token. */
     abstract int anywhere();
 
-    private Effects run() {
+    final Effects run() {
         int effects = NONE;
         lexer.next();
         while (lexer.token() != Token.END) {
@@ -94,15 +105,6 @@ abstract class SqlScan {
             lexer.next();
         }
         return found;
-    }
-
-    final boolean isAny(String[] keywords) {
-        for (String keyword : keywords) {
-            if (lexer.is(keyword)) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /** Moves past the keyword if that is the current token. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -16,6 +17,9 @@ class IntentTest {
             SELECT * FROM t FOR UPDATE                      | uncommitted
             SELECT * FROM t LOCK IN SHARE MODE              | uncommitted
             SELECT 1 INTO OUTFILE 'x'                       | uncommitted
+            SELECT 1.5INTO @a                               | uncommitted
+            EXPLAIN ANALYZE CREATE TABLE u AS SELECT 1      | uncommitted
+            EXPLAIN ANALYZE EXECUTE insertion               | uncommitted
             WITH t AS (DELETE FROM u RETURNING 1) SELECT 1  | uncommitted
             insert into t values (1)                        | write uncommitted counted
             INSERT INTO t VALUES (1) RETURNING id           | write uncommitted
@@ -39,6 +43,12 @@ class IntentTest {
         note(found, intent.declaresReadOnly(), "declaration");
         note(found, intent.endsTransaction(), "end");
         assertThat(String.join(" ", found)).isEqualTo(expected);
+    }
+
+    @Test
+    void commentDoesNotFilterAListOfVariables() {
+        assertThat(Recall.of("SHOW VARIABLES /* where */", Syntax.MYSQL))
+                .isEqualTo(Recall.ASKS_FOR_ID | Recall.LISTS_VARIABLES);
     }
 
     private static void note(List<String> found, boolean holds, String what) {

@@ -28,6 +28,12 @@ class ScannerTest {
             @a              | SELECT @a:=1, @b, @@c
             @a,@b           | SELECT a, b FROM t INTO@a, @b
             @a              | SELECT 1 /*!50000 INTO @a */
+            @a              | SELECT 1.5INTO @a
+            @a              | SELECT 1e0INTO @a
+            @a              | SELECT @b. INTO @a
+            @a              | SELECT 1 INTO /*!99999 x */ @a
+            TEMPORARY_TABLE | CREATE /*!99999 x */ /*!32302 TEMPORARY */ TABLE t (a INT)
+            NONE            | SELECT /*!40001 SQL_NO_CACHE */ 1into FROM t
             @a              | LOAD DATA INFILE 'f' INTO TABLE t (@a) SET b = @a
             CALL,@out       | CALL p(1, @out)
             CALL            | {? = call f(?)}
@@ -94,6 +100,10 @@ class ScannerTest {
             STATE           | LISTEN channel
             NONE            | SELECT set_config('a.b', CAST(? AS text), true)
             NONE            | SET LOCAL a.b = 1
+            transaction.id  | SET transaction.id = 1
+            local.a         | SET local.a = 1
+            TEMPORARY_TABLE | SELECT 1INTO TEMP t
+            STATE           | EXPLAIN ANALYZE UPDATE pg_settings SET setting = '1'
             LOCK            | SELECT pg_try_advisory_lock(1)
             RELEASE         | SELECT pg_advisory_unlock(1)
             RELEASE         | SELECT pg_advisory_unlock_shared(1)
