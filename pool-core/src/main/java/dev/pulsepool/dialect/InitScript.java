@@ -8,10 +8,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Picks what a reset has to run again from an {@code init-sql} that makes no temporary table. */
 final class InitScript {
+
+    private static final String[] WRITES = {"INSERT", "UPDATE", "DELETE", "MERGE"};
+    private static final String[] LEADING = {"WITH", "EXPLAIN", "ANALYZE"};
 
     /** One statement of an entry, which may hold several. */
     private record Part(String sql, boolean writes, boolean hasParenthesis) {}
@@ -40,20 +42,33 @@ final class InitScript {
         List<Part> parts = new ArrayList<>();
         SqlLexer lexer = new SqlLexer(entry, syntax);
         for (int from = 0; lexer.next() != Token.END; from = lexer.end()) {
-            boolean writes = beginsWrite(lexer) || lexer.is("REPLACE") || lexer.is("TRUNCATE");
-            boolean with = lexer.is("WITH");
-            boolean hasParenthesis = false;
-            while (lexer.token() != Token.END && !lexer.isSymbol(';')) {
-                writes |= with && beginsWrite(lexer);
-                hasParenthesis |= lexer.isSymbol('(');
-                lexer.next();
+            if (!lexer.isSymbol(';')) {
+                parts.add(read(entry, from, lexer));
             }
-            parts.add(new Part(entry.substring(from, lexer.start()), writes, hasParenthesis));
         }
         return parts;
     }
 
-    private static boolean beginsWrite(SqlLexer lexer) {
-        return Stream.of("INSERT", "UPDATE", "DELETE", "MERGE").anyMatch(lexer::is);
+    /** The semicolons among the actions of a PostgreSQL rule, or in a BEGIN ATOMIC, end nothing. */
+    private static Part read(String entry, int from, SqlLexer lexer) {
+        boolean writes = lexer.isAny(WRITES) || lexer.is("REPLACE") || lexer.is("TRUNCATE");
+        boolean leadsToAnother = lexer.isAny(LEADING);
+        boolean hasParenthesis = false;
+        boolean afterBegin = false;
+        int parentheses = 0;
+        int blocks = 0;
+        while (lexer.token() != Token.END && (!lexer.isSymbol(';') || parentheses > 0 || blocks > 0)) {
+            writes |= leadsToAnother && lexer.isAny(WRITES);
+            hasParenthesis |= lexer.isSymbol('(');
+            parentheses += lexer.isSymbol('(') ? 1 : lexer.isSymbol(')') ? -1 : 0;
+            if (blocks > 0) {
+                blocks += lexer.is("CASE") ? 1 : lexer.is("END") ? -1 : 0;
+            } else if (afterBegin && lexer.is("ATOMIC")) {
+                blocks = 1;
+            }
+            afterBegin = lexer.is("BEGIN");
+            lexer.next();
+        }
+        return new Part(entry.substring(from, lexer.start()), writes, hasParenthesis);
     }
 }

@@ -15,14 +15,16 @@ import org.jspecify.annotations.Nullable;
 public final class JdbcUrl {
 
     /** As in jdbc:p6spy:mysql://host. The group is the part that the wrapping driver passes on. */
-    private static final Pattern WRAPPED =
-            Pattern.compile("^jdbc(?:-[a-z]+|(?::[a-z0-9_-]+)+?):((?:mysql(?:\\+srv)?|mariadb|postgresql):[^/]*//.*)");
+    private static final Pattern WRAPPED = Pattern.compile(
+            "^jdbc(?:-[a-z]+|(?::[a-z0-9_-]+){1,8}?):((?:mysql(?:\\+srv)?|mariadb|postgresql):[^/]*//.*)");
 
     private static final Pattern ROUTING_SCHEME = Pattern.compile("^jdbc:(mysql\\+srv"
             + "|[a-z]+:(loadbalance|load-balance[a-z-]*|replication|sequential|failover|aurora|aws)):");
     private static final Pattern IN_MEMORY = Pattern.compile("^jdbc:([a-z0-9-]+:)?"
             + "(h2:mem:|hsqldb:mem:|derby:memory:|sqlite:(:memory:|$)|sqlite:.*mode=memory|duckdb:(:memory:|$))");
-    private static final Pattern PARENTHESES = Pattern.compile("\\([^)]*\\)");
+    private static final Pattern PARENTHESES = Pattern.compile("\\([^()]*+\\)");
+    /** As in (host=db,password=a@b), whose @ ends no login. */
+    private static final Pattern HOST_PROPERTIES = Pattern.compile("\\(\\s*+\\w++\\s*+=[^()]*+\\)");
 
     private final String original;
     // In lower case, and without the prefix of a wrapping driver.
@@ -116,8 +118,9 @@ public final class JdbcUrl {
 
     private String hosts() {
         int start = url.indexOf("//");
-        String hosts = start < 0 ? "" : url.substring(start + 2).split("[/?;]", 2)[0];
-        return hosts.substring(hosts.lastIndexOf('@') + 1);
+        String hosts = start < 0 ? "" : url.substring(start + 2).split(isConnectorJ() ? "[/?]" : "[/?;]", 2)[0];
+        String plain = HOST_PROPERTIES.matcher(hosts).replaceAll(group -> " ".repeat(group.end() - group.start()));
+        return hosts.substring(plain.lastIndexOf('@') + 1);
     }
 
     /** The hosts and ports as the URL spells them, which is equal for pools on one server. Empty if there is no URL. */

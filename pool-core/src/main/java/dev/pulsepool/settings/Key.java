@@ -14,7 +14,9 @@ import org.jspecify.annotations.Nullable;
  * @param part the name of a map entry or the index of a list element; null for the whole setting
  */
 public record Key(Setting setting, @Nullable String part) {
-    private static final Pattern SEPARATORS = Pattern.compile("[-_.]");
+    /** No key is this long without its part, so a search for where that begins can stop here. */
+    public static final int LONGEST_OWNER = 128;
+
     private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
 
     // Written out, since on Java 17 a record's generated equals keeps its class loader from being collected.
@@ -35,7 +37,11 @@ public record Key(Setting setting, @Nullable String part) {
 
     /** The form in which all spellings of a key are equal. */
     public static String bare(String spelling) {
-        return SEPARATORS.matcher(spelling.strip()).replaceAll("").toLowerCase(Locale.ROOT);
+        return spelling.strip()
+                .replace("-", "")
+                .replace("_", "")
+                .replace(".", "")
+                .toLowerCase(Locale.ROOT);
     }
 
     public static @Nullable Key parse(String spelling) {
@@ -44,7 +50,7 @@ public record Key(Setting setting, @Nullable String part) {
         if (whole != null) {
             return new Key(whole, null);
         }
-        for (int i = 0; i < key.length(); i++) {
+        for (int i = 0; i < Math.min(key.length(), LONGEST_OWNER); i++) {
             Setting owner = startsPart(key.charAt(i)) ? Setting.find(key.substring(0, i)) : null;
             if (owner != null) {
                 return partOf(owner, key.substring(key.charAt(i) == '.' ? i + 1 : i));

@@ -23,6 +23,7 @@ final class ReplicaReader {
     private final SqlScript.Syntax syntax;
     private final List<Given> given = new ArrayList<>();
     private final Map<String, Object> flat = new LinkedHashMap<>();
+    private boolean metMap;
 
     /** One value, under its full key as written. One that came out of a map gives way to a later input. */
     private static final class Given {
@@ -60,6 +61,7 @@ final class ReplicaReader {
     private void collect(Input input, Input source) {
         ReplicaKey key = ReplicaKey.of(input.key());
         if (input.value() instanceof Map<?, ?> entries) {
+            metMap = true;
             if (key != null && key.rest().isEmpty()) {
                 // An empty map still names a replica, whose missing url is then reported.
                 given.add(new Given(key, new Input(input.key(), input.spelling(), ""), source));
@@ -71,9 +73,11 @@ final class ReplicaReader {
             });
         } else if (key != null) {
             boolean unsets = input.value() == null;
-            given.removeIf(old -> old.source != source
-                    && (unsets || old.source.value() instanceof Map)
-                    && covers(key, unsets, old.key));
+            if (unsets || metMap) {
+                given.removeIf(old -> old.source != source
+                        && (unsets || old.source.value() instanceof Map)
+                        && covers(key, unsets, old.key));
+            }
             if (!unsets) {
                 given.add(new Given(key, input, source));
             }

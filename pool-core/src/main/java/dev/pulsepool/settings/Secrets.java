@@ -11,7 +11,7 @@ public final class Secrets {
     private static final Pattern SECRET_NAME =
             Pattern.compile("(?i)passw|passphrase|pwd|secret|token|credential|(?:pass|key)$");
     private static final Pattern SECRET_SQL = Pattern.compile("(?i)passw|passphrase|secret|token|identified|key\\b");
-    private static final Pattern PARAMETER = Pattern.compile("([?&;(,:])\\s*+([\\w.%-]++)\\s*+=");
+    private static final Pattern PARAMETER = Pattern.compile("([?&;(,:/])\\s*+([\\w.%-]++)\\s*+=");
     private static final Pattern END_IN_QUERY = Pattern.compile("&[\\w.%-]++=");
     private static final Pattern END_IN_LIST = Pattern.compile(";\\s*+[\\w. -]++=");
     private static final Pattern END_IN_HOST = Pattern.compile(",\\s*+[\\w.-]++\\s*+=|\\)(?=[(,/?\\]]|$)");
@@ -107,12 +107,21 @@ public final class Secrets {
     private static int endOfValue(String url, char introducer, int start) {
         Pattern end = switch (introducer) {
             case '?', '&' -> END_IN_QUERY;
-            case '(', ',' -> END_IN_HOST;
+            case '(', ',', '/' -> END_IN_HOST;
             default -> END_IN_LIST;
         };
         Matcher next = end.matcher(url);
-        int from = url.startsWith("{", start) ? Math.max(start, url.indexOf('}', start)) : start;
+        int from = url.startsWith("{", start) ? endOfBraces(url, start) : start;
         return next.find(from) ? next.start() : url.length();
+    }
+
+    /** A brace that is doubled belongs to the value. */
+    private static int endOfBraces(String url, int open) {
+        int close = url.indexOf('}', open);
+        while (close >= 0 && url.startsWith("}}", close)) {
+            close = url.indexOf('}', close + 2);
+        }
+        return close < 0 ? url.length() : close;
     }
 
     private static String maskLogin(String url) {

@@ -5,6 +5,7 @@ import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -30,6 +31,8 @@ public final class SettingValues {
     };
 
     private final List<Input> inputs = new ArrayList<>();
+    // The keys that were put. It spares a new entry or element the search for one that it replaces.
+    private final Set<Key> keys = new HashSet<>();
     private final Set<String> unknownKeys = new LinkedHashSet<>();
     private final Set<String> findings = new LinkedHashSet<>();
     private Inherited inherited = Inherited.NONE;
@@ -56,8 +59,10 @@ public final class SettingValues {
         if (value == null && key.part() == null) {
             return put(key.setting(), null);
         }
-        inputs.removeIf(old ->
-                old.key().equals(key) && (value == null || old.spelling() == null || spelling.equals(old.spelling())));
+        if (!keys.add(key) || key.part() == null) {
+            inputs.removeIf(old -> old.key().equals(key)
+                    && (value == null || old.spelling() == null || spelling.equals(old.spelling())));
+        }
         inputs.add(new Input(key, spelling, snapshot(value)));
         return this;
     }
@@ -88,6 +93,7 @@ public final class SettingValues {
     public SettingValues copy() {
         SettingValues copy = new SettingValues();
         copy.inputs.addAll(inputs);
+        copy.keys.addAll(keys);
         copy.unknownKeys.addAll(unknownKeys);
         copy.findings.addAll(findings);
         copy.inherited = inherited;

@@ -15,7 +15,7 @@ public final class SqlScript {
     }
 
     private static final int UNCLOSED = -1;
-    private static final Pattern DOLLAR_TAG = Pattern.compile("(?<![\\w$])\\$(?:[A-Za-z_]\\w*)?\\$");
+    private static final Pattern DOLLAR_TAG = Pattern.compile("(?<![\\w$\\P{ASCII}])\\$(?!\\d)[\\w\\P{ASCII}]*+\\$");
 
     private static final Pattern PLAIN_STATEMENT =
             Pattern.compile("(?is)(SET|USE|SELECT|CALL|INSERT|UPDATE|DELETE|CREATE\\s+TEMP(ORARY)?\\s+TABLE)\\b.*");
@@ -88,8 +88,7 @@ public final class SqlScript {
 
     private int endOfToken(int at) {
         if (startsLineComment(at)) {
-            int newline = sql.indexOf('\n', at);
-            return newline < 0 ? sql.length() : newline;
+            return endOfLine(at);
         }
         if (sql.startsWith("/*", at)) {
             return endOfBlockComment(at);
@@ -101,6 +100,14 @@ public final class SqlScript {
             case '$' -> mysql ? at + 1 : endOfDollarQuote(at);
             default -> at + 1;
         };
+    }
+
+    private int endOfLine(int from) {
+        int at = from;
+        while (at < sql.length() && sql.charAt(at) != '\n' && (mysql || sql.charAt(at) != '\r')) {
+            at++;
+        }
+        return at;
     }
 
     private boolean followsEscapePrefix(int quote) {

@@ -98,7 +98,7 @@ public final class UnknownKeys {
     private static int slips(String spelling, Setting setting, String real) {
         boolean hasParts = setting.type() == SettingType.MAP || setting.type().isList();
         int fewest = distance(Key.bare(spelling), real);
-        for (int i = 0; i < spelling.length(); i++) {
+        for (int i = 0; i < Math.min(spelling.length(), Key.LONGEST_OWNER); i++) {
             char c = spelling.charAt(i);
             if (hasParts ? Key.startsPart(c) : c == '[') {
                 fewest = Math.min(fewest, distance(Key.bare(spelling.substring(0, i)), real));

@@ -28,6 +28,7 @@ class SecretsTest {
                 "jdbc:mariadb:sequential://a:3306,b:3306/x?keyStorePassword=%s",
                 "jdbc:postgresql://[::1]:5432/x?user=me@corp&sslpassword=%s",
                 "jdbc:postgresql:x?PASSWORD=%s",
+                "jdbc:teradata://db/PASSWORD=%s,USER=app",
                 "jdbc:h2:mem:x;PASSWORD=%s;MODE=MySQL",
                 "jdbc:oracle:thin:app/%s@//db:1521/x"
             })
@@ -38,7 +39,12 @@ class SecretsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"jdbc:mysql://[a:hush@one:3306,b:hush@two]/x", "jdbc:mysql://app:hush?a=hush@db/x"})
+    @ValueSource(
+            strings = {
+                "jdbc:mysql://[a:hush@one:3306,b:hush@two]/x",
+                "jdbc:mysql://app:hush?a=hush@db/x",
+                "jdbc:mysql://db;password={a}};b=hush}"
+            })
     void ambiguousUrlLosesMoreRatherThanLess(String url) {
         assertThat(Secrets.maskUrl(url)).startsWith("jdbc:mysql://").doesNotContain("hush");
     }

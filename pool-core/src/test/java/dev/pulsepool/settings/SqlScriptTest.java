@@ -37,6 +37,8 @@ class SqlScriptTest {
                 "a /* /* ; */ ; */ b",
                 "a # 1",
                 "a$b$c",
+                "DO $\u00e9$ a; $\u00e9$",
+                "a -- ;\r b",
                 "a --;\n b"
             })
     void postgresqlStatementStaysWhole(String statement) {

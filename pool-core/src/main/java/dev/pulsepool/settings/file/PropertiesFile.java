@@ -17,8 +17,8 @@ import java.util.regex.Pattern;
 /** Parses a .properties file, and notes what {@link Properties#load} would misread without a word. */
 final class PropertiesFile {
     private static final Pattern OTHER_FORMAT = Pattern.compile("(?i).*\\.(ya?ml|xml|json|toml)");
-    private static final Pattern ESCAPE = Pattern.compile("\\\\(.)");
-    private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{[^}]+}");
+    private static final Pattern ESCAPE = Pattern.compile("\\\\(?:u\\p{XDigit}{4}|(.))");
+    private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(?:[^}$]|\\$(?!\\{))++}");
     private static final Pattern QUOTED = Pattern.compile("([\"'\\u201c\\u2018]).*[\"'\\u201d\\u2019]");
     private static final Pattern COMMENTED = Pattern.compile(".*\\h#(\\h.*)?");
     private static final String BLANK = "[\\h\\f\\u200b]";
@@ -56,9 +56,10 @@ final class PropertiesFile {
                 continue;
             }
             StringBuilder joined = new StringBuilder(line);
-            while (escapesWhatFollows(joined, joined.length()) && next < lines.size()) {
+            while (escapesWhatFollows(line, line.length()) && next < lines.size()) {
                 joined.setLength(joined.length() - 1);
-                joined.append(unindented(lines.get(next++)));
+                line = unindented(lines.get(next++));
+                joined.append(line);
             }
             add(number, joined.toString());
         }
@@ -69,7 +70,7 @@ final class PropertiesFile {
         return line.replaceFirst("^" + BLANK + "+", "");
     }
 
-    private static boolean escapesWhatFollows(CharSequence text, int end) {
+    private static boolean escapesWhatFollows(String text, int end) {
         int start = end;
         while (start > 0 && text.charAt(start - 1) == '\\') {
             start--;
@@ -85,7 +86,8 @@ final class PropertiesFile {
         String line = whole.substring(0, end);
         String key = unescape(line.split("(?<!\\\\)(?:[=:]|" + BLANK + ")", 2)[0], true);
         String where = file + " line " + number + ": " + Echo.key(key);
-        List<String> errors = new ArrayList<>();
+        Entry earlier = entries.get(key);
+        List<String> errors = earlier == null ? new ArrayList<>() : earlier.errors();
         List<String> doubts = new ArrayList<>();
         String value = unescape(line.replaceFirst("^([^=:\\h]*)\\h*([=:])\\h*", "$1$2"), false);
         if (escapesWhatFollows(line, end) || hasStrayBackslash(line)) {
@@ -114,12 +116,8 @@ final class PropertiesFile {
                     where
                             + " has quotes around it or a # comment after it, which count as part of the value; remove them unless they are.");
         }
-        Entry earlier = entries.get(key);
-        if (earlier != null) {
-            errors.addAll(earlier.errors());
-            if (!earlier.value().equals(value)) {
-                errors.add(where + " has another value on line " + firstLines.get(key) + "; keep one of them");
-            }
+        if (earlier != null && !earlier.value().equals(value)) {
+            errors.add(where + " has another value on line " + firstLines.get(key) + "; keep one of them");
         }
         firstLines.putIfAbsent(key, number);
         entries.put(key, new Entry(key, value, errors, doubts));
@@ -128,9 +126,7 @@ final class PropertiesFile {
     private static boolean hasStrayBackslash(String line) {
         return ESCAPE.matcher(line)
                 .results()
-                .anyMatch(escape -> escape.group(1).equals("u")
-                        ? !line.substring(escape.end()).matches("(?s)\\p{XDigit}{4}.*")
-                        : !"tnrf\\ =:#!".contains(escape.group(1)));
+                .anyMatch(escape -> escape.group(1) != null && !"tnrf\\ =:#!".contains(escape.group(1)));
     }
 
     /** The key or the value of one logical line, as the JDK reads it. */

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One pool's keys, defaults and corrections. A subclass declares them in its constructor, in the order they apply. */
@@ -93,7 +94,7 @@ abstract class Table {
             return whole;
         }
         // From the right, so that the longest parent wins.
-        for (int i = key.length() - 1; i > 0; i--) {
+        for (int i = Math.min(key.length() - 1, Key.LONGEST_OWNER); i > 0; i--) {
             char c = key.charAt(i);
             Match parent = c == '.' || c == '[' ? byBareParent.get(Key.bare(key.substring(0, i))) : null;
             if (parent != null) {
@@ -189,7 +190,8 @@ abstract class Table {
                 to.set(Setting.INIT_SQL, key.text());
                 return;
             }
-            List<String> cut = List.of(key.text().split("\\s*,\\s*", -1));
+            List<String> cut =
+                    Stream.of(key.text().split(",", -1)).map(String::strip).toList();
             (oneString && SqlScript.arePlain(cut) ? cut : key.elements())
                     .stream()
                             .filter(sql -> !sql.isEmpty())

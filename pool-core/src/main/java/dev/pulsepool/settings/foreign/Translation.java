@@ -4,12 +4,14 @@ import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Inherited;
 import dev.pulsepool.settings.Setting;
+import dev.pulsepool.settings.SqlScript;
 import dev.pulsepool.settings.UnknownKeys;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,6 +28,8 @@ final class Translation {
     private final Binding binding;
     private final String prefix;
     private final Map<Row, List<Given>> given = new LinkedHashMap<>();
+    // By the first name of its row, and its part.
+    private final Map<String, Given> latest = new HashMap<>();
     private final Map<Setting, Object> values = new EnumMap<>(Setting.class);
     private final Map<Setting, Object> defaults = new EnumMap<>(Setting.class);
     private final Map<String, Object> parts = new LinkedHashMap<>();
@@ -40,6 +44,8 @@ final class Translation {
         pool.table().rows().forEach(row -> given.put(row, new ArrayList<>()));
         defaults.putAll(pool.table().defaults());
         pool.table().inOrderOfReading(new TreeMap<>(keys)).forEach(this::take);
+        // An index of 10 follows one of 9.
+        given.values().forEach(same -> same.sort(Comparator.comparing(Translation::indexOf)));
     }
 
     private void take(String key, @Nullable Object value) {
@@ -62,12 +68,8 @@ final class Translation {
         }
         List<Given> earlier = Objects.requireNonNull(given.get(match.row()));
         List<Setting> targets = match.row().targets();
-        for (Given other : List.copyOf(earlier)) {
-            if (targets.isEmpty()
-                    || targets.contains(Setting.DRIVER_PROPERTIES)
-                    || !Objects.equals(other.part(), next.part())) {
-                continue;
-            }
+        Given other = latest.put(match.row().names().get(0) + (next.part() == null ? "" : "." + next.part()), next);
+        if (other != null && !targets.isEmpty() && !targets.contains(Setting.DRIVER_PROPERTIES)) {
             boolean differs = !other.text().equalsIgnoreCase(next.text());
             if (differs && targets.contains(Setting.URL)) {
                 problems.add(other + " and " + next + " are one setting with two values; give only one");
@@ -77,9 +79,10 @@ final class Translation {
             earlier.remove(other);
         }
         earlier.add(next);
-        // An index of 10 follows one of 9.
-        earlier.sort(Comparator.comparing(
-                each -> each.part() != null && each.part().matches("\\d{1,6}") ? Integer.parseInt(each.part()) : 0));
+    }
+
+    private static int indexOf(Given key) {
+        return key.part() != null && key.part().matches("\\d{1,6}") ? Integer.parseInt(key.part()) : 0;
     }
 
     private String unknown(String key) {
@@ -225,7 +228,9 @@ final class Translation {
 
     /** Adds to a setting that is a list. */
     void append(Setting setting, List<?> elements) {
-        List<Object> all = new ArrayList<>((List<?>) values.getOrDefault(setting, List.of()));
+        Object former = values.getOrDefault(setting, List.of());
+        List<Object> all =
+                new ArrayList<>(former instanceof List<?> list ? list : SqlScript.sentAsOne(former.toString()));
         all.addAll(elements);
         values.put(setting, all);
     }

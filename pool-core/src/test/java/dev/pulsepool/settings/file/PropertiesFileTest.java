@@ -131,6 +131,13 @@ class PropertiesFileTest {
     }
 
     @Test
+    void anotherPoolsSqlMayStandBothWholeAndByIndex() throws IOException {
+        assertThat(load("url=u\nmaxTotal=2\nconnectionInitSqls=SET a=1;SET b=2\nconnectionInitSqls[0]=SET c=3")
+                        .initSql())
+                .containsExactly("SET a=1", "SET b=2", "SET c=3");
+    }
+
+    @Test
     void typeNamesThePoolWhoseDefaultsHold() throws IOException {
         String file = "spring.datasource.url=u\nspring.datasource.type=com.alibaba.druid.pool.DruidDataSource\n";
         assertThat(load(file).maxSize()).isEqualTo(8);
