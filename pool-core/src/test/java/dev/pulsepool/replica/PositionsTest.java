@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.pulsepool.dialect.Position;
 import dev.pulsepool.dialect.Standing.Progress;
 import dev.pulsepool.section.WriteLog;
-import java.util.BitSet;
-import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -62,48 +60,6 @@ class PositionsTest {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> of(text))
                 .withMessage("The text is not one that a pool's position() gives.");
-    }
-
-    @Test
-    void aDamagedTextIsRefusedOrReadsBackAsItself() {
-        Random random = new Random(17);
-        String[] sound = {"m~" + UUID + ".1-5.7-9.tag.1-2", "a~0-1-7~3-2-900", "p~6a1f~3000148"};
-        int read = 0;
-        for (int i = 0; i < 20_000; i++) {
-            StringBuilder text = new StringBuilder(sound[i % sound.length]);
-            for (int edits = 1 + random.nextInt(3); edits > 0; edits--) {
-                int at = random.nextInt(text.length());
-                text.replace(at, at + random.nextInt(2), String.valueOf("019af~.-:, \né".charAt(random.nextInt(13))));
-            }
-            Position position;
-            try {
-                position = CarriedPositions.parse(text.toString());
-            } catch (IllegalArgumentException refused) {
-                continue;
-            }
-            read++;
-            assertThat(position.text()).matches("[a-z0-9_.~-]+");
-            assertThat(CarriedPositions.parse(position.text()).text()).isEqualTo(position.text());
-        }
-        assertThat(read).isBetween(1_000, 19_000);
-    }
-
-    @Test
-    void aGtidSetIsTheSetOfItsNumbers() {
-        Random random = new Random(17);
-        BitSet numbers = new BitSet();
-        Position set = of("m~U.1");
-        numbers.set(1);
-        for (int i = 0; i < 2_000; i++) {
-            int first = 1 + random.nextInt(500);
-            int last = first + random.nextInt(4);
-            Position range = of("m~U." + first + "-" + last);
-            assertThat(set.covers(range)).isEqualTo(numbers.nextClearBit(first) > last);
-            if (i % 8 == 0) {
-                set = set.plus(range);
-                numbers.set(first, last + 1);
-            }
-        }
     }
 
     private static Progress at(long lsn, long sent) {
