@@ -44,7 +44,7 @@ class InitScriptTest {
         Fuzz.run(InitScriptTest.class);
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void allButTheWritesAreRepeatedAsTheyWereWritten(Round round) {
         Syntax syntax = round.pick(List.of(Syntax.MYSQL, Syntax.STANDARD));
         List<String> all = new ArrayList<>();

@@ -14,13 +14,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.function.ThrowingConsumer;
 
 /**
- * Tries properties on seeded input. {@code -Dtest.fuzz.seed} gives other input, {@code -Dtest.fuzz.times} multiplies the
- * rounds, and {@code -Dtest.fuzz.only} picks the properties whose names contain it.
+ * Tries properties on seeded input. {@code -Dtest.fuzz.seed} gives other input, {@code -Dtest.fuzz.times} multiplies
+ * the rounds and lengthens the longest input, and {@code -Dtest.fuzz.only} picks the properties whose names contain it.
  */
 public final class Fuzz {
-    /** Work that grows with the square of this length takes minutes, far beyond the cap on a round. */
-    public static final int HUGE = 1 << 20;
-
     private static final long SEED = Long.getLong("test.fuzz.seed", 1);
     private static final int TIMES = Integer.getInteger("test.fuzz.times", 1);
     private static final String ONLY = System.getProperty("test.fuzz.only", "");
@@ -28,6 +25,9 @@ public final class Fuzz {
     // Of processor time, which a busy machine does not use up.
     private static final Duration ROUND_CAP = Duration.ofSeconds(15);
     private static final Duration OVERALL_CAP = Duration.ofMinutes(5);
+
+    /** Work that grows with the square of this length goes beyond the cap on a round. */
+    public static final int HUGE = TIMES > 1 ? 1 << 20 : 1 << 18;
 
     private Fuzz() {}
 

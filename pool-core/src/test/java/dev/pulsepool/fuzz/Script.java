@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** SQL out of a grammar, with what the grammar knows that it does. It names one table, {@code t (v)}. */
 public final class Script {
@@ -125,14 +126,16 @@ public final class Script {
             " WHERE ");
 
     /** What damage is made of: all that a lexer or a rule looks out for. */
-    public static final List<String> PIECES = List.of(
-            ("' \" ` \\ -- # /* */ /*! /*!50000 /*M!999999 $$ $a$ $1 E' x' U&\" ( ) { } , ; . @ @@ := = ! < || ? - 1 1.e 0x \n \0"
-                            + " SET~ STATEMENT~ FOR~ INTO~ CREATE~ EVENT~ TEMP~ BEGIN~ ATOMIC~ END~ IF~ THEN~ CASE~ WITH~ OR~ NOT~"
-                            + " IN~ IS~ LIKE~ BETWEEN~ AND~ WHERE~ UPDATE~ DELETE~ VALUES~ SHOW~ VARIABLES~ FROM~ UNION~"
-                            + " set_config( sql_mode= standard_conforming_strings~ session_variables~")
-                    .replace(' ', '\t')
-                    .replace('~', ' ')
-                    .split("\t"));
+    public static final List<String> PIECES = Stream.concat(
+                    Stream.of(("' \" ` \\ -- # /* */ /*! /*!50000 /*M!999999 $$ $a$ $1 E' x' U&\" ( ) { } , ; . @ @@"
+                                    + " := = ! < || ? - 1 1.e 0x \n \0 set_config( sql_mode=")
+                            .split(" ")),
+                    Stream.of(("SET STATEMENT FOR INTO CREATE EVENT TEMP BEGIN ATOMIC END IF THEN CASE WITH OR NOT"
+                                            + " IN IS LIKE BETWEEN AND WHERE UPDATE DELETE VALUES SHOW VARIABLES"
+                                            + " FROM UNION standard_conforming_strings session_variables")
+                                    .split(" "))
+                            .map(word -> word + " "))
+            .toList();
 
     public final Syntax syntax;
 

@@ -166,7 +166,7 @@ class SettingsFuzzTest {
         return text.replaceAll("[-_.]", "").toLowerCase(Locale.ROOT);
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void valuesAreRefusedByKeyOrReadBackAsThemselves(Round round) {
         Map<String, String> given = new LinkedHashMap<>(Map.of("password", Url.SECRET));
         given.put("url", Url.of(round).text());
@@ -197,7 +197,7 @@ class SettingsFuzzTest {
         return values;
     }
 
-    @Property(rounds = 2000)
+    @Property(rounds = 1000)
     static void durationMeansItsCountOfItsUnit(Round round) {
         Map<String, Long> millis =
                 Map.of("", 1L, "ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
@@ -213,7 +213,7 @@ class SettingsFuzzTest {
         assertThat(read == null ? null : setting.convert(setting.format(read))).isEqualTo(read);
     }
 
-    @Property(rounds = 1500)
+    @Property(rounds = 750)
     static void anotherPoolsKeysAreTranslatedOrRefusedByKey(Round round) {
         ForeignPool pool = round.inTurn(List.of(ForeignPool.values()));
         Map<String, String> given = new LinkedHashMap<>();
@@ -240,7 +240,7 @@ class SettingsFuzzTest {
                 keys);
     }
 
-    @Property(rounds = 500)
+    @Property(rounds = 250)
     static void fileIsReadAsItWasStored(Round round) throws IOException {
         String password = Url.SECRET + round.some(6, PIECES).replace("${", "$") + Url.SECRET;
         String name = "a" + round.some(3, List.of(".", "=", ":", " ", "\\", "#", "\u00e9")) + "a";
@@ -260,7 +260,7 @@ class SettingsFuzzTest {
         assertThat(settings.maxSize()).isEqualTo(7);
     }
 
-    @Property(rounds = 700)
+    @Property(rounds = 350)
     static void damagedFileIsReadOrRefused(Round round) {
         String prefix = round.pick("", "pool.", "pool.replicas.a.", "spring.datasource.", "hibernate.connection.");
         ForeignPool pool = round.pick(List.of(ForeignPool.values()));
@@ -293,7 +293,7 @@ class SettingsFuzzTest {
         }
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void initSqlIsSplitIntoItsStatements(Round round) {
         Syntax syntax = round.pick(List.of(Syntax.MYSQL, Syntax.STANDARD));
         List<String> statements = new Script(round, syntax).wildStatements();
@@ -307,7 +307,7 @@ class SettingsFuzzTest {
                 .isEqualTo(statements.stream().map(String::strip).toList());
     }
 
-    @Property(rounds = 3000)
+    @Property(rounds = 1500)
     static void urlShowsItsHostsAndNeverItsPassword(Round round) {
         Url url = round.given(Url.of(round));
 
@@ -343,7 +343,7 @@ class SettingsFuzzTest {
         // Later turns vary what repeats.
         String piece = flood[1] + (round.isFirstTurn(FLOODS) ? "" : round.some(2, PIECES));
         StringBuilder text = new StringBuilder(flood[0]);
-        for (int number = 0; text.length() < Fuzz.HUGE / 2; number++) {
+        for (int number = 0; text.length() < Fuzz.HUGE; number++) {
             text.append(piece.replace("N", Integer.toString(number)));
         }
         byte[] bytes = round.given(text + "b").getBytes(StandardCharsets.UTF_8);

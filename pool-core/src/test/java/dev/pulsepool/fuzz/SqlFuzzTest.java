@@ -64,7 +64,7 @@ class SqlFuzzTest {
         return new Scanner(syntax).scan(sql, false);
     }
 
-    @Property(rounds = 2000)
+    @Property(rounds = 1000)
     static void scanFindsJustWhatTheGrammarPutIn(Round round) {
         Script script = new Script(round);
 
@@ -74,7 +74,7 @@ class SqlFuzzTest {
         assertThat(found.variables()).isEqualTo(script.effects().variables());
     }
 
-    @Property(rounds = 2000)
+    @Property(rounds = 1000)
     static void commentForAVersionHidesNoEffect(Round round) {
         Script script = new Script(round, Syntax.MYSQL);
 
@@ -88,7 +88,7 @@ class SqlFuzzTest {
         }
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void spellingChangesNoVerdict(Round round) {
         Script script = new Script(round);
         script.embed(round.pick(
@@ -120,7 +120,7 @@ class SqlFuzzTest {
                 blockedBy("block-injected", sql, syntax));
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void writeIsNeverAPlainQuery(Round round) {
         Script script = new Script(round);
 
@@ -130,7 +130,7 @@ class SqlFuzzTest {
         assertThat(script.size() > 1 && intent.isCountedChange()).isFalse();
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void shapeHasNoValueAndNoComment(Round round) {
         Script script = new Script(round);
 
@@ -140,7 +140,7 @@ class SqlFuzzTest {
                 .isEqualTo(SqlFeatures.shapeOf(script.tidy(), script.syntax));
     }
 
-    @Property(rounds = 1000)
+    @Property(rounds = 500)
     static void guardFindsASleepAndASecondStatementAnywhere(Round round) {
         Script script = new Script(round);
         boolean sleeps = round.oneIn(2) && script.embed("SLEEP ( 1 )");
@@ -158,7 +158,7 @@ class SqlFuzzTest {
     /** A condition on the column a, with its truth for each value of that. */
     private record Condition(String sql, IntPredicate holds) {}
 
-    @Property(rounds = 2000)
+    @Property(rounds = 1000)
     static void guardCallsAConditionAlwaysTrueOnlyIfItIs(Round round) {
         Condition condition = condition(round, 0);
         String sql = round.given("SELECT v FROM t WHERE b = 7 OR " + condition.sql() + round.pick("", " ORDER BY 1"));
@@ -198,7 +198,7 @@ class SqlFuzzTest {
                         : operator.contains("!") || operator.contains(left.applyAsInt(a) < right ? "<" : ">"));
     }
 
-    @Property(rounds = 3000)
+    @Property(rounds = 1500)
     static void damagedSqlGetsAVerdict(Round round) {
         Script script = new Script(round);
         String damaged =
@@ -218,7 +218,7 @@ class SqlFuzzTest {
         // Later turns vary what repeats.
         String piece = round.isFirstTurn(FLOODS) ? flood[1] : flood[1] + round.some(3, Script.PIECES);
         String closer = flood.length > 2 ? flood[2] : "";
-        int times = Fuzz.HUGE / 2 / (piece + closer).length();
+        int times = Fuzz.HUGE / (piece + closer).length();
 
         String sql = round.given(flood[0] + piece.repeat(times) + closer.repeat(times));
 

@@ -279,4 +279,9 @@ class GuardTest {
                 .filteredOn(thread -> thread.getName().matches("pool-\\d+-thread.*|Thread-\\d+"))
                 .allMatch(before::contains);
     }
+
+    @Test
+    void keywordAfterAZeroIsNoRadix() {
+        assertVerdict(POSTGRES, "always-true", "SELECT a FROM t WHERE b = 0or 1 = 1");
+    }
 }

@@ -146,7 +146,7 @@ public final class SqlLexer {
 
     /** A keyword may follow a number at once, as in 1.0INTO. */
     private Token number() {
-        if (at(start) == '0' && "xXbBoO".indexOf(at(start + 1)) >= 0) {
+        if (at(start) == '0' && hasRadix()) {
             return found(Token.NUMBER, endOfWord(start));
         }
         int whole = endOfDigits(start);
@@ -158,6 +158,16 @@ public final class SqlLexer {
         // MySQL's names may begin with digits.
         boolean name = syntax.mysql() && index == whole && isWordPart(at(index));
         return name ? found(Token.WORD, endOfWord(index)) : found(Token.NUMBER, index);
+    }
+
+    /** As in 0x1F, and not in 0or. */
+    private boolean hasRadix() {
+        char first = at(start + 2);
+        return switch (at(start + 1)) {
+            case 'x', 'X' -> Character.digit(first, 16) >= 0 || first == '_';
+            case 'b', 'B', 'o', 'O' -> isDigit(first) || first == '_';
+            default -> false;
+        };
     }
 
     private int endOfDigits(int from) {

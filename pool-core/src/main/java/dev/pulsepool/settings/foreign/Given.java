@@ -66,7 +66,9 @@ record Given(String spelling, String name, @Nullable String part, Object value) 
             throw invalid("a smaller number");
         }
         if (Setting.IDLE_TIMEOUT.convert(value) instanceof Duration time) {
-            return time;
+            // Like a bare number, it stops at the most milliseconds that can be counted.
+            long millis = TimeUnit.MILLISECONDS.convert(time);
+            return millis == Long.MIN_VALUE || millis == Long.MAX_VALUE ? Duration.ofMillis(millis) : time;
         }
         throw invalid("a whole number of " + unit.name().toLowerCase(Locale.ROOT));
     }

@@ -8,6 +8,7 @@ import dev.pulsepool.settings.SqlScript;
 import dev.pulsepool.settings.UnknownKeys;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -28,8 +29,8 @@ final class Translation {
     private final Binding binding;
     private final String prefix;
     private final Map<Row, List<Given>> given = new LinkedHashMap<>();
-    // By the first name of its row, and its part.
-    private final Map<String, Given> latest = new HashMap<>();
+    // By row and part.
+    private final Map<List<?>, Given> latest = new HashMap<>();
     private final Map<Setting, Object> values = new EnumMap<>(Setting.class);
     private final Map<Setting, Object> defaults = new EnumMap<>(Setting.class);
     private final Map<String, Object> parts = new LinkedHashMap<>();
@@ -68,7 +69,7 @@ final class Translation {
         }
         List<Given> earlier = Objects.requireNonNull(given.get(match.row()));
         List<Setting> targets = match.row().targets();
-        Given other = latest.put(match.row().names().get(0) + (next.part() == null ? "" : "." + next.part()), next);
+        Given other = latest.put(Arrays.asList(match.row().names(), next.part()), next);
         if (other != null && !targets.isEmpty() && !targets.contains(Setting.DRIVER_PROPERTIES)) {
             boolean differs = !other.text().equalsIgnoreCase(next.text());
             if (differs && targets.contains(Setting.URL)) {

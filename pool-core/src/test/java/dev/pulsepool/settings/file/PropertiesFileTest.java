@@ -138,6 +138,12 @@ class PropertiesFileTest {
     }
 
     @Test
+    void timeTooLongToCountMeansWhatTheLongestNumberDoes() throws IOException {
+        assertThat(load("jdbcUrl=u\nmaxLifetime=-PT9223372036854775807S").maxLifetime())
+                .isEqualTo(load("jdbcUrl=u\nmaxLifetime=" + Long.MIN_VALUE).maxLifetime());
+    }
+
+    @Test
     void typeNamesThePoolWhoseDefaultsHold() throws IOException {
         String file = "spring.datasource.url=u\nspring.datasource.type=com.alibaba.druid.pool.DruidDataSource\n";
         assertThat(load(file).maxSize()).isEqualTo(8);
