@@ -1,10 +1,10 @@
 package dev.pulsepool.connect;
 
-import dev.pulsepool.dialect.XaSupport;
 import dev.pulsepool.dialect.Dialect;
 import dev.pulsepool.dialect.Queries;
 import dev.pulsepool.dialect.RunningStatement;
 import dev.pulsepool.dialect.ServerFacts;
+import dev.pulsepool.dialect.XaSupport;
 import dev.pulsepool.dialect.socket.CountingSocket;
 import dev.pulsepool.dialect.socket.MariaDbSocket;
 import dev.pulsepool.dialect.socket.SocketCapture;

@@ -80,10 +80,6 @@ public final class PooledConnection extends Slot {
         return session;
     }
 
-    public int provenEpoch() {
-        return provenEpoch;
-    }
-
     public long openedAt() {
         return openedAt;
     }

@@ -48,7 +48,7 @@ class EveryVariableGoesBackTest {
             Set<String> refused = new TreeSet<>();
             Map<String, Change> changes = new LinkedHashMap<>();
             variables.forEach((name, value) -> {
-                String sql = SettableVariables.assignment(stage, name, value);
+                String sql = SettableVariables.assignment(name, value);
                 changes.put(sql, p -> execute(p, sql));
                 changes.put("getConnectionFor " + name + "=" + value, p -> {
                     if (!unlessRefused(p, name, value, c -> assertInForce(c, name, value))) {

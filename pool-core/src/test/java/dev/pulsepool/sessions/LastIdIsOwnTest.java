@@ -174,7 +174,17 @@ class LastIdIsOwnTest {
     }
 
     @Test
-    void soDoesOneWhoseTextTheAccountMayNotSee() throws SQLException {
+    void aProcedureThatNamesTheIdCanBeCreatedAfterAnothersInsert() throws SQLException {
+        assumeFalse(stage.postgres);
+        try (PulseDataSource later = stage.poolOfOne().hold("transaction").build()) {
+            execute(later, INSERT);
+            execute(later, "CREATE PROCEDURE child() BEGIN DO 1; INSERT INTO t VALUES (LAST_INSERT_ID()); END");
+        }
+        assertThat(idThatAProcedureReads()).isEqualTo("4");
+    }
+
+    @Test
+    void aProcedureWhoseTextIsHiddenReadsItToo() throws SQLException {
         assumeFalse(stage.postgres);
         String place = stage.database.name();
         stage.admin("CREATE PROCEDURE " + place + ".child() INSERT INTO " + place + ".t VALUES (LAST_INSERT_ID())");

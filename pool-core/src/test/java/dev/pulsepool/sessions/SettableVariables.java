@@ -52,7 +52,7 @@ final class SettableVariables {
         return new SettableVariables(stage).find();
     }
 
-    static String assignment(Stage stage, String name, String value) {
+    static String assignment(String name, String value) {
         return "SET SESSION " + name + " = " + Pools.literal(value);
     }
 
@@ -89,12 +89,12 @@ final class SettableVariables {
         String original = null;
         for (String value : values) {
             try {
-                execute(trial, assignment(stage, name, value));
+                execute(trial, assignment(name, value));
                 original = original == null ? read(stage, stage.observer, name) : original;
                 String shown = read(stage, trial, name);
                 if (shown != null && !shown.equals(original)) {
                     // The server may have rounded it, or named it differently.
-                    execute(trial, assignment(stage, name, shown));
+                    execute(trial, assignment(name, shown));
                     return shown;
                 }
             } catch (SQLException refusal) {

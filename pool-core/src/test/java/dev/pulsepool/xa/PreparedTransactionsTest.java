@@ -51,7 +51,12 @@ class PreparedTransactionsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"SET LOCAL, proxy=false", "SET, proxy=false", "SET LOCAL, proxy=true", "SET LOCAL, xa.data-source-class-name=org.postgresql.xa.PGXADataSource"})
+    @CsvSource({
+        "SET LOCAL, proxy=false",
+        "SET, proxy=false",
+        "SET LOCAL, proxy=true",
+        "SET LOCAL, xa.data-source-class-name=org.postgresql.xa.PGXADataSource"
+    })
     void aBranchThatTookARoleIsFinishedOnItsConnectionAndByRecovery(String set, String setting) throws Exception {
         String takeRole = set + " ROLE " + role("_tenant");
         PulseDataSource pool = bank.pool(setting, "max-size=1");

@@ -119,10 +119,6 @@ public final class FakeConnection extends Scriptable {
         return number("TransactionIsolation");
     }
 
-    public int holdability() {
-        return number("Holdability");
-    }
-
     public int networkTimeout() {
         return number("NetworkTimeout");
     }

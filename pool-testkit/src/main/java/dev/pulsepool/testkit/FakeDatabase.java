@@ -28,7 +28,6 @@ public final class FakeDatabase extends Scriptable implements AutoCloseable {
     private final AtomicInteger peakOpen = new AtomicInteger();
     private volatile Map<String, String> passwords = Map.of();
     private volatile @Nullable SQLException refusal;
-    private volatile String productName = "Fake";
 
     private volatile Model model = (connection, method) -> {};
 
@@ -105,15 +104,6 @@ public final class FakeDatabase extends Scriptable implements AutoCloseable {
     /** Sets the one value that a query returns. Queries without an answer return 1. */
     public void answer(String sql, Object value) {
         answers.put(sql, value);
-    }
-
-    /** Sets what the metadata reports as the product's name. */
-    public void productName(String name) {
-        productName = name;
-    }
-
-    public String productName() {
-        return productName;
     }
 
     public void behaveAs(Model behaviour) {

@@ -26,8 +26,7 @@ final class FakeMetaData extends FakeObject {
             case "getConnection" -> connection.jdbc();
             case "getURL" -> connection.database().url();
             case "getUserName" -> connection.user();
-            case "getDatabaseProductName" -> connection.database().productName();
-            case "getDriverName" -> "Fake";
+            case "getDatabaseProductName", "getDriverName" -> "Fake";
             case "getDatabaseProductVersion", "getDriverVersion" -> "1.0";
             case "getDefaultTransactionIsolation" -> Connection.TRANSACTION_REPEATABLE_READ;
             default -> name.startsWith("supports") ? (Object) true : property(method, args);

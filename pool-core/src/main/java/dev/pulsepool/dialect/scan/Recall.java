@@ -77,6 +77,9 @@ public final class Recall {
         int earlier = 0;
         int found = 0;
         String current = scan.next();
+        if (syntax.mysql() && current.equals("create") && StoredProgram.isDefinition(sql, syntax)) {
+            return 0;
+        }
         while (scan.lexer.token() != Token.END || !current.isEmpty()) {
             String following = scan.next();
             int kinds = syntax.mysql() ? scan.inMySql(current, following) : inPostgres(current, following);

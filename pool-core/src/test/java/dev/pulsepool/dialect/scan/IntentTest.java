@@ -51,6 +51,20 @@ class IntentTest {
                 .isEqualTo(Recall.ASKS_FOR_ID | Recall.LISTS_VARIABLES);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            CREATE PROCEDURE p() INSERT INTO t VALUES (LAST_INSERT_ID());                           | false
+            CREATE OR REPLACE FUNCTION f() RETURNS INT BEGIN DO 1; RETURN LAST_INSERT_ID(); END     | false
+            CREATE DEFINER = a@b TRIGGER g BEGIN IF a THEN DO 1; END IF; DO LAST_INSERT_ID(); END   | false
+            CREATE EVENT e DO BEGIN CASE a WHEN 1 THEN DO 1; END CASE; DO LAST_INSERT_ID(); END     | false
+            CREATE PROCEDURE p() BEGIN DO 1; END; SELECT LAST_INSERT_ID()                           | true
+            CREATE VIEW v AS SELECT begin FROM t; SELECT LAST_INSERT_ID()                           | true
+            CREATE TABLE event AS SELECT LAST_INSERT_ID()                                           | true
+            """)
+    void storedSqlAsksForNothing(String sql, boolean asks) {
+        assertThat(Recall.of(sql, Syntax.MYSQL) & Recall.ASKS_FOR_ID).isEqualTo(asks ? Recall.ASKS_FOR_ID : 0);
+    }
+
     private static void note(List<String> found, boolean holds, String what) {
         if (holds) {
             found.add(what);
