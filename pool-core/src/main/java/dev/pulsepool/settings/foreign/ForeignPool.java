@@ -3,23 +3,24 @@ package dev.pulsepool.settings.foreign;
 import dev.pulsepool.settings.Inherited;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The pools whose settings can be translated. */
 @SuppressWarnings("ImmutableEnumChecker") // A table does not change once it is made.
 public enum ForeignPool {
-    HIKARI("HikariCP", new HikariTable()),
-    TOMCAT("Tomcat JDBC", new TomcatTable()),
-    DRUID("Druid", new DruidTable()),
-    DBCP2("DBCP2", new Dbcp2Table()),
-    C3P0("c3p0", new C3p0Table()),
-    BONECP("BoneCP", new BoneCpTable());
+    HIKARI("HikariCP"),
+    TOMCAT("Tomcat JDBC"),
+    DRUID("Druid"),
+    DBCP2("DBCP2"),
+    C3P0("c3p0"),
+    BONECP("BoneCP");
 
     private final String label;
-    private final Table table;
+    // Made on first use, since a start needs one at most. Guarded by this.
+    private @Nullable Table table;
 
-    ForeignPool(String label, Table table) {
+    ForeignPool(String label) {
         this.label = label;
-        this.table = table;
     }
 
     /** The pool's name as its makers write it. */
@@ -34,7 +35,7 @@ public enum ForeignPool {
 
     /** Whether this pool has such a key, in any spelling. */
     public boolean knows(String key) {
-        return table.find(key) != null;
+        return table().find(key) != null;
     }
 
     /** What an application had with this pool when it set nothing. */
@@ -58,7 +59,17 @@ public enum ForeignPool {
         return new Translation(this, Binding.FILE, prefix, keys).run();
     }
 
-    Table table() {
+    synchronized Table table() {
+        if (table == null) {
+            table = switch (this) {
+                case HIKARI -> new HikariTable();
+                case TOMCAT -> new TomcatTable();
+                case DRUID -> new DruidTable();
+                case DBCP2 -> new Dbcp2Table();
+                case C3P0 -> new C3p0Table();
+                case BONECP -> new BoneCpTable();
+            };
+        }
         return table;
     }
 }
