@@ -31,6 +31,7 @@ import org.slf4j.LoggerFactory;
 final class Lifecycle {
 
     private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
+    private static final long FIRST_POLL_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
     private final Section main;
@@ -256,11 +257,13 @@ final class Lifecycle {
         boolean interrupted = false;
         try {
             while (!done.getAsBoolean()) {
-                if (System.nanoTime() - start >= limitNanos) {
+                long waited = System.nanoTime() - start;
+                if (waited >= limitNanos) {
                     return false;
                 }
                 interrupted |= Thread.interrupted();
-                LockSupport.parkNanos(POLL_NANOS);
+                // Most waits are for a round or two, and whoever opens or closes many pools pays for each in turn.
+                LockSupport.parkNanos(Math.min(POLL_NANOS, FIRST_POLL_NANOS + waited / 4));
             }
             return true;
         } finally {
