@@ -3,7 +3,9 @@ package dev.pulsepool.spring.lookup;
 import dev.pulsepool.PulsePool;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -22,30 +24,24 @@ public final class DataSources {
 
     private DataSources() {}
 
-    /** The DataSource beans by name. As in Boot, prototypes are left out: asking for one would make another. */
-    public static Map<String, DataSource> beansIn(ListableBeanFactory beans) {
-        return new LinkedHashMap<>(beans.getBeansOfType(DataSource.class, false, true));
-    }
-
-    /** Every pool among the DataSource beans and their routes, by a name that no other has. */
-    public static Map<String, PulsePool> poolsIn(ListableBeanFactory beans) {
-        Map<String, PulsePool> pools = new LinkedHashMap<>();
-        collect(beansIn(beans), pools);
+    /** Every pool among the DataSource beans and their routes. Prototypes are left out: asking for one makes another. */
+    public static Set<PulsePool> poolsIn(ListableBeanFactory beans) {
+        Set<PulsePool> pools = new LinkedHashSet<>();
+        collect(beans.getBeansOfType(DataSource.class, false, true), pools);
         return pools;
     }
 
-    private static void collect(Map<String, DataSource> dataSources, Map<String, PulsePool> pools) {
-        dataSources.forEach((name, dataSource) -> {
+    private static void collect(Map<String, DataSource> dataSources, Set<PulsePool> pools) {
+        for (DataSource dataSource : dataSources.values()) {
             Map<String, DataSource> routes = routesOf(dataSource);
             if (routes != null) {
                 collect(routes, pools);
             }
             PulsePool pool = poolBehind(dataSource);
-            if (pool != null && !pools.containsValue(pool)) {
-                // Two pools of one name would hide each other's meters.
-                pools.put(pools.containsKey(pool.name()) ? pool.name() + "-" + name : pool.name(), pool);
+            if (pool != null) {
+                pools.add(pool);
             }
-        });
+        }
     }
 
     /** The one pool that serves this DataSource, or null if it is a router or not ours. It may be a scope's proxy. */

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -44,7 +45,17 @@ public final class LivePools implements BeanPostProcessor, DisposableBean {
      *
      * @param alone whether the application has no other DataSource, and no router
      */
-    public record Found(String holder, PulsePool pool, boolean alone) {}
+    public record Found(String holder, PulsePool pool, boolean alone) {
+
+        /** The pool's name, made unlike those that are taken: two pools of one name would hide each other. */
+        public String nameBeside(Set<String> taken) {
+            String name = pool.name();
+            while (taken.contains(name)) {
+                name += "-" + holder;
+            }
+            return name;
+        }
+    }
 
     /** A bean, and what the last look found behind it. */
     private static final class Source {
@@ -130,11 +141,7 @@ public final class LivePools implements BeanPostProcessor, DisposableBean {
     public static Map<String, PulsePool> byName(List<Found> open) {
         Map<String, PulsePool> pools = new LinkedHashMap<>();
         for (Found found : open) {
-            String name = found.pool().name();
-            while (pools.containsKey(name)) {
-                name += "-" + found.holder();
-            }
-            pools.put(name, found.pool());
+            pools.put(found.nameBeside(pools.keySet()), found.pool());
         }
         return pools;
     }

@@ -69,11 +69,7 @@ public final class PoolMeterBinder implements MeterBinder, DisposableBean {
 
         private void add(Found found) {
             PulsePool pool = found.pool();
-            String tag = pool.name();
-            // Two pools of one name would hide each other's meters.
-            while (shown.containsKey(tag)) {
-                tag += "-" + found.holder();
-            }
+            String tag = found.nameBeside(shown.keySet());
             List<MeterSet> meters = new ArrayList<>();
             shown.put(tag, new Bound(pool, meters));
             meters.add(new PoolMeters(registry, pool, tag));

@@ -6,6 +6,7 @@ import dev.pulsepool.spring.lookup.DataSources;
 import dev.pulsepool.spring.lookup.LivePools;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.sql.DataSource;
 import org.slf4j.Logger;
@@ -64,8 +65,9 @@ public final class PoolTelemetry implements SmartInitializingSingleton, Disposab
 
     private synchronized void update(
             Destination destination, Map<String, PulsePool> open, Map<PulsePool, ConnectTimes> prepared) {
+        Set<PulsePool> stillOpen = Set.copyOf(open.values());
         Map.copyOf(published).forEach((pool, metrics) -> {
-            if (!open.containsValue(pool)) {
+            if (!stillOpen.contains(pool)) {
                 published.remove(pool);
                 metrics.withdraw();
             }

@@ -34,7 +34,7 @@ public final class CheckpointLifecycle implements Lifecycle, Phased {
             // Beans that are about to be destroyed may still need the database.
             return;
         }
-        for (PulsePool pool : DataSources.poolsIn(context).values()) {
+        for (PulsePool pool : DataSources.poolsIn(context)) {
             if (!pool.suspended()) {
                 suspended.add(pool);
             }

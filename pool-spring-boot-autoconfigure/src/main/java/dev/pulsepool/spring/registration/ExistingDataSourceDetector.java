@@ -3,6 +3,7 @@ package dev.pulsepool.spring.registration;
 import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.PulseDataSource;
 import dev.pulsepool.spring.settings.Prefix;
+import dev.pulsepool.spring.settings.Texts;
 import java.util.List;
 import javax.sql.DataSource;
 import javax.sql.XADataSource;
@@ -16,7 +17,6 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.boot.autoconfigure.condition.ConditionEvaluationReport;
 import org.springframework.boot.context.annotation.ImportCandidates;
-import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.MethodMetadata;
 import org.springframework.util.ClassUtils;
@@ -51,10 +51,7 @@ final class ExistingDataSourceDetector {
                 }
             }
         }
-        String type = Binder.get(environment)
-                .bind("spring.datasource.type", String.class)
-                .orElse("")
-                .strip();
+        String type = Texts.of(environment, "spring.datasource.type");
         if (type.isEmpty() || type.equals(PulseDataSource.class.getName()) || bootsIsExcluded()) {
             return false;
         }

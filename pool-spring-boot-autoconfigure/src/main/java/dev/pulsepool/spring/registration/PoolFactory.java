@@ -79,7 +79,9 @@ public final class PoolFactory {
     private void configure(String beanName, BootJdbc.@Nullable Login details, BiConsumer<String, Object> target) {
         ConnectionSettings connection = new ConnectionSettings(environment);
         Map<String, Object> settings;
-        if (Instances.namesIn(environment).contains(beanName)) {
+        // Listing the instances reads every key, so it is left to the one name that may be either.
+        if (!beanName.equals(Instances.TOP_LEVEL)
+                || Instances.namesIn(environment).contains(beanName)) {
             settings = Instances.settingsOf(environment, beanName);
             connection.completeInstance(beanName, target, settings, details);
         } else {

@@ -6,6 +6,7 @@ import dev.pulsepool.spring.settings.BootJdbc;
 import dev.pulsepool.spring.settings.ConnectionSettings;
 import dev.pulsepool.spring.settings.Instances;
 import dev.pulsepool.spring.settings.Prefix;
+import dev.pulsepool.spring.settings.Texts;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -69,9 +70,8 @@ public final class PoolRegistrar implements ImportBeanDefinitionRegistrar {
     }
 
     private boolean wantsTopLevel(ExistingDataSourceDetector detector, boolean alone) {
-        ConnectionSettings connection = new ConnectionSettings(environment);
-        return connection.namesDatabaseInOwnKeys()
-                || (!detector.bootsIsSwitchedOff() && (alone || connection.namesDatabase()));
+        return ConnectionSettings.namesDatabaseInOwnKeys(environment)
+                || (!detector.bootsIsSwitchedOff() && (alone || new ConnectionSettings(environment).namesDatabase()));
     }
 
     /** Boot defines this bean together with its own pool. */
@@ -94,8 +94,7 @@ public final class PoolRegistrar implements ImportBeanDefinitionRegistrar {
     /** Null if the application's own DataSource is to stay in front. */
     private @Nullable String primaryOf(List<String> names, boolean backsOff) {
         String key = Prefix.of(environment).key("primary");
-        String chosen =
-                Binder.get(environment).bind(key, String.class).orElse("").strip();
+        String chosen = Texts.of(environment, key);
         if (!chosen.isEmpty()) {
             return names.stream()
                     .filter(name -> Instances.bare(name).equals(Instances.bare(chosen)))

@@ -48,12 +48,16 @@ public final class ConnectionSettings {
 
     /** Whether the top level says where to connect. */
     public boolean namesDatabase() {
-        return former.namesDatabase() || !valueOf("spring.datasource.url").isEmpty() || namesDatabaseInOwnKeys();
+        return former.namesDatabase()
+                || !Texts.of(environment, "spring.datasource.url").isEmpty()
+                || namesDatabaseInOwnKeys(environment);
     }
 
-    public boolean namesDatabaseInOwnKeys() {
+    public static boolean namesDatabaseInOwnKeys(Environment environment) {
+        Prefix prefix = Prefix.of(environment);
         return SOURCES.stream()
-                .anyMatch(source -> !valueOf(prefix.key(source.key())).isEmpty());
+                .anyMatch(source ->
+                        !Texts.of(environment, prefix.key(source.key())).isEmpty());
     }
 
     /** An instance has a URL of its own or the connection details, and nothing to fall back on. */
@@ -84,7 +88,7 @@ public final class ConnectionSettings {
             BiConsumer<String, Object> builder, Map<String, Object> settings, @Nullable Login details, BootJdbc boot) {
         boolean moved = hasSource(settings);
         Map<String, Object> springs = springsSettings();
-        Inherited inherited = former.translate();
+        Inherited inherited = moved && !former.leftKeys() ? Inherited.NONE : former.translate();
         List<String> overrides = Overrides.of(prefix, settings, inherited);
         if (moved) {
             inherited = inherited.values().isEmpty() && inherited.findings().isEmpty()
@@ -167,7 +171,7 @@ public final class ConnectionSettings {
 
     private void requireOneUrl() {
         Map<String, String> urls = new LinkedHashMap<>();
-        Stream.of(prefix.key("url"), "spring.datasource.url").forEach(key -> urls.put(key, valueOf(key)));
+        Stream.of(prefix.key("url"), "spring.datasource.url").forEach(key -> urls.put(key, Texts.of(environment, key)));
         urls.putAll(former.urls());
         urls.values().removeIf(String::isEmpty);
         if (Set.copyOf(urls.values()).size() > 1) {
@@ -201,10 +205,6 @@ public final class ConnectionSettings {
     private static boolean hasSource(Map<String, Object> settings) {
         return SOURCES.stream()
                 .anyMatch(source -> !textOf(settings.get(source.key())).isEmpty());
-    }
-
-    private String valueOf(String key) {
-        return textOf(binder.bind(key, String.class).orElse(null));
     }
 
     private static String textOf(@Nullable Object value) {

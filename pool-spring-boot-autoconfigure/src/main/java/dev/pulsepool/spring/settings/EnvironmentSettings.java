@@ -1,6 +1,5 @@
 package dev.pulsepool.spring.settings;
 
-import dev.pulsepool.PoolConfigurationException;
 import dev.pulsepool.settings.Echo;
 import dev.pulsepool.settings.Findings;
 import dev.pulsepool.settings.Key;
@@ -20,9 +19,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -43,15 +39,11 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
  */
 final class EnvironmentSettings {
 
-    /** Keys that steer the starter and mean nothing to a pool. */
-    private static final List<String> STARTER_KEYS = List.of("enabled", "primary", HikariNames.KEY);
-
-    private static final String INSTANCES = "instances";
-
     private final Environment environment;
     private final boolean topLevel;
     private final boolean replica;
     private final ConfigurationPropertyName prefix;
+    private final List<String> variableStarts;
     private final PlaceholdersResolver placeholders;
     private final Map<String, Object> values = new LinkedHashMap<>();
     private final List<String> findings = new ArrayList<>();
@@ -66,6 +58,9 @@ final class EnvironmentSettings {
         this.topLevel = prefix.equals(Prefix.of(environment).name());
         this.environment = environment;
         this.prefix = ConfigurationPropertyName.of(prefix);
+        // Boot takes a dash in an instance's name as nothing or as an underscore.
+        String start = this.prefix + ".";
+        this.variableStarts = List.of(start.replace("-", ""), start.replace('-', '.'), start);
         this.placeholders = new PropertySourcesPlaceholdersResolver(environment);
     }
 
@@ -109,7 +104,7 @@ final class EnvironmentSettings {
             return;
         }
         if (source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource variables) {
-            names.forEach(name -> readVariable(variableBehind(name, variables), binder, name));
+            names.forEach(name -> readVariable(variables, binder, name));
         } else {
             names.stream().filter(prefix::isAncestorOf).forEach(name -> readKey(binder, name));
         }
@@ -122,7 +117,8 @@ final class EnvironmentSettings {
             return elements;
         }
         // Text comes first even for a list, since Boot would cut "SET a=1, b=2" at the comma.
-        String text = textOf(binder, name);
+        // Most keys are absent, which the source tells at a fraction of the binder's cost.
+        String text = source.getConfigurationProperty(name) == null ? null : textOf(binder, name);
         if (text != null || !setting.type().isList()) {
             return text == null ? null : converted(setting, text);
         }
@@ -153,7 +149,7 @@ final class EnvironmentSettings {
         String key = ForeignKeys.keyOf(name, prefix);
         Key parsed = Key.parse(key);
         Setting meant = parsed != null ? parsed.setting() : UnknownKeys.nearest(key);
-        if (meant != null && hasStrayDot(key, meant)) {
+        if (meant != null && Spellings.hasStrayDot(key, meant)) {
             findings.add(
                     prefix + "." + Echo.key(key) + " is not a setting and has no effect on the pool; if it is meant"
                             + " for the pool, write " + prefix + "." + meant.key() + ".");
@@ -167,41 +163,13 @@ final class EnvironmentSettings {
             return;
         }
         if (topLevel) {
-            STARTER_KEYS.forEach(starterKey -> rejectIfClose(key, starterKey));
-            if (key.indexOf('.') != key.lastIndexOf('.')) {
-                rejectIfClose(key.substring(0, key.indexOf('.')), INSTANCES);
-            }
+            Spellings.rejectIfCloseToStarterKey(key);
         }
         values.put(key, value);
     }
 
-    private static void rejectIfClose(String key, String starterKey) {
-        if (UnknownKeys.resembles(key, starterKey)) {
-            throw new PoolConfigurationException(
-                    '"' + key + "\" is not a setting; did you mean \"" + starterKey + "\"?");
-        }
-    }
-
-    /** Whether the key has a dot where the setting has none, which Boot takes for a different key. */
-    private static boolean hasStrayDot(String key, Setting setting) {
-        String own = Instances.bare(setting.key());
-        String spelled = Instances.bare(key);
-        int letters = own.replace(".", "").length();
-        for (int dot = spelled.indexOf('.'); dot >= 0; dot = spelled.indexOf('.', dot + 1)) {
-            String before = Key.bare(spelled.substring(0, dot));
-            boolean shared = IntStream.range(0, own.length())
-                    .anyMatch(i -> own.charAt(i) == '.' && UnknownKeys.resembles(before, own.substring(0, i)));
-            // After the whole name, give or take a slip, a dot starts a map's entry or an index.
-            if (!shared && before.length() < letters - 2) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    /** The variable behind a name, from the first letter of that name on, in the case in which it was written. */
-    private static String variableBehind(ConfigurationPropertyName name, SystemEnvironmentPropertySource variables) {
-        String plain = ForeignKeys.keyOf(name, ConfigurationPropertyName.EMPTY).replace('.', '_');
+    /** The variable that ends in these letters, from the first of them on, in the case in which it was written. */
+    private static String asWritten(String plain, SystemEnvironmentPropertySource variables) {
         return Arrays.stream(variables.getPropertyNames())
                 .filter(variable -> variable.replace('.', '_')
                         .regionMatches(true, variable.length() - plain.length(), plain, 0, plain.length()))
@@ -211,11 +179,11 @@ final class EnvironmentSettings {
     }
 
     /** Reads the variable's own name, since Boot would lower-case a map key and drivers mind the case. */
-    private void readVariable(String variable, Binder binder, ConfigurationPropertyName name) {
-        // Boot takes a dash in an instance's name as nothing or as an underscore.
-        String start = Stream.of("", ".", "-")
-                .map(dash -> (prefix + ".").replace("-", dash))
-                .filter(form -> variable.replace('_', '.').regionMatches(true, 0, form, 0, form.length()))
+    private void readVariable(
+            SystemEnvironmentPropertySource variables, Binder binder, ConfigurationPropertyName name) {
+        String dotted = ForeignKeys.keyOf(name, ConfigurationPropertyName.EMPTY).replace('_', '.');
+        String start = variableStarts.stream()
+                .filter(form -> dotted.regionMatches(true, 0, form, 0, form.length()))
                 .findFirst()
                 .orElse(null);
         // The value comes from Boot, which minds an environment prefix and has none for a variable without it.
@@ -223,6 +191,8 @@ final class EnvironmentSettings {
         if (start == null || value == null) {
             return;
         }
+        // Only now, since it looks at every variable, and a container may have thousands.
+        String variable = asWritten(dotted.replace('.', '_'), variables);
         String key = variable.substring(start.length());
         char separator = variable.charAt(start.length() - 1);
         if (!accept(key, value, separator)) {
@@ -264,14 +234,7 @@ final class EnvironmentSettings {
                 return values.get(owner.key()) instanceof List;
             }
         }
-        String lowerCase = key.toLowerCase(Locale.ROOT);
-        return topLevel && (isStarterKey(key, separator) || lowerCase.startsWith(INSTANCES + separator));
-    }
-
-    /** In a variable's name an underscore stands for a dot or a dash. */
-    private static boolean isStarterKey(String key, char separator) {
-        UnaryOperator<String> bare = separator == '.' ? Instances::bare : Key::bare;
-        return STARTER_KEYS.stream().map(bare).anyMatch(bare.apply(key)::equals);
+        return topLevel && Spellings.isStarterKey(key, separator);
     }
 
     private String variableFor(Setting setting) {

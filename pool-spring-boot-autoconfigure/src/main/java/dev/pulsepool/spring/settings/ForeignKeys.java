@@ -80,7 +80,10 @@ final class ForeignKeys {
             ConfigurationPropertySource source, ConfigurationPropertyName prefix, ForeignPool pool) {
         Stream<ConfigurationPropertyName> names = source instanceof IterableConfigurationPropertySource listed
                 ? listed.stream().filter(prefix::isAncestorOf)
-                : ASKED_FOR.stream().filter(pool::knows).map(prefix::append);
+                : ASKED_FOR.stream()
+                        // In this order, so that a pool's table is not made for a source that has none of the keys.
+                        .filter(key -> source.getConfigurationProperty(prefix.append(key)) != null && pool.knows(key))
+                        .map(prefix::append);
         // Under an environment prefix, Boot lists the variables that lack it too, but gives them no value.
         return names.filter(name -> source.getConfigurationProperty(name) != null)
                 // Of two spellings in one source, Boot takes the dashed one.

@@ -55,6 +55,10 @@ final class FormerPool {
         return pool.translate(prefixOf(pool), keysByPool.getOrDefault(pool, Map.of()));
     }
 
+    boolean leftKeys() {
+        return !keysByPool.isEmpty();
+    }
+
     /** The URLs by key under every prefix, the ignored ones too: which pool was in effect is only inferred. */
     Map<String, String> urls() {
         return valuesOf(URL_KEYS);

@@ -16,28 +16,26 @@ public final class HikariNames {
     private static final ConfigurationPropertyName HIKARI = ConfigurationPropertyName.of("spring.datasource.hikari");
 
     private final Environment environment;
-    private final Binder binder;
     private final Prefix prefix;
 
     public HikariNames(Environment environment) {
         this.environment = environment;
-        this.binder = Binder.get(environment);
         this.prefix = Prefix.of(environment);
     }
 
     /** Unless the key decides, they are on until the application has moved to this pool's own keys. */
     public boolean wanted() {
         try {
-            return binder.bind(prefix.key(KEY), Boolean.class).orElseGet(() -> !hasMoved());
+            return Binder.get(environment).bind(prefix.key(KEY), Boolean.class).orElseGet(() -> !hasMoved());
         } catch (BindException unreadable) {
             throw new PoolConfigurationException(prefix.key(KEY) + " cannot be read; allowed: true or false");
         }
     }
 
     private boolean hasMoved() {
-        boolean ownKeys = new ConnectionSettings(environment).namesDatabaseInOwnKeys()
+        boolean ownKeys = ConnectionSettings.namesDatabaseInOwnKeys(environment)
                 || (!Instances.namesIn(environment).isEmpty()
-                        && textOf("spring.datasource.url").isEmpty());
+                        && Texts.of(environment, "spring.datasource.url").isEmpty());
         return ownKeys
                 && ForeignKeys.under(environment, HIKARI, ForeignPool.HIKARI).isEmpty();
     }
@@ -46,10 +44,6 @@ public final class HikariNames {
     public boolean isChosen(String name) {
         return Instances.namesIn(environment).contains(name)
                 || Stream.of(prefix.key("name"), "spring.datasource.name", HIKARI + ".pool-name")
-                        .anyMatch(key -> textOf(key).equals(name));
-    }
-
-    private String textOf(String key) {
-        return binder.bind(key, String.class).orElse("").strip();
+                        .anyMatch(key -> Texts.of(environment, key).equals(name));
     }
 }

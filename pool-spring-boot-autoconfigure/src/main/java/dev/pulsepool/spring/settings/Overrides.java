@@ -17,6 +17,9 @@ final class Overrides {
 
     /** Compares effects, since a key can also move another setting, as max-idle raises max-size. */
     static List<String> of(Prefix prefix, Map<String, Object> own, Inherited inherited) {
+        if (inherited.values().isEmpty()) {
+            return List.of();
+        }
         List<Setting> stated = inherited.values().keySet().stream()
                 .map(Key::parse)
                 .filter(Objects::nonNull)

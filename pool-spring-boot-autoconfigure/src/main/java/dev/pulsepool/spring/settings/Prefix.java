@@ -2,7 +2,6 @@ package dev.pulsepool.spring.settings;
 
 import dev.pulsepool.PoolConfigurationException;
 import java.util.Locale;
-import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.core.env.Environment;
 
@@ -12,10 +11,7 @@ public record Prefix(String name) {
     public static final Prefix DEFAULT = new Prefix("pool");
 
     public static Prefix of(Environment environment) {
-        String name = Binder.get(environment)
-                .bind("pulse.prefix", String.class)
-                .orElse("")
-                .strip();
+        String name = Texts.of(environment, "pulse.prefix");
         if (name.isEmpty()) {
             return DEFAULT;
         }
