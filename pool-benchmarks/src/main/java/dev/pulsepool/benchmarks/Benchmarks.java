@@ -6,6 +6,8 @@ import dev.pulsepool.benchmarks.cost.SqlSuite;
 import dev.pulsepool.benchmarks.faults.FaultSuite;
 import dev.pulsepool.benchmarks.hold.HoldSuite;
 import dev.pulsepool.benchmarks.replicas.ReplicaSuite;
+import dev.pulsepool.benchmarks.scale.ScaleSuite;
+import dev.pulsepool.benchmarks.start.StartSuite;
 import dev.pulsepool.benchmarks.xa.XaSuite;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
@@ -28,6 +30,8 @@ import picocli.CommandLine.ScopeType;
             HoldSuite.class,
             ReplicaSuite.class,
             XaSuite.class,
+            StartSuite.class,
+            ScaleSuite.class,
             ChaosCommand.class
         })
 public final class Benchmarks {

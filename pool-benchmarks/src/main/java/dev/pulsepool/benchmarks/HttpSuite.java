@@ -4,10 +4,10 @@ import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
-import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.testkit.FaultRelay;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.io.IOException;
@@ -24,7 +24,7 @@ import picocli.CommandLine.Command;
 
 /** The sample app over HTTP, with 1 ms added to each round trip to the database. */
 @Command(name = "http", description = "The sample app over HTTP, on Pulse Pool and on HikariCP.")
-final class HttpSuite extends Suite {
+final class HttpSuite extends ServerSuite {
     private static final int CONNECTIONS = 5;
     private static final int CLIENTS = 16;
     private static final double TARGET = 1.3;
@@ -55,12 +55,12 @@ final class HttpSuite extends Suite {
         // The JDK keeps only five sockets alive by default.
         System.setProperty("http.maxConnections", Integer.toString(CLIENTS));
         List<Entrant> entrants = new ArrayList<>();
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
+        try (TestServer server = launchServer()) {
             try {
                 for (Contender pool : pools) {
                     TestDatabase database = server.createDatabase();
                     FaultRelay relay = FaultRelay.to(server);
-                    PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay), CONNECTIONS)
+                    PoolSpec spec = PoolSpec.of(database, Servers.url(database, relay), CONNECTIONS)
                             .waitingUpTo(Duration.ofSeconds(10));
                     entrants.add(new Entrant(pool, database, relay, new SampleApp(pool, spec, smoke)));
                 }

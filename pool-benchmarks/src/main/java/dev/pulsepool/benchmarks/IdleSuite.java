@@ -5,9 +5,9 @@ import dev.pulsepool.benchmarks.pools.OpenPool;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
-import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.lang.management.ManagementFactory;
@@ -22,7 +22,7 @@ import picocli.CommandLine.Command;
 
 /** The CPU that each pool's threads use while nobody borrows, on the real server. */
 @Command(name = "idle", description = "CPU of an idle pool's threads, as a share of a core.")
-final class IdleSuite extends Suite {
+final class IdleSuite extends ServerSuite {
     private static final double MAX_PERCENT = 0.2;
     private static final Duration SAMPLE_PERIOD = Duration.ofMillis(100);
 
@@ -72,11 +72,11 @@ final class IdleSuite extends Suite {
         Map<Contender, Watched> watched = new EnumMap<>(Contender.class);
         pools(Contender.STANDARD).forEach(pool -> watched.put(pool, new Watched(pool)));
         List<OpenPool> open = new ArrayList<>();
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
+        try (TestServer server = launchServer()) {
             TestDatabase database = server.createDatabase();
             // Starts the driver's own thread outside every pool's group.
-            database.connect(JdbcFlavor.connectorJ()).close();
-            PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ()), smoke ? 2 : 10);
+            Servers.connect(database).close();
+            PoolSpec spec = PoolSpec.of(database, Servers.url(database), smoke ? 2 : 10);
             try {
                 for (Map.Entry<Contender, Watched> entry : watched.entrySet()) {
                     open.add(Tasks.startIn(entry.getValue().group, () -> openFilled(entry.getKey(), spec))

@@ -5,13 +5,15 @@ import dev.pulsepool.benchmarks.pools.OpenPool;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
-import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.benchmarks.support.UnitsOfWork;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -22,13 +24,18 @@ import picocli.CommandLine.Command;
 
 /** Counts round trips on the relay, on a pool of one. */
 @Command(name = "trips", description = "Round trips per unit of work through Spring.")
-final class TripSuite extends Suite {
+final class TripSuite extends ServerSuite {
+    private static final List<Contender> ON_POSTGRES =
+            List.of(Contender.PULSE, Contender.HIKARI, Contender.HIKARI_TUNED);
+
     private enum Workload {
         QUERY("Query", 1),
         WRITE("Write", 2),
         READ_ONLY("Read-only", 2),
         ISOLATION("Isolation", 2),
         EMPTY("Empty transaction", 0),
+        CALL("Procedure call", 3),
+        TRUSTED_CALL("Trusted call", 1),
         MIX("Mix", 2.75),
         THROUGHPUT("Mix at 1 ms, units a second", Double.NaN);
 
@@ -41,48 +48,73 @@ final class TripSuite extends Suite {
         }
     }
 
-    private record Entrant(Contender contender, OpenPool pool, FaultRelay relay) {}
+    private record Entrant(OpenPool pool, FaultRelay relay) {}
 
     @Override
     protected void run() throws Exception {
         List<Workload> workloads = workloads(Workload.values());
-        Map<Contender, Map<Workload, Double>> results = new EnumMap<>(Contender.class);
         List<Contender> contenders = pools(List.of(Contender.values()));
-        List<Entrant> entrants = new ArrayList<>();
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
-            TestDatabase database = server.createDatabase();
-            UnitsOfWork.createTable(database);
-            try {
-                for (Contender contender : contenders) {
-                    entrants.add(enter(contender, database));
-                }
-                // A heartbeat opens its connection in the background, and that handshake is no part of a unit.
-                Thread.sleep(smoke ? 0 : 1000);
-                // Throughput comes last, so the counts have warmed the JVM for all pools alike.
-                for (Workload workload : workloads) {
-                    progress(workload.title);
-                    for (Entrant entrant : entrants) {
-                        results.computeIfAbsent(entrant.contender(), key -> new EnumMap<>(Workload.class))
-                                .put(workload, measure(workload, entrant));
-                    }
-                }
-            } finally {
-                for (Entrant entrant : entrants) {
-                    entrant.pool().close();
-                    entrant.relay().close();
-                }
+        try (TestServer server = launchServer()) {
+            Map<Contender, Map<Workload, Double>> results = measureOn(server, contenders, workloads);
+            print(withTargets(table("Round trips", workloads, results), workloads, results));
+        }
+        List<Contender> onPostgres =
+                contenders.stream().filter(ON_POSTGRES::contains).toList();
+        if (!onPostgres.isEmpty()) {
+            try (TestServer server = JdbcFlavor.POSTGRESQL.launchServer()) {
+                print("Server: " + Servers.nameOf(server) + ".\n");
+                print(table("Round trips on PostgreSQL", workloads, measureOn(server, onPostgres, workloads)));
             }
         }
-        print(table(workloads, results));
     }
 
-    private static Entrant enter(Contender contender, TestDatabase database) throws Exception {
+    private Map<Contender, Map<Workload, Double>> measureOn(
+            TestServer server, List<Contender> contenders, List<Workload> workloads) throws Exception {
+        TestDatabase database = server.createDatabase();
+        UnitsOfWork.createTable(database);
+        UnitsOfWork.createProcedure(database);
+        Map<Contender, Map<Workload, Double>> results = new EnumMap<>(Contender.class);
+        Map<Contender, Entrant> entrants = new EnumMap<>(Contender.class);
+        List<Entrant> opened = new ArrayList<>();
+        try {
+            for (Contender contender : contenders) {
+                entrants.put(contender, enter(contender::open, database, opened));
+            }
+            // The peers trust every call, and have no setting for it.
+            Map<Contender, Entrant> trusting = new EnumMap<>(entrants);
+            if (contenders.contains(Contender.PULSE)) {
+                trusting.put(Contender.PULSE, enter(Contender::pulseTrustingCalls, database, opened));
+            }
+            // A heartbeat opens its connection in the background, and that handshake is no part of a unit.
+            Thread.sleep(smoke ? 0 : 1000);
+            // Throughput comes last, so the counts have warmed the JVM for all pools alike.
+            for (Workload workload : workloads) {
+                progress(workload.title);
+                (workload == Workload.TRUSTED_CALL ? trusting : entrants)
+                        .forEach((contender, entrant) -> results.computeIfAbsent(
+                                        contender, key -> new EnumMap<>(Workload.class))
+                                .put(workload, measure(workload, entrant)));
+            }
+            return results;
+        } finally {
+            for (Entrant entrant : opened) {
+                entrant.pool().close();
+                entrant.relay().close();
+            }
+        }
+    }
+
+    private interface Opener {
+        OpenPool open(PoolSpec spec) throws SQLException;
+    }
+
+    private static Entrant enter(Opener opener, TestDatabase database, List<Entrant> opened) throws Exception {
         FaultRelay relay = FaultRelay.to(database.server());
-        PoolSpec spec = PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay), 1)
-                .waitingUpTo(Duration.ofSeconds(10));
-        OpenPool pool = Tasks.retry(() -> contender.open(spec));
-        pool.fill(1);
-        return new Entrant(contender, pool, relay);
+        PoolSpec spec = PoolSpec.of(database, Servers.url(database, relay), 1).waitingUpTo(Duration.ofSeconds(10));
+        Entrant entrant = new Entrant(Tasks.retry(() -> opener.open(spec)), relay);
+        opened.add(entrant);
+        entrant.pool().fill(1);
+        return entrant;
     }
 
     private double measure(Workload workload, Entrant entrant) {
@@ -109,13 +141,14 @@ final class TripSuite extends Suite {
             case READ_ONLY -> Collections.nCopies(count, work::readOnly);
             case ISOLATION -> Collections.nCopies(count, work::isolated);
             case EMPTY -> Collections.nCopies(count, work::empty);
+            case CALL, TRUSTED_CALL -> Collections.nCopies(count, work::call);
             case MIX, THROUGHPUT -> work.mix(count);
         };
     }
 
-    private static Table table(List<Workload> workloads, Map<Contender, Map<Workload, Double>> results) {
+    private static Table table(String title, List<Workload> workloads, Map<Contender, Map<Workload, Double>> results) {
         Table table = new Table(
-                "Round trips",
+                title,
                 workloads.stream().map(workload -> workload.title).toList(),
                 "Pulse Pool's throughput against it");
         Map<Workload, Double> pulse = results.getOrDefault(Contender.PULSE, Map.of());
@@ -126,6 +159,12 @@ final class TripSuite extends Suite {
                                 Figures.fixed(figure(figures, workload), workload == Workload.THROUGHPUT ? 0 : 2))
                         .toList(),
                 Figures.ratio(figure(pulse, Workload.THROUGHPUT) / figure(figures, Workload.THROUGHPUT))));
+        return table;
+    }
+
+    private static Table withTargets(
+            Table table, List<Workload> workloads, Map<Contender, Map<Workload, Double>> results) {
+        Map<Workload, Double> pulse = results.getOrDefault(Contender.PULSE, Map.of());
         return table.row(
                         "Target, at most",
                         workloads.stream()

@@ -65,11 +65,14 @@ class BenchmarksTest {
 
     @Test
     @Tag("connector-j")
-    void tripsReportsEveryPoolAndTheHandTunedOne() {
+    void tripsReportsEveryPoolAndTheHandTunedOneAndPostgres() {
         String report = smokeOnServer("trips");
 
-        assertFigures(report, POOLS, 8);
-        assertFigures(report, List.of("HikariCP, hand-tuned"), 8);
+        String[] tables = report.split("Server: PostgreSQL \\d");
+        assertThat(tables).hasSize(2);
+        assertFigures(tables[0], POOLS, 10);
+        assertFigures(tables[0], List.of("HikariCP, hand-tuned"), 10);
+        assertFigures(tables[1], List.of("Pulse Pool", "HikariCP", "HikariCP, hand-tuned"), 10);
     }
 
     @Test
@@ -128,6 +131,39 @@ class BenchmarksTest {
     }
 
     @Test
+    @Tag("long")
+    void startReportsBothWaysToConfigureThePoolBesideHikari() {
+        String report = smokeOnServer("start");
+
+        List<String> ours =
+                List.of(Pattern.quote("Pulse Pool on `pool.*`"), Pattern.quote("Pulse Pool on `spring.datasource.*`"));
+        assertFigures(report, List.of("HikariCP"), 6);
+        assertFigures(report, ours, 6);
+        assertThat(report.lines())
+                .filteredOn(line -> line.matches(".*(holds|MISSED).*"))
+                .hasSize(2);
+    }
+
+    @Test
+    @Tag("long")
+    void scaleReportsManyPoolsALargeOneAndReplicasWithNoStaleRead() {
+        String report = smokeOnServer("scale");
+
+        assertFigures(report, List.of("Open all, ms", "Threads", "One request on each, ms", "Close all, ms"), 4);
+        assertFigures(report, List.of("Fill, ms", "All cut: first answer, ms", "Trips for a read"), 2);
+        assertThat(report).contains("each after a write | 0 | 0 |");
+    }
+
+    @Test
+    @Tag("long")
+    void aSuiteTakesMySqlUnlessItSaysThatThereIsNone() {
+        String report = smoke("idle", "--pools", "pulse");
+
+        assertThat(report)
+                .containsPattern("Server: Oracle MySQL \\d|MySQL cannot be had here.*\\s+Server: MariaDB \\d");
+    }
+
+    @Test
     void filtersLeaveOutOtherPoolsAndWorkloads() {
         String report = smoke("waiting", "--pools", "pulse,druid", "--only", "platform");
 
@@ -150,7 +186,10 @@ class BenchmarksTest {
     private static String smokeOnServer(String suite) {
         // Skips the test if the server cannot be had, which a suite could only report as a failure.
         JdbcFlavor.connectorJ().server();
-        return smoke(suite);
+        boolean mySql = JdbcFlavor.connectorJ() == JdbcFlavor.MYSQL;
+        String report = smoke(suite, "--server", mySql ? "mysql" : "mariadb");
+        assertThat(report).contains(mySql ? "Server: Oracle MySQL " : "Server: MariaDB ");
+        return report;
     }
 
     private static String smoke(String... arguments) {

@@ -4,8 +4,9 @@ import dev.pulsepool.benchmarks.faults.Fault.Round;
 import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Sql;
-import dev.pulsepool.benchmarks.support.Suite;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestServer;
@@ -26,8 +27,8 @@ import javax.sql.DataSource;
 import picocli.CommandLine.Command;
 
 /** Puts each pool through each fault. */
-@Command(name = "faults", description = "Thirteen faults on the embedded server.")
-public final class FaultSuite extends Suite {
+@Command(name = "faults", description = "Thirteen faults on a real server.")
+public final class FaultSuite extends ServerSuite {
     private static final Duration ROUND_LIMIT = Duration.ofMinutes(3);
 
     private record Trial(Fault fault, Contender pool) {}
@@ -43,7 +44,9 @@ public final class FaultSuite extends Suite {
                 .filter(fault -> fault.round != Round.NAMESPACE)
                 .flatMap(fault -> pools.stream().map(pool -> new Trial(fault, pool)))
                 .toList();
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer("--max-connections=1000")) {
+        JdbcFlavor flavor;
+        try (TestServer server = launchServer("--max-connections=1000")) {
+            flavor = Servers.flavorOf(server);
             if (smoke) {
                 play(server, trials);
             } else {
@@ -57,7 +60,7 @@ public final class FaultSuite extends Suite {
         }
         for (Fault fault : faults) {
             if (fault.round == Round.NAMESPACE) {
-                NamespaceRound.play(fault, pools, smoke)
+                NamespaceRound.play(fault, flavor, pools, smoke)
                         .forEach((pool, outcome) -> keep(new Trial(fault, pool), outcome));
             }
         }
@@ -87,7 +90,7 @@ public final class FaultSuite extends Suite {
                     Tasks.succeeds(() -> Sql.request(pool, "SELECT 1"));
                 }
                 for (int i = 0; i < 30; i++) {
-                    rig.database.connect(JdbcFlavor.connectorJ()).close();
+                    Servers.connect(rig.database).close();
                 }
             } finally {
                 rig.dismantle();

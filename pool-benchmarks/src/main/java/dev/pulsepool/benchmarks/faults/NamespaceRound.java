@@ -22,8 +22,8 @@ final class NamespaceRound {
 
     private NamespaceRound() {}
 
-    static Map<Contender, Outcome> play(Fault fault, List<Contender> pools, boolean smoke) {
-        List<String> arguments = new ArrayList<>(List.of(fault.name(), Boolean.toString(smoke)));
+    static Map<Contender, Outcome> play(Fault fault, JdbcFlavor flavor, List<Contender> pools, boolean smoke) {
+        List<String> arguments = new ArrayList<>(List.of(fault.name(), Boolean.toString(smoke), flavor.name()));
         pools.forEach(pool -> arguments.add(pool.name()));
         Map<Contender, Outcome> outcomes = new EnumMap<>(Contender.class);
         try (ForkedJvm jvm = NetworkNamespace.start(NamespaceRound.class, arguments)) {
@@ -39,12 +39,12 @@ final class NamespaceRound {
         return outcomes;
     }
 
-    /** Takes the fault, whether this is a smoke run, and the pools. */
+    /** Takes the fault, whether this is a smoke run, the flavor and the pools. */
     public static void main(String[] arguments) throws Exception {
         Fault fault = Fault.valueOf(arguments[0]);
-        List<String> pools = List.of(arguments).subList(2, arguments.length);
+        List<String> pools = List.of(arguments).subList(3, arguments.length);
         CountDownLatch unready = new CountDownLatch(pools.size());
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
+        try (TestServer server = JdbcFlavor.valueOf(arguments[2]).launchServer()) {
             List<Future<Outcome>> running = new ArrayList<>();
             for (String pool : pools) {
                 Rig rig = new Rig(server, Contender.valueOf(pool), Boolean.parseBoolean(arguments[1]), unready);

@@ -3,9 +3,9 @@ package dev.pulsepool.benchmarks.faults;
 import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.pools.OpenPool;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.testkit.FaultRelay;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.time.Duration;
@@ -53,7 +53,7 @@ final class Rig {
     }
 
     PoolSpec spec(int connections, String urlSuffix) {
-        return PoolSpec.of(database, database.url(JdbcFlavor.connectorJ(), relay) + urlSuffix, size(connections));
+        return PoolSpec.of(database, Servers.url(database, relay) + urlSuffix, size(connections));
     }
 
     OpenPool open(PoolSpec spec) throws InterruptedException {

@@ -2,9 +2,9 @@ package dev.pulsepool.benchmarks.faults;
 
 import dev.pulsepool.benchmarks.pools.OpenPool;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Sql;
 import dev.pulsepool.benchmarks.support.Tasks;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.sql.Connection;
@@ -21,7 +21,7 @@ final class ServerFaults {
     static Outcome demotion(Rig rig) throws Exception {
         TestDatabase database = rig.database;
         TestServer promoted = database.server();
-        TestServer primary = rig.own(JdbcFlavor.connectorJ().launchServer());
+        TestServer primary = rig.own(Servers.flavorOf(promoted).launchServer());
         String table = "CREATE TABLE " + database.name() + ".writes (id INT AUTO_INCREMENT PRIMARY KEY)";
         promoted.execute(table);
         primary.execute(
@@ -37,7 +37,7 @@ final class ServerFaults {
         primary.setReadOnly(true);
         rig.pause(5000);
         load.close();
-        try (Connection connection = database.connect(JdbcFlavor.connectorJ())) {
+        try (Connection connection = Servers.connect(database)) {
             boolean moved =
                     !Sql.numbers(connection, "SELECT id FROM writes LIMIT 1").isEmpty();
             int most = load.mostErrorsOfOneThread();

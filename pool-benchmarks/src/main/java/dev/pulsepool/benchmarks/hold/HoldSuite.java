@@ -4,11 +4,11 @@ import dev.pulsepool.benchmarks.pools.OpenPool;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
-import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.benchmarks.support.UnitsOfWork;
 import dev.pulsepool.testkit.FaultRelay;
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.sql.Connection;
@@ -25,7 +25,7 @@ import picocli.CommandLine.Command;
 
 /** Many threads on few connections, each of which pauses while it has a handle. */
 @Command(name = "hold", description = "Requests that pause while they hold a connection, with hold=transaction.")
-public final class HoldSuite extends Suite {
+public final class HoldSuite extends ServerSuite {
     private static final int THREADS = 100;
     private static final int CONNECTIONS = 5;
     private static final Duration PAUSE = Duration.ofMillis(50);
@@ -52,7 +52,7 @@ public final class HoldSuite extends Suite {
         // The JDK keeps only five sockets alive by default.
         System.setProperty("http.maxConnections", Integer.toString(THREADS));
         Map<Workload, Map<Entrant, Double>> results = new EnumMap<>(Workload.class);
-        try (TestServer server = JdbcFlavor.connectorJ().launchServer()) {
+        try (TestServer server = launchServer()) {
             TestDatabase database = server.createDatabase();
             UnitsOfWork.createTable(database);
             for (Workload workload : workloads) {
@@ -83,7 +83,7 @@ public final class HoldSuite extends Suite {
 
     private double rate(Workload workload, Entrant entrant, TestDatabase database) throws Exception {
         int size = entrant == Entrant.LIMIT ? threads() : CONNECTIONS;
-        try (OpenPool pool = open(entrant, database, database.url(JdbcFlavor.connectorJ()), size)) {
+        try (OpenPool pool = open(entrant, database, Servers.url(database), size)) {
             DataSource source = entrant.inFrontOf(pool);
             if (workload != Workload.JPA) {
                 return perSecond(() -> request(source, workload), 2);
@@ -141,7 +141,7 @@ public final class HoldSuite extends Suite {
 
     private double trips(Entrant entrant, TestDatabase database) throws Exception {
         try (FaultRelay relay = FaultRelay.to(database.server());
-                OpenPool pool = open(entrant, database, database.url(JdbcFlavor.connectorJ(), relay), 10)) {
+                OpenPool pool = open(entrant, database, Servers.url(database, relay), 10)) {
             // Long enough for every connection to need a check, as in a pool that has been quiet.
             Thread.sleep(smoke ? 0 : 1000);
             List<Runnable> units = new UnitsOfWork(entrant.inFrontOf(pool)).mix(smoke ? 10 : 2000);

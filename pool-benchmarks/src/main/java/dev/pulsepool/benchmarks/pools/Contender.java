@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.dbcp2.BasicDataSource;
+import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 
 /** The pools, each with the same sizes and timeouts and its usual validation on. All else is at its default. */
 public enum Contender {
@@ -46,7 +47,7 @@ public enum Contender {
             case DRUID -> started(druid(spec));
             case TOMCAT -> tomcat(spec);
             case DBCP2 -> OpenPool.of(dbcp2(spec));
-            case HIKARI_TUNED -> OpenPool.of(new HikariDataSource(tunedHikari(spec)));
+            case HIKARI_TUNED -> tunedHikari(spec);
         };
     }
 
@@ -57,6 +58,10 @@ public enum Contender {
 
     public static OpenPool pulseHoldingByTransaction(PoolSpec spec) {
         return OpenPool.of(pulse(spec).hold("transaction").build());
+    }
+
+    public static OpenPool pulseTrustingCalls(PoolSpec spec) {
+        return OpenPool.of(pulse(spec).sessionTrustCalls(true).build());
     }
 
     /** Pulse Pool or Druid, told that the SQL is MySQL's, with statistics or the guard on their defaults. */
@@ -116,11 +121,17 @@ public enum Contender {
         return config;
     }
 
-    private static HikariConfig tunedHikari(PoolSpec spec) {
+    private static OpenPool tunedHikari(PoolSpec spec) {
         HikariConfig config = hikari(spec);
+        if (spec.url().startsWith("jdbc:postgresql:")) {
+            // This driver switches auto-commit and read-only for free, so turning auto-commit off would only add a
+            // rollback to each query. What is left to save is Spring's question for the isolation level.
+            HikariDataSource pool = new HikariDataSource(config);
+            return new OpenPool(new LazyConnectionDataSourceProxy(pool), pool);
+        }
         config.setAutoCommit(false);
         config.addDataSourceProperty("useLocalSessionState", "true");
-        return config;
+        return OpenPool.of(new HikariDataSource(config));
     }
 
     private static AgroalDataSource agroal(PoolSpec spec) throws SQLException {

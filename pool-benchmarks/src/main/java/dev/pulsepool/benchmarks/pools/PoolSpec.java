@@ -1,6 +1,6 @@
 package dev.pulsepool.benchmarks.pools;
 
-import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.testkit.NoopDriver;
 import dev.pulsepool.testkit.TestDatabase;
 import java.time.Duration;
@@ -14,11 +14,11 @@ public record PoolSpec(
                 NoopDriver.URL, NoopDriver.class.getName(), "noop", "noop", size, size, Duration.ofSeconds(10));
     }
 
-    /** A fixed-size pool on Connector/J. */
+    /** A fixed-size pool on the driver that the suites use for the database's server. */
     public static PoolSpec of(TestDatabase database, String url, int size) {
         return new PoolSpec(
                 url,
-                JdbcFlavor.CONNECTOR_J.driverClassName(),
+                Servers.flavorOf(database.server()).driverClassName(),
                 database.user(),
                 database.password(),
                 size,

@@ -1,7 +1,12 @@
 package dev.pulsepool.benchmarks.replicas;
 
 import dev.pulsepool.benchmarks.pools.OpenPool;
+import dev.pulsepool.benchmarks.support.Servers;
+import dev.pulsepool.benchmarks.support.Sql;
 import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestDatabase;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicLong;
@@ -10,7 +15,7 @@ import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** A Spring application that marks its reads as read-only, and knows nothing else of replicas. */
-final class Application implements AutoCloseable {
+public final class Application implements AutoCloseable {
     /** One for each thread, so that no writer waits for another's lock. */
     static final int ROWS = 4;
 
@@ -18,7 +23,7 @@ final class Application implements AutoCloseable {
     private static final AtomicLong VALUES = new AtomicLong();
 
     /** What a read-only transaction saw, and where. */
-    record Read(long value, boolean onReplica) {}
+    public record Read(long value, int port, boolean onReplica) {}
 
     private final OpenPool pool;
     private final int primaryPort;
@@ -27,7 +32,7 @@ final class Application implements AutoCloseable {
     private final TransactionTemplate plain;
     private final TransactionTemplate readOnly;
 
-    Application(OpenPool pool, JdbcFlavor flavor, int primaryPort) {
+    public Application(OpenPool pool, JdbcFlavor flavor, int primaryPort) {
         this.pool = pool;
         this.primaryPort = primaryPort;
         query = "SELECT n, " + (flavor.isPostgres() ? "inet_server_port()" : "@@port") + " FROM counters WHERE id = ?";
@@ -38,16 +43,27 @@ final class Application implements AutoCloseable {
         readOnly.setReadOnly(true);
     }
 
+    public static void createTable(TestDatabase database) throws SQLException {
+        try (Connection connection = Servers.connect(database)) {
+            Sql.execute(connection, "CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT)");
+            for (int row = 0; row < ROWS; row++) {
+                Sql.execute(connection, "INSERT INTO counters VALUES (" + row + ", 0)");
+            }
+        }
+    }
+
     /** Commits a value that is greater than all before it, and returns that. */
-    long write(int row) {
+    public long write(int row) {
         long value = VALUES.incrementAndGet();
         plain.executeWithoutResult(status -> jdbc.update("UPDATE counters SET n = ? WHERE id = ?", value, row));
         return value;
     }
 
-    Read read(int row) {
+    public Read read(int row) {
         return Objects.requireNonNull(readOnly.execute(status -> jdbc.queryForObject(
-                query, (found, number) -> new Read(found.getLong(1), found.getInt(2) != primaryPort), row)));
+                query,
+                (found, number) -> new Read(found.getLong(1), found.getInt(2), found.getInt(2) != primaryPort),
+                row)));
     }
 
     @Override

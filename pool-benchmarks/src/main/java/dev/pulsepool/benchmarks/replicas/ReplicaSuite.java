@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.opentest4j.TestAbortedException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -48,6 +49,7 @@ public final class ReplicaSuite extends Suite {
         for (JdbcFlavor flavor : flavors.isEmpty() ? JdbcFlavor.selected() : flavors) {
             Map<String, Map<Entrant, Figure>> rows = new LinkedHashMap<>();
             try (Rig rig = new Rig(flavor)) {
+                print("Server: " + rig.serverName() + ".\n");
                 for (Workload workload : workloads) {
                     progress(titleOf(flavor) + ": " + workload);
                     for (Entrant entrant : entrants) {
@@ -57,6 +59,12 @@ public final class ReplicaSuite extends Suite {
                         }
                     }
                 }
+            } catch (TestAbortedException noServer) {
+                if (!flavors.isEmpty()) {
+                    throw noServer;
+                }
+                print(titleOf(flavor) + ": left out. " + noServer.getMessage() + "\n");
+                continue;
             }
             print(table(flavor, entrants, rows));
         }

@@ -1,13 +1,12 @@
 package dev.pulsepool.benchmarks.replicas;
 
-import dev.pulsepool.benchmarks.support.Sql;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.ReplicaServer;
 import dev.pulsepool.testkit.Replication;
 import dev.pulsepool.testkit.TestDatabase;
-import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
@@ -23,16 +22,15 @@ final class Rig implements AutoCloseable {
         servers = Replication.launch(flavor, 1);
         try {
             database = servers.createDatabase();
-            try (Connection connection = database.connect(flavor)) {
-                Sql.execute(connection, "CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT)");
-                for (int row = 0; row < Application.ROWS; row++) {
-                    Sql.execute(connection, "INSERT INTO counters VALUES (" + row + ", 0)");
-                }
-            }
+            Application.createTable(database);
         } catch (SQLException | RuntimeException e) {
             servers.close();
             throw e;
         }
+    }
+
+    String serverName() throws SQLException {
+        return Servers.nameOf(servers.primary());
     }
 
     ReplicaServer replica() {

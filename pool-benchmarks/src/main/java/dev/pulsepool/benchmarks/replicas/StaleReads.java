@@ -1,7 +1,7 @@
 package dev.pulsepool.benchmarks.replicas;
 
 /** Counts the reads that miss the write just before them. */
-final class StaleReads {
+public final class StaleReads {
     private StaleReads() {}
 
     static int whileHealthy(Rig rig, Entrant entrant, int reads) throws Exception {
@@ -21,7 +21,7 @@ final class StaleReads {
         }
     }
 
-    private static int count(Application application, int reads) {
+    public static int count(Application application, int reads) {
         int stale = 0;
         for (int i = 0; i < reads; i++) {
             long written = application.write(0);

@@ -1,6 +1,7 @@
 package dev.pulsepool.benchmarks.report;
 
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Locale;
 
 /** How figures are written. NaN stands for a figure that was not measured, and carries through arithmetic. */
@@ -20,6 +21,12 @@ public final class Figures {
     public static String time(Duration time) {
         double millis = time.toNanos() / 1e6;
         return millis < 1000 ? fixed(millis, 0) + " ms" : fixed(millis / 1000, 2) + " s";
+    }
+
+    public static double quantile(double[] values, double share) {
+        double[] sorted = Arrays.stream(values).sorted().toArray();
+        double place = share * (sorted.length - 1);
+        return (sorted[(int) Math.floor(place)] + sorted[(int) Math.ceil(place)]) / 2;
     }
 
     public static String verdict(boolean holds) {

@@ -1,6 +1,5 @@
 package dev.pulsepool.benchmarks.support;
 
-import dev.pulsepool.testkit.JdbcFlavor;
 import dev.pulsepool.testkit.TestDatabase;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -34,12 +33,26 @@ public final class UnitsOfWork {
     }
 
     public static void createTable(TestDatabase database) throws SQLException {
-        try (Connection connection = database.connect(JdbcFlavor.connectorJ())) {
+        try (Connection connection = Servers.connect(database)) {
             Sql.execute(
                     connection,
                     "CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT)",
                     "INSERT INTO counters VALUES (1, 0)");
         }
+    }
+
+    /** One that only reads, since a pool with auto-commit off would roll a write back. */
+    public static void createProcedure(TestDatabase database) throws SQLException {
+        String body = Servers.flavorOf(database.server()).isPostgres()
+                ? "LANGUAGE SQL AS 'SELECT n FROM counters WHERE id = wanted'"
+                : "BEGIN DECLARE seen BIGINT; SELECT n INTO seen FROM counters WHERE id = wanted; END";
+        try (Connection connection = Servers.connect(database)) {
+            Sql.execute(connection, "CREATE PROCEDURE peek(wanted INT) " + body);
+        }
+    }
+
+    public void call() {
+        jdbc.update("CALL peek(?)", 1);
     }
 
     public void query() {

@@ -3,8 +3,9 @@ package dev.pulsepool.benchmarks.xa;
 import com.arjuna.ats.jta.common.jtaPropertyManager;
 import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.pools.PoolSpec;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.testkit.FaultRelay;
-import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestServer;
 import io.agroal.api.AgroalDataSource;
 import io.agroal.api.configuration.AgroalConnectionPoolConfiguration.ConnectionValidator;
 import io.agroal.api.configuration.supplier.AgroalDataSourceConfigurationSupplier;
@@ -26,7 +27,7 @@ import org.springframework.transaction.jta.JtaTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.util.FileSystemUtils;
 
-/** Two servers, and each contender's two pools on the one manager that the starter sets up. */
+/** A database on each of two servers, and each contender's two pools on the one manager that the starter sets up. */
 final class XaRig implements AutoCloseable {
     static final int THREADS = 4;
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
@@ -51,9 +52,9 @@ final class XaRig implements AutoCloseable {
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
 
     /** This pool, then Agroal. */
-    List<Entrant> open() throws IOException, SQLException {
-        XaDatabase first = database(JdbcFlavor.connectorJ());
-        XaDatabase second = database(JdbcFlavor.POSTGRESQL);
+    List<Entrant> open(TestServer mySql, TestServer postgres) throws IOException, SQLException {
+        XaDatabase first = database(mySql);
+        XaDatabase second = database(postgres);
         Path log = Files.createTempDirectory("pulsepool-xa");
         opened.push(() -> FileSystemUtils.deleteRecursively(log));
 
@@ -84,8 +85,8 @@ final class XaRig implements AutoCloseable {
                 List.of(new JdbcTemplate(first), new JdbcTemplate(second)), relays, new TransactionTemplate(manager));
     }
 
-    private XaDatabase database(JdbcFlavor flavor) {
-        XaDatabase database = XaDatabase.create(flavor, keep(XaDatabase.launchServer(flavor)));
+    private static XaDatabase database(TestServer server) {
+        XaDatabase database = XaDatabase.create(Servers.flavorOf(server), server);
         JdbcTemplate direct = database.direct();
         direct.execute("CREATE TABLE counters (id INT PRIMARY KEY, n BIGINT NOT NULL)");
         for (int row = 0; row < THREADS; row++) {

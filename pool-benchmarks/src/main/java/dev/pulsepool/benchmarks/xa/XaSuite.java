@@ -3,9 +3,12 @@ package dev.pulsepool.benchmarks.xa;
 import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.report.Figures;
 import dev.pulsepool.benchmarks.report.Table;
-import dev.pulsepool.benchmarks.support.Suite;
+import dev.pulsepool.benchmarks.support.ServerSuite;
+import dev.pulsepool.benchmarks.support.Servers;
 import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.benchmarks.xa.XaRig.Entrant;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.TestServer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -16,7 +19,7 @@ import picocli.CommandLine.Command;
 
 /** The two pools take short turns, so that a change in the machine's load meets both. */
 @Command(name = "xa", description = "Global transactions beside Agroal, on one Narayana manager.")
-public final class XaSuite extends Suite {
+public final class XaSuite extends ServerSuite {
     private static final List<Contender> POOLS = List.of(Contender.PULSE, Contender.AGROAL);
     private static final List<Duration> LATENCIES = List.of(Duration.ZERO, Duration.ofMillis(1));
     private static final int BATCH = 10;
@@ -42,8 +45,11 @@ public final class XaSuite extends Suite {
         List<Workload> workloads = workloads(Workload.values());
         Table trips = new Table("Round trips per transaction", POOLS, "Target: no more");
         Table speed = new Table("Transactions a second", POOLS, "Ratio", "Middle half of the turns", "Target: 1.00x");
-        try (XaRig rig = new XaRig()) {
-            List<Entrant> entrants = rig.open();
+        try (TestServer mySql = launchServer();
+                TestServer postgres = XaDatabase.launchServer(JdbcFlavor.POSTGRESQL);
+                XaRig rig = new XaRig()) {
+            print("Second server: " + Servers.nameOf(postgres) + ".\n");
+            List<Entrant> entrants = rig.open(mySql, postgres);
             progress("Warm-up");
             for (Workload workload : workloads) {
                 rates(entrants, workload, smoke ? 1 : 12);
@@ -76,7 +82,7 @@ public final class XaSuite extends Suite {
             }
             batches[batch] = (entrant.roundTrips() - before) / (double) BATCH;
         }
-        return quantile(batches, 0.5);
+        return Figures.quantile(batches, 0.5);
     }
 
     /** By entrant and turn. They take it in turns to go first. */
@@ -116,20 +122,15 @@ public final class XaSuite extends Suite {
         double[] ratios = new double[rates[0].length];
         Arrays.setAll(ratios, turn -> rates[0][turn] / rates[1][turn]);
         // Rounded as it is printed.
-        double ratio = Math.round(100 * quantile(ratios, 0.5)) / 100.0;
+        double ratio = Math.round(100 * Figures.quantile(ratios, 0.5)) / 100.0;
         List<String> cells = new ArrayList<>();
         for (double[] turns : rates) {
-            cells.add(Figures.fixed(quantile(turns, 0.5), 0));
+            cells.add(Figures.fixed(Figures.quantile(turns, 0.5), 0));
         }
         cells.add(Figures.ratio(ratio));
-        cells.add(Figures.ratio(quantile(ratios, 0.25)) + " to " + Figures.ratio(quantile(ratios, 0.75)));
+        cells.add(
+                Figures.ratio(Figures.quantile(ratios, 0.25)) + " to " + Figures.ratio(Figures.quantile(ratios, 0.75)));
         cells.add(Figures.atLeast(ratio, 1));
         return cells;
-    }
-
-    private static double quantile(double[] values, double share) {
-        double[] sorted = Arrays.stream(values).sorted().toArray();
-        double place = share * (sorted.length - 1);
-        return (sorted[(int) Math.floor(place)] + sorted[(int) Math.ceil(place)]) / 2;
     }
 }

@@ -1,0 +1,5 @@
+/** Ten times the usual sizes. */
+@NullMarked
+package dev.pulsepool.benchmarks.scale;
+
+import org.jspecify.annotations.NullMarked;
