@@ -47,8 +47,8 @@ final class ManyPools {
                 pools.add(contender.open(tenant));
             }
             sheet.note("Open all", Tasks.since(start));
-            // With the window, long enough for both pools' spare threads to end.
-            Tasks.sleep(pace.seconds(6));
+            // With the window, long enough for HikariCP's spare threads to end.
+            Tasks.sleep(pace.seconds(1));
             sheet.note("Idle CPU, % of a core", Usage.percentOfACore(pace.idleWindow()), 2);
             int threads = usage.threads();
             sheet.note("Threads", threads, 0);

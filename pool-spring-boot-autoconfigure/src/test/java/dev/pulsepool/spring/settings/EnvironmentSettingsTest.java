@@ -1,5 +1,6 @@
 package dev.pulsepool.spring.settings;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.pulsepool.settings.Setting;
@@ -30,6 +31,33 @@ class EnvironmentSettingsTest {
                 .replace("systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", variables));
 
         assertThat(new EnvironmentSettings(environment, "pool").read()).isEqualTo(expected);
+    }
+
+    @Test
+    void variablesOfOthersAreNotComparedWithEachOther() {
+        assertThat(listingsAmong(200)).isEqualTo(listingsAmong(2));
+    }
+
+    /** How often the variables are listed for one reading. */
+    private static int listingsAmong(int others) {
+        Map<String, Object> variables = new HashMap<>(Map.of("POOL_MAX_SIZE", "7"));
+        for (int i = 0; i < others; i++) {
+            variables.put("SERVICE" + i + "_PORT", "80");
+        }
+        AtomicInteger listings = new AtomicInteger();
+        StandardEnvironment environment = new StandardEnvironment();
+        environment
+                .getPropertySources()
+                .replace("systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", variables) {
+                    @Override
+                    public String[] getPropertyNames() {
+                        listings.incrementAndGet();
+                        return super.getPropertyNames();
+                    }
+                });
+
+        assertThat(new EnvironmentSettings(environment, "pool").read()).isEqualTo(Map.of("max-size", "7"));
+        return listings.get();
     }
 
     @Test
