@@ -120,6 +120,7 @@ final class Choice {
             long pause = Math.max(SHORTEST_PAUSE, Math.min((now - start) / 2, LONGEST_PAUSE));
             List<Replica> fit = new ArrayList<>(1);
             long limit = -1;
+            int pursued = 0;
             reason = FallbackReason.NO_REPLICA;
             for (Replica replica : replicas) {
                 Replica.Known known = replica.known();
@@ -133,8 +134,7 @@ final class Choice {
                         // In good time, so that no read has to wait for a sign of life.
                         replica.probe.askAfter(now - LIVELY / 2);
                     } else if (fit.isEmpty() && (insists || replica.probe.silence(now) < LIVELY)) {
-                        // The first in the order gets a head start, which spares the others a question.
-                        boolean asks = limit < 0 || now - start >= SHORTEST_PAUSE;
+                        boolean asks = now - start >= turnOf(pursued++);
                         limit = Math.max(limit, pursue(replica, known, demand, asks ? now - pause : WriteLog.NEVER));
                     }
                 }
@@ -144,6 +144,11 @@ final class Choice {
                 return fit;
             }
         }
+    }
+
+    /** When to begin asking the replica that has this many before it. Their head start spares most of the questions. */
+    private long turnOf(int earlier) {
+        return Math.min(SHORTEST_PAUSE * earlier * earlier, Math.max(SHORTEST_PAUSE, wait / 2));
     }
 
     /** Asks for what is missing, and returns how long that is worth waiting for. */
