@@ -421,7 +421,7 @@ public class ConnectionHandle extends Loan {
         if (valid) {
             answered();
         } else {
-            section.broke(pooled, lease, new SQLException("isValid returned false", "08006"));
+            section.judge().broke(pooled, lease, new SQLException("isValid returned false", "08006"));
         }
         return valid;
     }

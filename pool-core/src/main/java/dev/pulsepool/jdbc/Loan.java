@@ -314,7 +314,7 @@ abstract class Loan extends ResourceOwner {
 
     /** Something broke since the borrow, and nothing of the borrower's has been sent yet. */
     private boolean passesCheck() throws SQLException {
-        recording(connection -> section.checkLent(pooled, lease));
+        recording(connection -> section.judge().checkLent(pooled, lease));
         if (closeWanted || (isClosed() && !wasRevoked())) {
             throw closed();
         }
@@ -350,7 +350,7 @@ abstract class Loan extends ResourceOwner {
     void moved() {}
 
     private boolean judge(SQLException error) {
-        return section.judge(pooled, lease, !pooled.session().readOnly(wanted), error);
+        return section.judge().onError(pooled, lease, !pooled.session().readOnly(wanted), error);
     }
 
     @Override

@@ -11,7 +11,6 @@ import dev.pulsepool.events.EventBus;
 import dev.pulsepool.lending.Lender;
 import dev.pulsepool.lending.Slot;
 import dev.pulsepool.lending.Waiter;
-import dev.pulsepool.session.CannotRestore;
 import dev.pulsepool.session.CleaningWatch;
 import dev.pulsepool.session.WantedState;
 import dev.pulsepool.settings.PoolSettings;
@@ -36,10 +35,7 @@ public final class Section implements SectionControl, Lender.Demand {
 
     private static final Logger LOG = LoggerFactory.getLogger(Section.class);
 
-    private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(50);
-    private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
     private static final long HINT_LIFETIME = TimeUnit.SECONDS.toNanos(1);
-    private static final long KILL_WINDOW = TimeUnit.MILLISECONDS.toNanos(250);
     private static final long DEMAND_LASTS = TimeUnit.SECONDS.toNanos(2);
 
     private final String name;
@@ -53,6 +49,7 @@ public final class Section implements SectionControl, Lender.Demand {
     private final @Nullable WriteLog writes;
 
     private final Lender<PooledConnection> lender;
+    private final CoarseClock clock;
     private final Counters counters;
     private final Capacity capacity;
     private final ErrorRules errors;
@@ -69,6 +66,7 @@ public final class Section implements SectionControl, Lender.Demand {
     private final DeadlockWatch deadlocks = new DeadlockWatch(this);
     private final Borrowing borrowing;
     private final Returning returning;
+    private final LoanJudge judge;
     private final ModeMatch modeMatch;
     private final IdleLoanWatch idleLoans;
 
@@ -76,9 +74,6 @@ public final class Section implements SectionControl, Lender.Demand {
     private volatile PoolSettings settings;
     private volatile int queryTimeoutSeconds;
     private volatile Phase phase = Phase.RUNNING;
-
-    // Written by whichever thread meets a closed connection. Racing writers differ by moments, so any may win.
-    private volatile long killWindowEndsAt;
 
     // Set by the housekeeper while its next tick is far off. It sets this before it looks for waiters, and a waiter
     // joins the queue before it reads this, so one of them sees the other.
@@ -94,7 +89,6 @@ public final class Section implements SectionControl, Lender.Demand {
 
     // Housekeeper only.
     private long hintsForgottenAt;
-    private boolean inKillWindow;
 
     /** @param limit what this section's places count toward */
     public Section(
@@ -120,6 +114,7 @@ public final class Section implements SectionControl, Lender.Demand {
         interceptors = Interceptors.of(name, extensions.allInterceptors());
         lender = new Lender<>(settings.fairQueue(), settings.lifo(), this);
         lender.setTime(now(), 0);
+        clock = new CoarseClock(this, lender);
         capacity = new Capacity(() -> Integer.MAX_VALUE, limit);
         errors = new ErrorRules(dialects, settings);
         Doctor doctor = sources.doctor();
@@ -141,6 +136,7 @@ public final class Section implements SectionControl, Lender.Demand {
         connectFailures = new ConnectFailures(this, lender, held, dialer);
         borrowing = new Borrowing(this, lender, events, counters, capacity, connectFailures, dialer, grower);
         returning = new Returning(this, lender, held, errors, closer, checker, cleaning);
+        judge = new LoanJudge(this, errors, checker, closer, role);
         modeMatch = new ModeMatch(this, lender);
         idleLoans = new IdleLoanWatch(this, lender, doctor::report);
         siblings.add(this);
@@ -172,7 +168,7 @@ public final class Section implements SectionControl, Lender.Demand {
         return borrowing.await(timeoutNanos, hasWorked);
     }
 
-    private void noteDemand() {
+    void noteDemand() {
         if (dialer.outage() != null) {
             demandUntil = lender.now() + DEMAND_LASTS;
         }
@@ -186,10 +182,7 @@ public final class Section implements SectionControl, Lender.Demand {
 
     @Override
     public void catchUp() {
-        long now = now();
-        if (now - lender.now() > 2 * LONGEST_TICK) {
-            lender.setTime(now, readySince(now));
-        }
+        clock.catchUp(now());
     }
 
     /** Borrows, waiting for {@code connection-timeout} at most. */
@@ -246,51 +239,8 @@ public final class Section implements SectionControl, Lender.Demand {
         return pooled.provenEpoch != lender.epoch() && isRunning();
     }
 
-    /** Checks a lent connection on this thread, so that its borrower keeps its place. A failure ends the loan. */
-    public void checkLent(PooledConnection pooled, long lease) {
-        try {
-            if (!checker.checkLent(pooled)) {
-                revoke(pooled, lease, CloseReason.DEMOTED, "its server has turned read-only", null);
-            }
-        } catch (SQLException | RuntimeException e) {
-            CloseReason reason = e instanceof CannotRestore ? CloseReason.DIRTY : CloseReason.BROKEN;
-            revoke(pooled, lease, reason, "it failed a check: " + Failures.describe(e), e);
-        }
-    }
-
-    /**
-     * Acts on an error that the driver gave a borrower. Returns whether that ended the loan.
-     *
-     * @param mayWrite whether the borrower has left the connection writable
-     */
-    public boolean judge(PooledConnection pooled, long lease, boolean mayWrite, SQLException error) {
-        if (!pooled.isLentUnder(lease)) {
-            if (traits().routed() && pooled.wasRevoked(lease) && pooled.running() != null) {
-                // MariaDB's driver answers an abort during a call by reconnecting.
-                closer.abort(pooled.physical(), () -> {});
-            }
-            return false;
-        }
-        if (errors.isFatal(error, pooled.connection())) {
-            return broke(pooled, lease, error);
-        }
-        if (traits().routed() && errors.mayHaveChangedHosts(error)) {
-            // Connector/J fails over on any such error, and is read-only from then on.
-            pooled.markForRetirement(CloseReason.BROKEN);
-        }
-        if (mayWrite && errors.suggestsDemotion(error)) {
-            noteDemand();
-            role.writeRefused(pooled);
-        }
-        return false;
-    }
-
-    /** Ends the loan at once: a driver that reconnects by itself would let the rest of a lost transaction commit. */
-    public boolean broke(PooledConnection pooled, long lease, SQLException error) {
-        if (!ErrorRules.hasLocalCause(error)) {
-            suspectKill("a connection broke");
-        }
-        return revoke(pooled, lease, CloseReason.BROKEN, "it broke: " + Failures.describe(error), error);
+    public LoanJudge judge() {
+        return judge;
     }
 
     /** Takes a connection from its holder and ends it. False if that loan was over already. */
@@ -315,8 +265,8 @@ public final class Section implements SectionControl, Lender.Demand {
 
     @Override
     public void suspectKill(String sign) {
-        long until = now() + KILL_WINDOW;
-        affected().forEach(section -> section.killWindowEndsAt = until);
+        long now = now();
+        affected().forEach(section -> section.clock.openKillWindow(now));
         suspect(sign);
     }
 
@@ -343,12 +293,7 @@ public final class Section implements SectionControl, Lender.Demand {
 
     /** Advances the coarse clock, and acts on the section as it is now. */
     public void review(long now) {
-        boolean wasInWindow = inKillWindow;
-        inKillWindow = now < killWindowEndsAt;
-        if (wasInWindow && !inKillWindow) {
-            suspect("more may have been closed after their check");
-        }
-        lender.setTime(now, readySince(now));
+        clock.advance(now);
         checker.review(now);
         // In this order, a connection on its way out is seen either as holding its place or as having freed it.
         boolean holdsPlaces = capacity.taken() > grower.opening();
@@ -371,17 +316,7 @@ public final class Section implements SectionControl, Lender.Demand {
     }
 
     public long tickLength() {
-        long interval = settings.validationInterval().toNanos();
-        return interval == 0 ? LONGEST_TICK : Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, interval / 4));
-    }
-
-    /** It has to hold until the next tick, so a connection is checked a little early rather than late. */
-    private long readySince(long now) {
-        if (now < killWindowEndsAt || settings.testOnBorrow()) {
-            return Long.MAX_VALUE;
-        }
-        long interval = settings.validationInterval().toNanos();
-        return interval == 0 ? Long.MIN_VALUE : Math.min(now, now + tickLength() - interval);
+        return clock.tickLength();
     }
 
     /**
@@ -395,7 +330,7 @@ public final class Section implements SectionControl, Lender.Demand {
                 || dialer.outage() != null
                 || role.isSearching()
                 || !grower.isSatisfied()
-                || inKillWindow) {
+                || clock.isInKillWindow()) {
             return 0;
         }
         for (PooledConnection pooled : lender.slots()) {
