@@ -1,4 +1,4 @@
-# MySQL for the sample app; docs/sample-app.md shows how to use it. The password is for local trials only.
+# MySQL for the sample app; docs/start.md shows how to use it. The password is for local trials only.
 services:
   mysql:
     image: mysql:8.4

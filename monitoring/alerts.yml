@@ -1,4 +1,4 @@
-# Prometheus alert rules for Pulse Pool. The thresholds suit a typical web service; see docs/monitoring.md.
+# Prometheus alert rules for Pulse Pool. The thresholds suit a typical web service; see docs/operate.md.
 groups:
   - name: pulse-pool
     rules:

@@ -253,13 +253,13 @@ class DruidWallTest {
             }
         });
 
-        assertThat(quotedUnder("#### Statements that now pass")).containsExactlyElementsOf(WallProbes.DIFFERENCES);
-        assertThat(quotedUnder("#### Options that no longer protect")).containsExactlyInAnyOrderElementsOf(lost);
+        assertThat(quotedUnder("### Statements that now pass")).containsExactlyElementsOf(WallProbes.DIFFERENCES);
+        assertThat(quotedUnder("### Options that no longer protect")).containsExactlyInAnyOrderElementsOf(lost);
     }
 
     /** The code in the first column of the table under the heading. */
     private static List<String> quotedUnder(String heading) throws IOException {
-        return Files.readAllLines(Path.of("../docs/sql.md")).stream()
+        return Files.readAllLines(Path.of("../docs/reference/other-pools.md")).stream()
                 .dropWhile(line -> !line.equals(heading))
                 .skip(1)
                 .takeWhile(line -> !line.startsWith("#"))

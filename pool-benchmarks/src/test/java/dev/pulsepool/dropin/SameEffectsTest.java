@@ -182,7 +182,7 @@ class SameEffectsTest {
 
     @Test
     void manualListsExactlyTheAllowedDifferences() throws Exception {
-        String page = Files.readString(Path.of("..", "docs", "migration.md"));
+        String page = Files.readString(Path.of("..", "docs", "reference", "other-pools.md"));
         String section =
                 page.substring(page.indexOf("## What differs on the same keys")).split("\n## ")[0];
 

@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 
 class SettingsManualTest {
-    private static final Path PAGE = Path.of("..", "docs", "settings.md");
+    private static final Path PAGE = Path.of("..", "docs", "reference", "settings.md");
     private static final String START = "-Ddocs.rewrite=true. -->\n";
     private static final String END = "<!-- End of the generated table. -->";
 

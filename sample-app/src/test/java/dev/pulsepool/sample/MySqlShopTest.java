@@ -17,7 +17,7 @@ import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.test.context.ContextConfiguration;
 
-/** The service on Oracle MySQL, set up through the environment as docs/sample-app.md shows. */
+/** The service on Oracle MySQL, set up through the environment as docs/start.md shows. */
 @ContextConfiguration(initializers = MySqlShopTest.Variables.class)
 class MySqlShopTest extends ShopRoutes {
 

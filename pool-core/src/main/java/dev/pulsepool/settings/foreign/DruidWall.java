@@ -51,7 +51,7 @@ final class DruidWall {
         table.row(
                 "filter.wall.*",
                 List.of(SQL_GUARD_DENIED_STATEMENTS, SQL_GUARD_DENIED_APPENDED),
-                "And the guard's rules; see [Druid's wall](sql.md#druids-wall)",
+                "And the guard's rules; see [Druid's wall](#druids-wall)",
                 (key, to) -> to.defer(key));
     }
 
@@ -74,7 +74,7 @@ final class DruidWall {
                         key,
                         "switches on the guard in place of Druid's wall. It does not refuse comments, constant"
                                 + " conditions without OR, a UNION with constants, probes such as version() or SQL"
-                                + " that cannot be parsed; docs/sql.md lists the differences"));
+                                + " that cannot be parsed; docs/reference/other-pools.md lists the differences"));
     }
 
     /** The starter's condition takes any other word for true. */
