@@ -69,6 +69,9 @@ final class DruidWallGaps {
     }
 
     static void lost(Given key, Translation to, String what) {
-        to.note(key, "no longer protects: " + what + "; see docs/reference/other-pools.md, and rely on the account's privileges");
+        to.note(
+                key,
+                "no longer protects: " + what
+                        + "; see docs/reference/other-pools.md, and rely on the account's privileges");
     }
 }

@@ -38,8 +38,8 @@ class MigrationManualTest {
         String defaults = code(pool.table().defaults().entrySet().stream()
                 .map(entry -> entry.getKey().key() + "=" + entry.getKey().format(entry.getValue())));
         List<Row> rows = pool.table().rows();
-        String unchanged = code(
-                rows.stream().filter(MigrationManualTest::keepsItsName).flatMap(row -> row.names().stream()));
+        String unchanged =
+                code(rows.stream().filter(MigrationManualTest::keepsItsName).flatMap(row -> row.names().stream()));
         return rows.stream()
                 .filter(row -> !keepsItsName(row))
                 .map(row -> "| %s | %s | %s |\n"
