@@ -76,6 +76,12 @@ final class ShellSnippets {
         return words;
     }
 
+    private static boolean hasClass(List<String> modules, String pattern) {
+        return modules.stream()
+                .flatMap(module -> Project.javaFiles(module).stream())
+                .anyMatch(file -> file.getFileName().toString().matches(pattern.replace("*", ".*") + "\\.java"));
+    }
+
     private static void checkMaven(List<String> words) {
         List<String> modules = Project.MODULES;
         int at = words.indexOf("-pl");
@@ -90,9 +96,11 @@ final class ShellSnippets {
             if (word.startsWith("-P")) {
                 assertThat(Project.PROFILES).contains(word.substring(2).split(","));
             } else if (word.startsWith("-Dtest=")) {
-                assertThat(modules.stream().flatMap(module -> Project.javaFiles(module).stream()))
-                        .extracting(file -> file.getFileName().toString().replace(".java", ""))
-                        .contains(value.replaceAll("#[^,]*", "").split(","));
+                for (String name : value.replaceAll("#[^,]*", "").split(",")) {
+                    assertThat(hasClass(modules, name))
+                            .as("%s has %s", modules, name)
+                            .isTrue();
+                }
             } else if (word.startsWith("-Dspring-boot.run.profiles=")) {
                 assertThat(Project.mentions("matchesProfiles(\"" + value + "\")"))
                         .as("the sample app has the profile %s", value)
