@@ -1,6 +1,7 @@
 package dev.pulsepool.testkit;
 
 import java.time.Duration;
+import java.util.stream.Stream;
 
 /** What the replicas do alike: they remember what a test has done to them. One thread at a time operates a replica. */
 abstract class AbstractReplica<S extends AbstractServer> implements ReplicaServer {
@@ -16,6 +17,10 @@ abstract class AbstractReplica<S extends AbstractServer> implements ReplicaServe
         this.primary = primary;
         this.server = server;
         process = server.process();
+    }
+
+    static String[] with(String[] options, String... more) {
+        return Stream.concat(Stream.of(options), Stream.of(more)).toArray(String[]::new);
     }
 
     /** Points the new server at its primary. */

@@ -9,12 +9,12 @@ final class MySqlReplica extends BinlogReplica {
     }
 
     /** Starts the primary as number 0, and a replica as any other. */
-    static MySqlFamilyServer launch(int number) {
-        return OracleMySql.launch(
+    static MySqlFamilyServer launch(int number, String... options) {
+        return OracleMySql.launch(with(options,
                 "--server-id=" + (number + 1),
                 "--read-only=" + (number == 0 ? "OFF" : "ON"),
                 "--gtid-mode=ON",
-                "--enforce-gtid-consistency=ON");
+                "--enforce-gtid-consistency=ON"));
     }
 
     @Override

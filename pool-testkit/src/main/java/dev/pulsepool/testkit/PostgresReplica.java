@@ -10,11 +10,11 @@ final class PostgresReplica extends AbstractReplica<EmbeddedPostgres> {
     }
 
     /** Starts the primary as number 0, and a standby as any other. */
-    static EmbeddedPostgres launch(int number) {
+    static EmbeddedPostgres launch(int number, String... options) {
         // Each CREATE DATABASE makes checkpoints, which would remove the log that an absent standby needs.
         return number == 0
-                ? EmbeddedPostgres.launch("wal_keep_size=1GB")
-                : EmbeddedPostgres.launchStandby("wal_retrieve_retry_interval=100ms");
+                ? EmbeddedPostgres.launch(with(options, "wal_keep_size=1GB"))
+                : EmbeddedPostgres.launchStandby(with(options, "wal_retrieve_retry_interval=100ms"));
     }
 
     @Override

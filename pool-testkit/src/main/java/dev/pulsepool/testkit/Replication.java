@@ -22,15 +22,18 @@ public final class Replication implements AutoCloseable {
         this.replicas = List.copyOf(replicas);
     }
 
-    /** Starts servers for the caller alone, who closes them. It returns once every replica is connected. */
-    public static Replication launch(JdbcFlavor flavor, int replicas) {
+    /**
+     * Starts servers for the caller alone, who closes them. It returns once every replica is connected. Each server gets
+     * the options, which are those of {@link JdbcFlavor#launchServer}.
+     */
+    public static Replication launch(JdbcFlavor flavor, int replicas, String... options) {
         if (replicas < 0) {
             throw new IllegalArgumentException("The number of replicas cannot be negative: " + replicas);
         }
         return switch (flavor) {
-            case CONNECTOR_J, MARIADB -> assemble(replicas, MariaDbReplica::launch, MariaDbReplica::new);
-            case MYSQL -> assemble(replicas, MySqlReplica::launch, MySqlReplica::new);
-            case POSTGRESQL -> assemble(replicas, PostgresReplica::launch, PostgresReplica::new);
+            case CONNECTOR_J, MARIADB -> assemble(replicas, n -> MariaDbReplica.launch(n, options), MariaDbReplica::new);
+            case MYSQL -> assemble(replicas, n -> MySqlReplica.launch(n, options), MySqlReplica::new);
+            case POSTGRESQL -> assemble(replicas, n -> PostgresReplica.launch(n, options), PostgresReplica::new);
             case PGBOUNCER -> throw Programs.skipped("replicas behind PgBouncer", "The test kit has none.");
         };
     }

@@ -1,39 +1,45 @@
 package dev.pulsepool.benchmarks.chaos;
 
+import dev.pulsepool.benchmarks.support.Tasks;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLong;
 import javax.sql.DataSource;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 
 /** Watches every borrow from outside the pool: its deadline, who holds which session, and what was left on it. */
 final class Auditor extends DelegatingDataSource {
-    /** Gives each session a name. A connection id would not do, as those repeat after a restart. */
-    static final String INIT_SQL = "SET @name = UUID()";
+    /** Gives a session of MySQL a name. A connection id would not do, as those repeat after a restart. */
+    static final String MYSQL_INIT_SQL = "SET @name = UUID()";
 
-    // For the scheduler of a machine that is as busy as this run makes it.
-    private static final Duration SLACK = Duration.ofSeconds(2);
+    private static final String MYSQL_STATE = "SELECT @name, @@port, @litter, @@transaction_read_only, @@autocommit";
+    private static final String POSTGRES_STATE = "SELECT pg_backend_pid() || '@' || pg_postmaster_start_time(),"
+            + " inet_server_port(), NULLIF(current_setting('chaos.litter', true), ''),"
+            + " current_setting('transaction_read_only')::boolean";
 
-    private final Duration timeout;
-    private final Violations violations;
-    private final Map<String, Connection> holders = new ConcurrentHashMap<>();
-    private final AtomicLong longestBorrow = new AtomicLong();
+    // For the scheduler of a busy machine.
+    private static final Duration SLACK = Duration.ofSeconds(3);
 
-    Auditor(DataSource pool, Duration timeout, Violations violations) {
-        super(pool);
-        this.timeout = timeout;
-        this.violations = violations;
-    }
+    /** A session on a server. */
+    record Session(String name, int port) {}
 
     /** Work on a borrowed connection. */
     interface Work {
         void run() throws SQLException;
+    }
+
+    private final Books books;
+    private final Violations violations;
+    private final Map<Session, Connection> holders = new HashMap<>(); // Guarded by this.
+
+    Auditor(DataSource pool, Books books, Violations violations) {
+        super(pool);
+        this.books = books;
+        this.violations = violations;
     }
 
     @Override
@@ -42,53 +48,60 @@ final class Auditor extends DelegatingDataSource {
         try {
             return super.getConnection();
         } finally {
-            long took = System.nanoTime() - start;
-            longestBorrow.accumulateAndGet(took, Math::max);
-            if (took > timeout.plus(SLACK).toNanos()) {
-                violations.add("A borrow took " + Duration.ofNanos(took).toMillis() + " ms");
+            Duration took = Tasks.since(start);
+            if (took.compareTo(Office.BORROW_TIMEOUT.plus(SLACK)) > 0) {
+                violations.add("A borrow took " + took.toMillis() + " ms");
             }
         }
     }
 
-    /** Runs the work as the one holder of the connection's session. */
+    /** Checks that the connection's session is as its borrower asked, outside a global transaction. */
+    Session inspect(Connection connection) throws SQLException {
+        boolean postgres = books.flavor.isPostgres();
+        try (Statement statement = connection.createStatement();
+                ResultSet row = statement.executeQuery(postgres ? POSTGRES_STATE : MYSQL_STATE)) {
+            row.next();
+            String name = row.getString(1);
+            String litter = row.getString(3);
+            boolean readOnly = row.getBoolean(4);
+            boolean wrongAutoCommit = !postgres && row.getBoolean(5) != connection.getAutoCommit();
+            if (name == null || litter != null || wrongAutoCommit || readOnly != connection.isReadOnly()) {
+                violations.add("A session is not as its borrower asked: name %s, litter %s, read-only %s%s"
+                        .formatted(name, litter, readOnly, wrongAutoCommit ? ", the wrong auto-commit mode" : ""));
+            }
+            return new Session(String.valueOf(name), row.getInt(2));
+        }
+    }
+
+    /** Runs the work as the one holder of the connection's session, which the connection must keep meanwhile. */
     void holding(Connection connection, Work work) throws SQLException {
-        String session = nameOf(connection);
-        if (holders.putIfAbsent(session, connection) != null) {
-            violations.add("Session " + session + " has two holders");
+        Session session = inspect(connection);
+        synchronized (this) {
+            if (holders.putIfAbsent(session, connection) != null) {
+                violations.add(session + " has two holders");
+            }
         }
         try {
             work.run();
         } finally {
-            holders.remove(session, connection);
-        }
-    }
-
-    private String nameOf(Connection connection) throws SQLException {
-        try (Statement statement = connection.createStatement();
-                ResultSet row =
-                        statement.executeQuery("SELECT @name, @litter, @@autocommit, @@transaction_read_only")) {
-            row.next();
-            if (row.getString(1) == null
-                    || row.getString(2) != null
-                    || row.getBoolean(3) != connection.getAutoCommit()
-                    || row.getBoolean(4) != connection.isReadOnly()) {
-                violations.add("A session is not as its borrower asked: name " + row.getString(1) + ", litter "
-                        + row.getString(2) + ", auto-commit " + row.getString(3) + ", read-only " + row.getString(4));
+            synchronized (this) {
+                holders.remove(session, connection);
             }
-            return String.valueOf(row.getString(1));
         }
     }
 
-    /** How many loans were open at one moment: each began before the copy was complete, and is open after it. */
+    /** How many loans on the primary were open at one moment: each had its session then, and has not lost it since. */
     int openLoans() throws SQLException {
+        Map<Session, Connection> copy;
+        synchronized (this) {
+            copy = Map.copyOf(holders);
+        }
         int open = 0;
-        for (Connection connection : List.copyOf(holders.values())) {
-            open += connection.isClosed() ? 0 : 1;
+        for (Map.Entry<Session, Connection> holder : copy.entrySet()) {
+            if (holder.getKey().port() == books.database.server().port() && !holder.getValue().isClosed()) {
+                open++;
+            }
         }
         return open;
-    }
-
-    Duration longestBorrow() {
-        return Duration.ofNanos(longestBorrow.get());
     }
 }

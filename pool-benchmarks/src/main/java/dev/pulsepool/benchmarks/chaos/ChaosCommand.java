@@ -1,8 +1,6 @@
 package dev.pulsepool.benchmarks.chaos;
 
-import dev.pulsepool.testkit.FaultRelay;
 import dev.pulsepool.testkit.JdbcFlavor;
-import dev.pulsepool.testkit.TestServer;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.Objects;
@@ -15,14 +13,23 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** Runs chaos against a ledger. Unlike a benchmark it has a verdict: it exits with 1 if a promise was broken. */
-@Command(name = "chaos", description = "Random faults against a ledger of writes, on the embedded server.")
+@Command(name = "chaos", description = "Random faults against a ledger of writes, in every mode of the pool.")
 public final class ChaosCommand implements Callable<Integer> {
     private static final int LONGEST_SECONDS = 4 * 3_600;
+
+    enum Server {
+        MYSQL,
+        POSTGRESQL,
+        MARIADB
+    }
 
     @Spec
     private @Nullable CommandSpec command;
 
-    @Option(names = "--seconds", description = "How long faults go on. Default: ${DEFAULT-VALUE}.")
+    @Option(names = "--server", description = "mysql, postgresql or mariadb. Default: mariadb.")
+    private @Nullable Server server;
+
+    @Option(names = "--seconds", description = "How long faults go on; longer if some kind has not come yet. Default: ${DEFAULT-VALUE}.")
     int seconds = 30;
 
     @Option(names = "--seed", description = "Picks the faults and the writes. Default: a new one, which is printed.")
@@ -38,18 +45,26 @@ public final class ChaosCommand implements Callable<Integer> {
             throw new ParameterException(spec.commandLine(), "--seconds must be from 1 to " + LONGEST_SECONDS);
         }
         PrintWriter out = spec.commandLine().getOut();
-        JdbcFlavor flavor = mariaDbDriver ? JdbcFlavor.MARIADB : JdbcFlavor.connectorJ();
+        JdbcFlavor flavor = flavor();
+        if (mariaDbDriver && flavor != JdbcFlavor.MARIADB) {
+            throw new ParameterException(spec.commandLine(), "--mariadb-driver needs --server mariadb");
+        }
         out.printf("## chaos%n%nSeed %d, %d s, %s.%n%n", seed, seconds, flavor);
         out.flush();
-        try (TestServer server = flavor.launchServer("--innodb-lock-wait-timeout=2");
-                FaultRelay relay = FaultRelay.to(server)) {
-            ChaosRun run = new ChaosRun(server.createDatabase(), relay, flavor, seed, Duration.ofSeconds(seconds));
-            run.run();
-            run.report.forEach((name, value) -> out.println("- " + name + ": " + value));
-            out.println("- Violations: " + run.violations.count());
-            run.violations.first().forEach(violation -> out.println("  - " + violation));
-            out.flush();
-            return run.violations.count() == 0 ? 0 : 1;
+        Report report = new ChaosRun(flavor, seed, Duration.ofSeconds(seconds)).run();
+        out.print(report);
+        out.flush();
+        return report.violations() == 0 ? 0 : 1;
+    }
+
+    private JdbcFlavor flavor() {
+        if (server == null) {
+            return mariaDbDriver ? JdbcFlavor.MARIADB : JdbcFlavor.connectorJ();
         }
+        return switch (server) {
+            case MYSQL -> JdbcFlavor.MYSQL;
+            case POSTGRESQL -> JdbcFlavor.POSTGRESQL;
+            case MARIADB -> mariaDbDriver ? JdbcFlavor.MARIADB : JdbcFlavor.CONNECTOR_J;
+        };
     }
 }

@@ -1,165 +1,116 @@
 package dev.pulsepool.benchmarks.chaos;
 
-import dev.pulsepool.CredentialsProvider.Credentials;
-import dev.pulsepool.PoolStatistics;
-import dev.pulsepool.PulseDataSource;
-import dev.pulsepool.benchmarks.chaos.Ledger.Fate;
-import dev.pulsepool.testkit.FaultRelay;
+import dev.pulsepool.benchmarks.support.Tasks;
 import dev.pulsepool.testkit.JdbcFlavor;
-import dev.pulsepool.testkit.TestDatabase;
-import java.sql.Connection;
+import dev.pulsepool.testkit.ReplicaServer;
+import dev.pulsepool.testkit.TestServer;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.SplittableRandom;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.Future;
 
-/** One run: tellers at work, faults on a schedule, and then the audit. */
+/** One run: an office of each mode at work, faults on three schedules, and then the audit. */
 final class ChaosRun {
-    private static final String POOL = "chaos";
-    private static final int TELLERS = 16;
-    private static final Duration BORROW_TIMEOUT = Duration.ofSeconds(2);
-    private static final Duration LONGEST_OVERRUN = Duration.ofMinutes(3);
-    private static final long SAMPLE_MILLIS = 100;
+    private static final Duration LONGEST_OVERRUN = Duration.ofMinutes(15);
+    private static final long SAMPLE_MILLIS = 250;
 
-    // Classes and caches of Spring and the driver that only some fault loads.
-    private static final long HEAP_ALLOWANCE = 8L << 20;
-
-    final Violations violations = new Violations();
-
-    /** What was seen, by name. */
-    final Map<String, Object> report = new LinkedHashMap<>();
-
-    private final TestDatabase database;
-    private final FaultRelay relay;
     private final JdbcFlavor flavor;
-    private final long seed;
+    private final SplittableRandom seeds;
     private final Duration length;
-    private final Ledger ledger;
-    private final AtomicReference<Credentials> login;
-    private volatile boolean going = true;
+    private final Report report = new Report();
 
-    ChaosRun(TestDatabase database, FaultRelay relay, JdbcFlavor flavor, long seed, Duration length) {
-        this.database = database;
-        this.relay = relay;
+    ChaosRun(JdbcFlavor flavor, long seed, Duration length) {
         this.flavor = flavor;
-        this.seed = seed;
         this.length = length;
-        ledger = new Ledger(
-                Math.toIntExact(TELLERS * length.plus(LONGEST_OVERRUN).dividedBy(Teller.PAUSE)));
-        login = new AtomicReference<>(new Credentials(database.user(), database.password()));
+        seeds = new SplittableRandom(seed);
     }
 
-    void run() throws Exception {
-        try (Connection connection = database.connect(flavor)) {
-            Ledger.createTables(connection);
-        }
-        try (PulseDataSource pool = openPool()) {
-            long heapBefore = Footprint.heapBytes();
-            underFire(pool);
-            checkRecovery(pool);
-            // With the pool still open, since closing it would free whatever it has piled up.
-            long grown = Footprint.heapBytes() - heapBefore;
-            report.put("Heap growth, KB", grown >> 10);
-            require(grown <= HEAP_ALLOWANCE, "The heap grew by " + (grown >> 10) + " KB");
-        }
-        require(Footprint.eventually(() -> Footprint.threadsOf(POOL) == 0), "Threads outlived the pool");
-        require(Footprint.eventually(() -> relay.openClientSockets() == 0), "Sockets outlived the pool");
-        report.put("Threads and sockets left", Footprint.threadsOf(POOL) + relay.openClientSockets());
-        audit();
-    }
-
-    /** Shorter periods than the defaults, so that a fault of a few seconds reaches every mechanism. */
-    private PulseDataSource openPool() {
-        return PulseDataSource.builder()
-                .name(POOL)
-                .url(database.url(flavor, relay))
-                .credentialsProvider(() -> Objects.requireNonNull(login.get()))
-                .initSql(Auditor.INIT_SQL)
-                .maxSize(SizeWatch.LARGEST)
-                .connectionTimeout(BORROW_TIMEOUT)
-                .connectTimeout(Duration.ofSeconds(5))
-                .maxLifetime(Duration.ofSeconds(8))
-                .evictionInterval(Duration.ofSeconds(1))
-                .heartbeatPeriod(Duration.ofMillis(500))
-                .heartbeatTimeout(Duration.ofSeconds(1))
-                .heartbeatAbortAfter(Duration.ofMillis(1_500))
-                .build();
-    }
-
-    private void underFire(PulseDataSource pool) throws Exception {
-        Auditor auditor = new Auditor(pool, BORROW_TIMEOUT, violations);
-        SizeWatch sizes = new SizeWatch(pool, auditor, relay, violations);
-        SplittableRandom seeds = new SplittableRandom(seed);
-        List<Thread> tellers = new ArrayList<>();
-        for (int i = 0; i < TELLERS; i++) {
-            tellers.add(start("teller-" + i, new Teller(auditor, ledger, violations, seeds.split(), () -> going)));
-        }
-        Thread sampler = start("sampler", () -> sample(sizes));
-        Mischief mischief = new Mischief(pool, relay, database, login, sizes, tellers, seed);
-        try {
-            long start = System.nanoTime();
-            while (System.nanoTime() - start < length.toNanos()) {
-                mischief.strike();
+    Report run() throws Exception {
+        Future<TestServer> starting = Tasks.start(flavor::launchServer);
+        try (Stage stage = new Stage(flavor);
+                TestServer slowServer = starting.get()) {
+            List<Office> offices = stage.openOffices(length.plus(LONGEST_OVERRUN));
+            offices.forEach(office -> report.add("Mode: " + office.mode, office::toString, office.violations));
+            Footprint footprint = new Footprint(length);
+            try (Control control = new Control(flavor, slowServer, seeds.nextLong())) {
+                underFire(stage, offices, control, footprint);
+            } finally {
+                offices.forEach(Office::close);
             }
-        } finally {
-            going = false;
-        }
-        for (Thread teller : tellers) {
-            require(Footprint.eventually(() -> !teller.isAlive()), teller.getName() + " is stuck");
-        }
-        sampler.join();
-        report.put("Faults", mischief.done());
-        report.put("Longest borrow, ms", auditor.longestBorrow().toMillis() + " of " + BORROW_TIMEOUT.toMillis());
-    }
-
-    private static Thread start(String name, Runnable task) {
-        Thread thread = new Thread(task, name);
-        thread.setDaemon(true);
-        thread.start();
-        return thread;
-    }
-
-    private void sample(SizeWatch sizes) {
-        try {
-            while (going) {
-                sizes.sample();
-                Thread.sleep(SAMPLE_MILLIS);
+            for (Office office : offices) {
+                office.checkRecovery();
+                if (office.mode.isGlobal()) {
+                    office.violations.require(
+                            Patience.until(() -> !office.books.get(0).hasPreparedBranches()),
+                            "A branch stayed prepared");
+                }
             }
-        } catch (SQLException | InterruptedException e) {
-            violations.add("The sizes could not be watched: " + e);
+            stage.closePools();
+            judge(footprint, stage);
+            audit(stage, offices);
+        }
+        return report;
+    }
+
+    private void underFire(Stage stage, List<Office> offices, Control control, Footprint footprint) throws Exception {
+        PrimaryFaults primary = new PrimaryFaults(stage, offices, seeds.nextLong());
+        ReplicaFaults replicas = new ReplicaFaults(stage, offices, seeds.nextLong());
+        report.add("Faults of the primary", primary::summary, primary.violations);
+        report.add("Faults of the replicas", replicas::summary, replicas.violations);
+        report.add("Beside HikariCP", control::toString, control.violations);
+        offices.forEach(office -> office.start(seeds));
+        List<Future<?>> schedules = List.of(
+                start(() -> primary.run(length)),
+                start(() -> {
+                    replicas.run(length);
+                    replicas.play(ReplicaFaults.Fault.PROMOTE);
+                }),
+                start(() -> control.compare(length)));
+        while (!schedules.stream().allMatch(Future::isDone)) {
+            for (Office office : offices) {
+                office.sizes.sample();
+            }
+            footprint.sample();
+            Thread.sleep(SAMPLE_MILLIS);
+            for (Future<?> schedule : schedules) {
+                // Throws if a server did not comply, which leaves the others nothing to show.
+                Tasks.await(schedule, Duration.ZERO);
+            }
         }
     }
 
-    private void checkRecovery(PulseDataSource pool) throws InterruptedException {
-        boolean recovered = Footprint.eventually(() -> {
-            PoolStatistics counts = pool.statistics();
-            return pool.heartbeat().up() && counts.idle() == counts.maxSize() && counts.active() == 0;
+    private static Future<?> start(Tasks.Action schedule) {
+        return Tasks.start(() -> {
+            schedule.run();
+            return schedule;
         });
-        require(recovered, "The pool did not recover: " + pool.statistics() + ", " + pool.heartbeat());
-        report.put("Connections opened", pool.statistics().opened());
     }
 
-    private void audit() throws SQLException {
-        // Ends whatever the network kept the server from hearing about.
-        database.killConnections();
-        try (Connection server = database.server().adminConnection()) {
-            server.setCatalog(database.name());
-            long doubtfulFound = ledger.audit(server, violations);
-            report.put("Writes acknowledged", ledger.count(Fate.ACKNOWLEDGED));
-            report.put("Writes rolled back or never sent", ledger.count(Fate.UNDONE));
-            report.put("Writes in doubt", ledger.count(Fate.IN_DOUBT) + ", of which " + doubtfulFound + " committed");
-        }
-        require(ledger.count(Fate.ACKNOWLEDGED) > 0, "No write succeeded, so the run shows nothing");
+    private void judge(Footprint footprint, Stage stage) throws Exception {
+        judge("Threads", footprint.threads);
+        judge("Sockets and files", footprint.sockets);
+        judge("Heap", footprint.heap);
+        footprint.threads.violations.require(
+                Patience.until(() -> Footprint.poolThreads().isEmpty()),
+                "These outlived the pools: " + Footprint.poolThreads());
+        footprint.sockets.violations.require(
+                Patience.until(() -> stage.socketsToPrimary() == 0), stage.socketsToPrimary() + " outlived the pools");
     }
 
-    private void require(boolean holds, String otherwise) {
-        if (!holds) {
-            violations.add(otherwise);
+    private void judge(String name, Trend trend) {
+        trend.judge();
+        report.add(name, trend::toString, trend.violations);
+    }
+
+    private static void audit(Stage stage, List<Office> offices) throws SQLException {
+        // For the passwords' sake.
+        stage.servers.awaitCaughtUp();
+        List<TestServer> replicas = stage.replicas().stream().map(ReplicaServer::server).toList();
+        for (Office office : offices) {
+            // Ends whatever the network kept the server from hearing about.
+            office.books.forEach(books -> books.database.killConnections());
+            new Audit(office, replicas).run();
         }
     }
 }

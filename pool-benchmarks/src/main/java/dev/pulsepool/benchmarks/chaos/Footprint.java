@@ -1,43 +1,75 @@
 package dev.pulsepool.benchmarks.chaos;
 
+import com.sun.management.UnixOperatingSystemMXBean;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryType;
+import java.lang.management.ThreadInfo;
+import java.lang.management.ThreadMXBean;
 import java.time.Duration;
-import java.util.function.BooleanSupplier;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 
-/** What a run holds of the JVM. */
+/** What the run holds of the JVM, sampled from its start to its end. For one thread at a time. */
 final class Footprint {
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    /** How the names of the run's own threads begin. */
+    static final String RIG_THREADS = "chaos-";
 
-    private Footprint() {}
+    private static final List<String> NOT_THE_POOLS =
+            List.of(RIG_THREADS, "benchmark-task", "fault-relay-", "process reaper");
+    private static final int HEAP_SAMPLES = 30;
+    private static final Duration LEAST_HEAP_GAP = Duration.ofSeconds(4);
 
-    static long heapBytes() {
-        // The least of several readings, since each includes what running threads allocated after the collection.
-        long least = Long.MAX_VALUE;
-        for (int reading = 0; reading < 5; reading++) {
-            System.gc();
-            least = Math.min(
-                    least,
-                    ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
-        }
-        return least;
+    // Idle workers linger for 10 s, so their number follows the last few faults.
+    final Trend threads = new Trend("", 40);
+
+    // With both ends of each relayed connection.
+    final Trend sockets = new Trend("", 60);
+
+    // Classes and caches of Spring and the driver that only some fault loads.
+    final Trend heap = new Trend(" KB", 8 << 10);
+
+    private final Duration heapGap;
+    private long nextHeapSample = System.nanoTime();
+
+    Footprint(Duration length) {
+        heapGap = Collections.max(List.of(LEAST_HEAP_GAP, length.dividedBy(HEAP_SAMPLES)));
     }
 
-    /** The threads of a pool, and those that its driver may have started for it. */
-    static long threadsOf(String poolName) {
-        return Thread.getAllStackTraces().keySet().stream()
-                .map(Thread::getName)
-                .filter(name -> name.startsWith(poolName + "-") || name.contains("Statement Cancellation"))
-                .count();
+    void sample() {
+        threads.add(threadNames()
+                .filter(name -> NOT_THE_POOLS.stream().noneMatch(name::startsWith))
+                .count());
+        // The JVM's count, since a relay does not see a socket that its client forgets after the server has closed it.
+        sockets.add(((UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean())
+                .getOpenFileDescriptorCount());
+        if (System.nanoTime() - nextHeapSample >= 0) {
+            nextHeapSample = System.nanoTime() + heapGap.toNanos();
+            heap.add(liveBytes() >> 10);
+        }
     }
 
-    static boolean eventually(BooleanSupplier condition) throws InterruptedException {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
-        while (!condition.getAsBoolean()) {
-            if (System.nanoTime() - deadline > 0) {
-                return false;
-            }
-            Thread.sleep(50);
-        }
-        return true;
+    /** The threads of all pools, and those that a driver may have started for them. */
+    static List<String> poolThreads() {
+        return threadNames()
+                .filter(name -> name.startsWith("pulse-pool-") || name.contains("Statement Cancellation"))
+                .toList();
+    }
+
+    private static Stream<String> threadNames() {
+        ThreadMXBean all = ManagementFactory.getThreadMXBean();
+        return Stream.of(all.getThreadInfo(all.getAllThreadIds()))
+                .filter(Objects::nonNull)
+                .map(ThreadInfo::getThreadName);
+    }
+
+    /** As the collection left the heap, and so without what running threads have allocated since. */
+    private static long liveBytes() {
+        System.gc();
+        return ManagementFactory.getMemoryPoolMXBeans().stream()
+                .filter(pool -> pool.getType() == MemoryType.HEAP)
+                .mapToLong(pool -> pool.getCollectionUsage().getUsed())
+                .sum();
     }
 }

@@ -1,32 +1,27 @@
 package dev.pulsepool.benchmarks.chaos;
 
-import dev.pulsepool.benchmarks.support.Sql;
-import java.sql.Connection;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Collectors;
+import java.util.Map;
 import java.util.stream.IntStream;
 
-/**
- * What the application was told about each write, to be held against what the server has. The table of entries has no
- * unique key, so a repeated write shows as one.
- */
+/** What one worker was told about each of its writes, which are numbered from 1. */
 final class Ledger {
-    static final int ACCOUNTS = 200;
-    static final long OPENING_BALANCE = 1_000;
-
-    /** A transfer leaves a debit and a credit, and a note one entry of no amount. */
+    /** Where a write leaves entries, and how many. */
     enum Kind {
-        TRANSFER(2),
-        NOTE(1);
+        NOTE(1, 0, 0),
+        TRANSFER(2, 0, 0),
+        ANNEX_NOTE(0, 1, 0),
+        GLOBAL_TRANSFER(2, 0, 2);
 
-        final int entries;
+        /** In the first database, its annex and the second database. */
+        final List<Integer> entries;
 
-        Kind(int entries) {
-            this.entries = entries;
+        Kind(int first, int annex, int second) {
+            entries = List.of(first, annex, second);
         }
     }
 
@@ -39,84 +34,76 @@ final class Ledger {
         IN_DOUBT
     }
 
-    // Allocated at the start, so that the ledger's growth cannot pass for the pool's. Each cell has one writer, and is
-    // read after the writers have been joined.
+    final int worker;
+
+    // All guarded by this. Allocated at the start, so that the ledger's growth cannot pass for the pool's.
     private final Kind[] kinds;
     private final Fate[] fates;
-    private final AtomicInteger nextId = new AtomicInteger();
+    private final long[] dueSince;
+    private final BitSet due;
+    private int last;
 
-    Ledger(int capacity) {
+    Ledger(int worker, int capacity) {
+        this.worker = worker;
         kinds = new Kind[capacity];
         fates = new Fate[capacity];
+        dueSince = new long[capacity];
+        due = new BitSet(capacity);
     }
 
-    static void createTables(Connection connection) throws SQLException {
-        Sql.execute(
-                connection,
-                "CREATE TABLE account (id INT PRIMARY KEY, balance BIGINT NOT NULL)",
-                "CREATE TABLE entry (write_id INT NOT NULL, account INT NOT NULL, amount BIGINT NOT NULL)",
-                IntStream.range(0, ACCOUNTS)
-                        .mapToObj(id -> "(" + id + ", " + OPENING_BALANCE + ")")
-                        .collect(Collectors.joining(", ", "INSERT INTO account VALUES ", "")));
+    /** Returns the number of a new write, which counts as undone until it is told otherwise. */
+    synchronized int begin(Kind kind) {
+        kinds[++last] = kind;
+        fates[last] = Fate.UNDONE;
+        return last;
     }
 
-    /** Returns the id for a new write, which counts as undone until it is told otherwise. */
-    int begin(Kind kind) {
-        int id = nextId.getAndIncrement();
-        kinds[id] = kind;
-        fates[id] = Fate.UNDONE;
-        return id;
+    synchronized void record(int write, Fate fate) {
+        fates[write] = fate;
     }
 
-    void record(int id, Fate fate) {
-        fates[id] = fate;
+    /** From now on, readers of the first database are owed this write. */
+    synchronized void promise(int write) {
+        dueSince[write] = System.nanoTime();
+        due.set(write);
     }
 
-    long count(Fate fate) {
-        long count = 0;
-        for (int id = 0; id < nextId.get(); id++) {
-            count += fates[id] == fate ? 1 : 0;
+    /** The last write that was promised before this time, or 0. */
+    synchronized int dueAt(long nanos) {
+        int write = due.previousSetBit(last);
+        while (write > 0 && dueSince[write] - nanos >= 0) {
+            write = due.previousSetBit(write - 1);
         }
-        return count;
+        return Math.max(write, 0);
     }
 
-    /** Compares the server with the record, and returns how many of the writes in doubt it has. */
-    long audit(Connection server, Violations violations) throws SQLException {
-        int[] found = new int[nextId.get()];
-        try (Statement statement = server.createStatement();
-                ResultSet rows = statement.executeQuery("SELECT write_id, COUNT(*) FROM entry GROUP BY write_id")) {
-            while (rows.next()) {
-                found[rows.getInt(1)] = rows.getInt(2);
+    synchronized long count(Fate fate) {
+        return Arrays.stream(fates).filter(each -> each == fate).count();
+    }
+
+    synchronized boolean hasAcknowledged(Kind kind) {
+        return IntStream.rangeClosed(1, last)
+                .anyMatch(write -> kinds[write] == kind && fates[write] == Fate.ACKNOWLEDGED);
+    }
+
+    /** Holds the record against the count of each write's entries in each of {@link Kind#entries}' places. */
+    synchronized void audit(List<Map<Integer, Integer>> places, Violations violations) {
+        for (int write = 1; write <= last; write++) {
+            List<Integer> found = new ArrayList<>();
+            for (Map<Integer, Integer> place : places) {
+                found.add(place.getOrDefault(write, 0));
             }
-        }
-        long doubtfulFound = 0;
-        for (int id = 0; id < found.length; id++) {
-            boolean whole = found[id] == kinds[id].entries;
-            boolean right = switch (fates[id]) {
+            boolean whole = found.equals(kinds[write].entries);
+            boolean absent = Collections.max(found) == 0;
+            boolean right = switch (fates[write]) {
                 case ACKNOWLEDGED -> whole;
-                case UNDONE -> found[id] == 0;
-                case IN_DOUBT -> whole || found[id] == 0;
+                case UNDONE -> absent;
+                case IN_DOUBT -> whole || absent;
             };
             if (!right) {
-                violations.add(kinds[id] + " " + id + " was " + fates[id] + " and has " + found[id] + " entries");
+                violations.add("%s %d of worker %d was %s, and has the entries %s, where whole is %s"
+                        .formatted(kinds[write], write, worker, fates[write], found, kinds[write].entries));
             }
-            doubtfulFound += fates[id] == Fate.IN_DOUBT && whole ? 1 : 0;
-        }
-        auditBalances(server, violations);
-        return doubtfulFound;
-    }
-
-    private static void auditBalances(Connection server, Violations violations) throws SQLException {
-        long total = Sql.numbers(server, "SELECT SUM(balance) FROM account").get(0);
-        if (total != ACCOUNTS * OPENING_BALANCE) {
-            violations.add("The balances add up to " + total);
-        }
-        List<Long> wrong = Sql.numbers(
-                server,
-                "SELECT a.id FROM account a LEFT JOIN (SELECT account, SUM(amount) moved FROM entry GROUP BY account) e"
-                        + " ON e.account = a.id WHERE a.balance <> " + OPENING_BALANCE + " + COALESCE(e.moved, 0)");
-        if (!wrong.isEmpty()) {
-            violations.add(wrong.size() + " accounts do not match their entries");
         }
     }
 }

@@ -7,10 +7,11 @@ import java.util.Map;
 
 /** Checks that max-size holds, by the loans that borrowers have and the sockets that the relay sees. */
 final class SizeWatch {
-    static final int LARGEST = 12;
+    /** Beyond max-size: the heartbeat's connection, and the one on which positions are read. */
+    static final int OWN_SOCKETS = 2;
 
-    // The heartbeat's connection, and the probes of a silent network.
-    private static final int EXTRA_SOCKETS = 5;
+    // Also the overdue dials that stay open to a silent server, and a late connection's replacement.
+    private static final int EXTRA_SOCKETS = OWN_SOCKETS + 8 + 1;
 
     // The relay learns of a close a little later than of the connect that follows it.
     private static final int SAMPLES_OF_GRACE = 20;
@@ -21,8 +22,8 @@ final class SizeWatch {
     private final Violations violations;
 
     // All guarded by this. Shrinking cuts no borrower, so a smaller size binds once the pool has come down to it.
-    private int configured = LARGEST;
-    private int binding = LARGEST;
+    private int configured = Office.SIZE;
+    private int binding = Office.SIZE;
     private int samplesOver;
 
     SizeWatch(PulsePool pool, Auditor auditor, FaultRelay relay, Violations violations) {

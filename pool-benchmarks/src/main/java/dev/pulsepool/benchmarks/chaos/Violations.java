@@ -5,7 +5,7 @@ import java.util.List;
 
 /** The promises that a run found broken. It keeps the first few, and counts the rest. */
 final class Violations {
-    private static final int KEPT = 20;
+    private static final int KEPT = 5;
 
     private final List<String> first = new ArrayList<>();
     private long count;
@@ -13,6 +13,12 @@ final class Violations {
     synchronized void add(String violation) {
         if (count++ < KEPT) {
             first.add(violation);
+        }
+    }
+
+    void require(boolean holds, String otherwise) {
+        if (!holds) {
+            add(otherwise);
         }
     }
 

@@ -1,0 +1,224 @@
+package dev.pulsepool.benchmarks.chaos;
+
+import com.zaxxer.hikari.HikariDataSource;
+import dev.pulsepool.PulsePool;
+import dev.pulsepool.benchmarks.pools.Contender;
+import dev.pulsepool.benchmarks.pools.OpenPool;
+import dev.pulsepool.benchmarks.pools.PoolSpec;
+import dev.pulsepool.benchmarks.support.Sql;
+import dev.pulsepool.benchmarks.support.Tasks;
+import dev.pulsepool.testkit.JdbcFlavor;
+import dev.pulsepool.testkit.Pause;
+import dev.pulsepool.testkit.TestDatabase;
+import dev.pulsepool.testkit.TestServer;
+import java.sql.Connection;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.slf4j.LoggerFactory;
+
+/**
+ * This pool on its default periods beside HikariCP, on a server of their own that is only ever slow. Each request goes
+ * to both at one instant, at a fixed rate whatever becomes of the earlier ones.
+ */
+final class Control extends Schedule<Control.Fault> implements AutoCloseable {
+    private static final int SIZE = 6;
+    private static final Duration TIMEOUT = Duration.ofSeconds(2);
+    private static final long PACE_MILLIS = 100;
+
+    // Far more than can wait for the timeout or hold a connection.
+    private static final int MOST_REQUESTS = 200;
+
+    enum Fault {
+        STALL,
+        STALL_AT_LIMIT,
+        STALL_THEN_QUEUED_LOGINS,
+        SLOW_ANSWERS,
+        SLOW_LOGINS,
+        QUEUED_LOGINS,
+        LIMIT,
+        LOCK_WAITS
+    }
+
+    /** A pool with a user and a relay to itself, so that the other cannot take its turn or its room. */
+    private record Entrant(Books books, OpenPool pool, Map<Fault, Long> failures) {
+        long failed() {
+            return failures.values().stream().mapToLong(Long::longValue).sum();
+        }
+    }
+
+    private final TestServer server;
+    private final List<Entrant> entrants = new ArrayList<>();
+    private final AtomicInteger sent = new AtomicInteger();
+    private final AtomicLong served = new AtomicLong();
+    private final NavigableSet<Long> pending = new ConcurrentSkipListSet<>();
+    private final ThreadFactory threads = task -> {
+        Thread thread = new Thread(task, Footprint.RIG_THREADS + "request");
+        thread.setDaemon(true);
+        return thread;
+    };
+    private final ScheduledExecutorService pace = Executors.newSingleThreadScheduledExecutor(threads);
+    private final ExecutorService requests =
+            new ThreadPoolExecutor(0, MOST_REQUESTS, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), threads);
+    private volatile Fault current = Fault.STALL;
+
+    Control(JdbcFlavor flavor, TestServer server, long seed) throws Exception {
+        super(EnumSet.allOf(Fault.class), seed);
+        this.server = server;
+        for (Contender contender : List.of(Contender.PULSE, Contender.HIKARI)) {
+            Books books = new Books(flavor, server);
+            TestDatabase database = books.database;
+            OpenPool pool = contender.open(new PoolSpec(
+                    books.url(), flavor.driverClassName(), database.user(), database.password(), SIZE, SIZE, TIMEOUT));
+            pool.fill(SIZE);
+            entrants.add(new Entrant(books, pool, new ConcurrentSkipListMap<>()));
+        }
+    }
+
+    void compare(Duration length) throws Exception {
+        Future<?> load = pace.scheduleWithFixedDelay(this::send, 0, PACE_MILLIS, TimeUnit.MILLISECONDS);
+        run(length);
+        violations.require(!load.isDone(), "More than " + MOST_REQUESTS + " requests were under way at once");
+        pace.shutdown();
+        await("all requests ended", pending::isEmpty);
+        Entrant ours = entrants.get(0);
+        Entrant theirs = entrants.get(1);
+        LoggerFactory.getLogger(Control.class).info("Failed: {} against {}", ours.failures, theirs.failures);
+        violations.require(
+                ours.failed() <= theirs.failed(),
+                "Pulse Pool failed " + ours.failures + " and HikariCP " + theirs.failures);
+        violations.require(theirs.failed() > 0, "HikariCP failed nothing, so the faults were too mild to compare");
+    }
+
+    @Override
+    void strike(Fault fault) throws Exception {
+        current = fault;
+        switch (fault) {
+            case STALL -> stall();
+            case STALL_AT_LIMIT -> {
+                // No room for a replacement, while the server counts the connection that it is to replace.
+                eachBooks(books -> books.limit(books.database.connectionCount()));
+                stall();
+                sleep(500, 1_500);
+            }
+            case STALL_THEN_QUEUED_LOGINS -> {
+                queueLogins();
+                stall();
+                sleep(500, 1_500);
+            }
+            case SLOW_ANSWERS -> {
+                Duration latency = Duration.ofMillis(random.nextInt(200, 1_800));
+                eachBooks(books -> books.relay.latency(latency));
+                hold(2_000, 4_000, Patience.rising(entrants.get(0).books.relay::roundTrips));
+            }
+            case SLOW_LOGINS -> {
+                Duration delay = Duration.ofMillis(random.nextInt(500, 3_500));
+                eachBooks(books -> books.relay.delayConnects(delay));
+                redial(() -> true);
+            }
+            case QUEUED_LOGINS -> {
+                queueLogins();
+                redial(() -> true);
+            }
+            case LIMIT -> {
+                int limit = random.nextInt(1, SIZE);
+                eachBooks(books -> books.limit(limit));
+                redial(entrants.get(0).books::refusesLogins);
+            }
+            case LOCK_WAITS -> {
+                try (Connection ours = entrants.get(0).books.lockAccounts();
+                        Connection theirs = entrants.get(1).books.lockAccounts()) {
+                    hold(1_000, 3_000, entrants.get(0).books::hasLockWaits);
+                }
+            }
+        }
+        eachBooks(books -> books.relay.latency(Duration.ZERO));
+        eachBooks(books -> books.relay.delayConnects(Duration.ZERO));
+        eachBooks(Books::liftLimit);
+        // So that each failure is put down to the fault that caused it.
+        long end = System.nanoTime();
+        await("the fault's requests ended", () -> pending.floor(end) == null);
+        sleep(300, 1_200);
+    }
+
+    private void stall() throws Exception {
+        try (Pause stalled = server.pause()) {
+            hold(3_000, 4_000, () -> {
+                long before = served.get();
+                Thread.sleep(3 * PACE_MILLIS);
+                return served.get() == before;
+            });
+        }
+    }
+
+    private void queueLogins() {
+        Duration each = Duration.ofMillis(random.nextInt(300, 1_500));
+        eachBooks(books -> books.relay.queueConnects(each));
+    }
+
+    /** Makes both pools log in anew, since a fault of logins is nothing to one that is full. */
+    private void redial(Callable<Boolean> evidence) throws Exception {
+        Callable<Boolean> ours = Patience.rising(entrants.get(0).books.relay::dials);
+        Callable<Boolean> theirs = Patience.rising(entrants.get(1).books.relay::dials);
+        ((PulsePool) entrants.get(0).pool.dataSource()).retireAll();
+        ((HikariDataSource) entrants.get(1).pool.dataSource()).getHikariPoolMXBean().softEvictConnections();
+        hold(2_000, 3_500, () -> ours.call() && theirs.call() && evidence.call());
+    }
+
+    private void eachBooks(Consumer<Books> action) {
+        entrants.forEach(entrant -> action.accept(entrant.books));
+    }
+
+    private void send() {
+        int number = sent.getAndIncrement();
+        Fault fault = current;
+        for (int turn = 0; turn < entrants.size(); turn++) {
+            Entrant entrant = entrants.get((number + turn) % entrants.size());
+            long start = System.nanoTime();
+            pending.add(start);
+            requests.execute(() -> {
+                // One statement in auto-commit mode, on which this pool saves no round trip.
+                if (Tasks.succeeds(() -> Sql.request(entrant.pool.dataSource(), Books.book(number % Books.ACCOUNTS, 1)))) {
+                    served.incrementAndGet();
+                } else {
+                    entrant.failures.merge(fault, 1L, Long::sum);
+                }
+                pending.remove(start);
+            });
+        }
+    }
+
+    @Override
+    public void close() throws InterruptedException, ExecutionException {
+        pace.shutdown();
+        requests.shutdown();
+        for (Entrant entrant : entrants) {
+            entrant.pool.close();
+            entrant.books.close();
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "Of %,d requests, Pulse Pool failed %,d and HikariCP %,d, under faults: %s"
+                .formatted(sent.get(), entrants.get(0).failed(), entrants.get(1).failed(), summary());
+    }
+}
