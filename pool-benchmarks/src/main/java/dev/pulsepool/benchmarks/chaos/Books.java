@@ -99,12 +99,10 @@ final class Books implements AutoCloseable {
         limit(NO_LIMIT);
     }
 
-    /** Locks every account that is free, until the result is closed. */
-    Connection lockAccounts() throws SQLException {
-        Connection connection = connect();
+    /** Locks every account that is free, until the connection rolls back. */
+    static void lockAccounts(Connection connection) throws SQLException {
         connection.setAutoCommit(false);
         Sql.execute(connection, "SELECT id FROM account FOR UPDATE SKIP LOCKED");
-        return connection;
     }
 
     /** Whether any session on the server waits for a row. */

@@ -9,6 +9,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Future;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.NestedExceptionUtils;
 
 /** One run: an office of each mode at work, faults on three schedules, and then the audit. */
 final class ChaosRun {
@@ -26,14 +28,26 @@ final class ChaosRun {
         seeds = new SplittableRandom(seed);
     }
 
-    Report run() throws Exception {
+    Report run() {
+        try {
+            perform();
+        } catch (Exception e) {
+            LoggerFactory.getLogger(ChaosRun.class).error("The run broke off", e);
+            Violations broken = new Violations();
+            broken.add(e + ", caused by " + NestedExceptionUtils.getRootCause(e));
+            report.add("The run", () -> "It broke off", broken);
+        }
+        return report;
+    }
+
+    private void perform() throws Exception {
         Future<TestServer> starting = Tasks.start(flavor::launchServer);
         try (Stage stage = new Stage(flavor);
                 TestServer slowServer = starting.get()) {
             List<Office> offices = stage.openOffices(length.plus(LONGEST_OVERRUN));
             offices.forEach(office -> report.add("Mode: " + office.mode, office::toString, office.violations));
             Footprint footprint = new Footprint(length);
-            try (Control control = new Control(flavor, slowServer, seeds.nextLong())) {
+            try (Control control = new Control(flavor, slowServer, seeds.nextLong(), length)) {
                 underFire(stage, offices, control, footprint);
             } finally {
                 offices.forEach(Office::close);
@@ -50,7 +64,6 @@ final class ChaosRun {
             judge(footprint, stage);
             audit(stage, offices);
         }
-        return report;
     }
 
     private void underFire(Stage stage, List<Office> offices, Control control, Footprint footprint) throws Exception {
@@ -60,13 +73,17 @@ final class ChaosRun {
         report.add("Faults of the replicas", replicas::summary, replicas.violations);
         report.add("Beside HikariCP", control::toString, control.violations);
         offices.forEach(office -> office.start(seeds));
+        Future<?> onPrimary = start(() -> primary.run(length));
         List<Future<?>> schedules = List.of(
-                start(() -> primary.run(length)),
+                onPrimary,
                 start(() -> {
                     replicas.run(length);
+                    // The audit logs in there too, so the promoted one must have the last of the passwords.
+                    onPrimary.get();
+                    stage.servers.awaitCaughtUp();
                     replicas.play(ReplicaFaults.Fault.PROMOTE);
                 }),
-                start(() -> control.compare(length)));
+                start(control::compare));
         while (!schedules.stream().allMatch(Future::isDone)) {
             for (Office office : offices) {
                 office.sizes.sample();
@@ -104,7 +121,6 @@ final class ChaosRun {
     }
 
     private static void audit(Stage stage, List<Office> offices) throws SQLException {
-        // For the passwords' sake.
         stage.servers.awaitCaughtUp();
         List<TestServer> replicas = stage.replicas().stream().map(ReplicaServer::server).toList();
         for (Office office : offices) {

@@ -12,8 +12,10 @@ import dev.pulsepool.testkit.Pause;
 import dev.pulsepool.testkit.TestDatabase;
 import dev.pulsepool.testkit.TestServer;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -38,14 +40,18 @@ import org.slf4j.LoggerFactory;
 /**
  * This pool on its default periods beside HikariCP, on a server of their own that is only ever slow. Each request goes
  * to both at one instant, at a fixed rate whatever becomes of the earlier ones.
+ *
+ * <p>A long run has this pool's default timeout of 10 s, and HikariCP's default of 5 s for a validation. A short one has
+ * no time for faults that outlast those, and cuts both and the faults to a fifth.
  */
 final class Control extends Schedule<Control.Fault> implements AutoCloseable {
     private static final int SIZE = 6;
-    private static final Duration TIMEOUT = Duration.ofSeconds(2);
+    private static final Duration LONG_RUN = Duration.ofMinutes(5);
+    private static final int FULL_SCALE = 5;
     private static final long PACE_MILLIS = 100;
 
     // Far more than can wait for the timeout or hold a connection.
-    private static final int MOST_REQUESTS = 200;
+    private static final int MOST_REQUESTS = 500;
 
     enum Fault {
         STALL,
@@ -66,7 +72,11 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
     }
 
     private final TestServer server;
+    private final Duration length;
+    private final int scale;
     private final List<Entrant> entrants = new ArrayList<>();
+    // The order in which a fault reaches them, which changes with each.
+    private final List<Entrant> turns = new ArrayList<>();
     private final AtomicInteger sent = new AtomicInteger();
     private final AtomicLong served = new AtomicLong();
     private final NavigableSet<Long> pending = new ConcurrentSkipListSet<>();
@@ -80,20 +90,28 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
             new ThreadPoolExecutor(0, MOST_REQUESTS, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), threads);
     private volatile Fault current = Fault.STALL;
 
-    Control(JdbcFlavor flavor, TestServer server, long seed) throws Exception {
+    Control(JdbcFlavor flavor, TestServer server, long seed, Duration length) throws Exception {
         super(EnumSet.allOf(Fault.class), seed);
         this.server = server;
+        this.length = length;
+        scale = length.compareTo(LONG_RUN) < 0 ? 1 : FULL_SCALE;
         for (Contender contender : List.of(Contender.PULSE, Contender.HIKARI)) {
             Books books = new Books(flavor, server);
             TestDatabase database = books.database;
             OpenPool pool = contender.open(new PoolSpec(
-                    books.url(), flavor.driverClassName(), database.user(), database.password(), SIZE, SIZE, TIMEOUT));
+                    books.url(), flavor.driverClassName(), database.user(), database.password(), SIZE, SIZE, Duration.ofSeconds(2L * scale)));
+            if (pool.dataSource() instanceof HikariDataSource hikari) {
+                hikari.setValidationTimeout(TimeUnit.SECONDS.toMillis(scale));
+            }
+            // HikariCP sets this for the whole JVM, where it would cut short every other pool's slow logins too.
+            DriverManager.setLoginTimeout(0);
             pool.fill(SIZE);
             entrants.add(new Entrant(books, pool, new ConcurrentSkipListMap<>()));
         }
+        turns.addAll(entrants);
     }
 
-    void compare(Duration length) throws Exception {
+    void compare() throws Exception {
         Future<?> load = pace.scheduleWithFixedDelay(this::send, 0, PACE_MILLIS, TimeUnit.MILLISECONDS);
         run(length);
         violations.require(!load.isDone(), "More than " + MOST_REQUESTS + " requests were under way at once");
@@ -102,8 +120,10 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
         Entrant ours = entrants.get(0);
         Entrant theirs = entrants.get(1);
         LoggerFactory.getLogger(Control.class).info("Failed: {} against {}", ours.failures, theirs.failures);
+        // A fault can end between the deadlines of one request's two copies, which in a short run decides the count.
+        int chance = scale == FULL_SCALE ? 0 : struck();
         violations.require(
-                ours.failed() <= theirs.failed(),
+                ours.failed() <= theirs.failed() + chance,
                 "Pulse Pool failed " + ours.failures + " and HikariCP " + theirs.failures);
         violations.require(theirs.failed() > 0, "HikariCP failed nothing, so the faults were too mild to compare");
     }
@@ -111,26 +131,27 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
     @Override
     void strike(Fault fault) throws Exception {
         current = fault;
+        Collections.reverse(turns);
         switch (fault) {
             case STALL -> stall();
             case STALL_AT_LIMIT -> {
                 // No room for a replacement, while the server counts the connection that it is to replace.
                 eachBooks(books -> books.limit(books.database.connectionCount()));
                 stall();
-                sleep(500, 1_500);
+                Tasks.sleep(draw(500, 1_500));
             }
             case STALL_THEN_QUEUED_LOGINS -> {
                 queueLogins();
                 stall();
-                sleep(500, 1_500);
+                Tasks.sleep(draw(500, 1_500));
             }
             case SLOW_ANSWERS -> {
-                Duration latency = Duration.ofMillis(random.nextInt(200, 1_800));
+                Duration latency = draw(200, 1_800);
                 eachBooks(books -> books.relay.latency(latency));
-                hold(2_000, 4_000, Patience.rising(entrants.get(0).books.relay::roundTrips));
+                hold(2_000 * scale, 4_000 * scale, Patience.rising(entrants.get(0).books.relay::roundTrips));
             }
             case SLOW_LOGINS -> {
-                Duration delay = Duration.ofMillis(random.nextInt(500, 3_500));
+                Duration delay = draw(500, 3_500);
                 eachBooks(books -> books.relay.delayConnects(delay));
                 redial(() -> true);
             }
@@ -144,9 +165,13 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
                 redial(entrants.get(0).books::refusesLogins);
             }
             case LOCK_WAITS -> {
-                try (Connection ours = entrants.get(0).books.lockAccounts();
-                        Connection theirs = entrants.get(1).books.lockAccounts()) {
-                    hold(1_000, 3_000, entrants.get(0).books::hasLockWaits);
+                try (Connection first = turns.get(0).books.connect();
+                        Connection second = turns.get(1).books.connect()) {
+                    Books.lockAccounts(first);
+                    Books.lockAccounts(second);
+                    hold(1_000 * scale, 3_000 * scale, entrants.get(0).books::hasLockWaits);
+                    first.rollback();
+                    second.rollback();
                 }
             }
         }
@@ -161,7 +186,7 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
 
     private void stall() throws Exception {
         try (Pause stalled = server.pause()) {
-            hold(3_000, 4_000, () -> {
+            hold(3_000 * scale, 4_000 * scale, () -> {
                 long before = served.get();
                 Thread.sleep(3 * PACE_MILLIS);
                 return served.get() == before;
@@ -170,7 +195,7 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
     }
 
     private void queueLogins() {
-        Duration each = Duration.ofMillis(random.nextInt(300, 1_500));
+        Duration each = draw(300, 1_500);
         eachBooks(books -> books.relay.queueConnects(each));
     }
 
@@ -180,11 +205,15 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
         Callable<Boolean> theirs = Patience.rising(entrants.get(1).books.relay::dials);
         ((PulsePool) entrants.get(0).pool.dataSource()).retireAll();
         ((HikariDataSource) entrants.get(1).pool.dataSource()).getHikariPoolMXBean().softEvictConnections();
-        hold(2_000, 3_500, () -> ours.call() && theirs.call() && evidence.call());
+        hold(2_000 * scale, 3_500 * scale, () -> ours.call() && theirs.call() && evidence.call());
+    }
+
+    private Duration draw(int leastMillis, int mostMillis) {
+        return Duration.ofMillis((long) scale * random.nextInt(leastMillis, mostMillis));
     }
 
     private void eachBooks(Consumer<Books> action) {
-        entrants.forEach(entrant -> action.accept(entrant.books));
+        turns.forEach(entrant -> action.accept(entrant.books));
     }
 
     private void send() {

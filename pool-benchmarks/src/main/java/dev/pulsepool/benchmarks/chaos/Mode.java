@@ -16,7 +16,7 @@ enum Mode {
     XA(false, Map.of()),
     XA_REPLICAS_TRANSACTION(true, Map.of("hold", "transaction"));
 
-    static final Duration MAX_LAG = Duration.ofMillis(500);
+    static final Duration MAX_LAG = Duration.ofSeconds(1);
 
     final boolean hasReplicas;
     final Map<String, String> settings;

@@ -7,7 +7,7 @@ import java.util.function.LongSupplier;
 
 /** Waits for outcomes, so that a busy machine makes a run longer and not wrong. */
 final class Patience {
-    private static final Duration LIMIT = Duration.ofSeconds(90);
+    private static final Duration LIMIT = Duration.ofMinutes(2);
 
     private Patience() {}
 

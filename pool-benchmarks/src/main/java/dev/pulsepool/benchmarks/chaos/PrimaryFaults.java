@@ -123,7 +123,7 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
         // Half of the time the next fault comes before the pools have recovered.
         if (random.nextBoolean()) {
             awaitMore("wrote again", offices, office -> office.writes);
-            sleep(0, 1_500);
+            calm();
         }
     }
 
@@ -180,7 +180,9 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
     private void lockAccounts() throws Exception {
         List<Connection> holders = new ArrayList<>();
         for (Office office : offices) {
-            holders.add(office.books.get(office.books.size() - 1).lockAccounts());
+            Connection holder = office.books.get(office.books.size() - 1).connect();
+            holders.add(holder);
+            Books.lockAccounts(holder);
         }
         hold(500, 3_000, books.get(0)::hasLockWaits);
         for (Connection holder : holders) {

@@ -51,7 +51,7 @@ final class ReplicaFaults extends Schedule<ReplicaFaults.Fault> {
                 victim.reconnect();
             }
             case DELAY -> {
-                victim.delay(Duration.ofSeconds(2));
+                victim.delay(Mode.MAX_LAG.multipliedBy(3));
                 outlastMaxLag(index);
                 victim.delay(Duration.ZERO);
             }
@@ -80,21 +80,26 @@ final class ReplicaFaults extends Schedule<ReplicaFaults.Fault> {
         }
         // Every pool must recover by itself, and the next fault must find its replicas in use.
         if (fault != Fault.PROMOTE) {
-            await("the replica served again", () -> !isOut(index));
+            for (Office office : offices) {
+                await("\"" + office.mode + "\" took the replica back", () -> !isOut(office, index));
+            }
         }
         awaitMore("read from a replica again", offices, office -> office.readsOnReplicas);
-        sleep(0, 3_000);
+        calm();
     }
 
     /** Lets writes that the replica has missed grow older than max-lag. */
     private void outlastMaxLag(int index) throws Exception {
         awaitMore("wrote", offices, office -> office.writes);
         int maxLag = (int) Mode.MAX_LAG.toMillis();
-        hold(2 * maxLag, 3 * maxLag, () -> isOut(index));
+        hold(maxLag + 200, 2 * maxLag, () -> isOut(index));
     }
 
     private boolean isOut(int index) {
-        return offices.stream()
-                .anyMatch(office -> office.pools.get(0).replicas().get(index).state() != ReplicaState.UP);
+        return offices.stream().allMatch(office -> isOut(office, index));
+    }
+
+    private static boolean isOut(Office office, int index) {
+        return office.pools.get(0).replicas().get(index).state() != ReplicaState.UP;
     }
 }

@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * and always complete. A fault lasts until there is evidence that it bit.
  */
 abstract class Schedule<F extends Enum<F>> {
-    private static final int MOST_STRETCH = 5;
+    private static final int MOST_STRETCH = 4;
 
     final Random random;
     final Violations violations = new Violations();
@@ -56,7 +56,7 @@ abstract class Schedule<F extends Enum<F>> {
         strike(fault);
     }
 
-    /** Keeps a fault up for a random time, in later rounds up to five times as long, and until the evidence is in. */
+    /** Keeps a fault up for a random time, in later rounds up to four times as long, and until the evidence is in. */
     final void hold(int leastMillis, int mostMillis, Callable<Boolean> evidence) throws Exception {
         long millis = (long) stretch * random.nextInt(leastMillis, mostMillis);
         long start = System.nanoTime();
@@ -81,8 +81,17 @@ abstract class Schedule<F extends Enum<F>> {
         }
     }
 
+    /** Leaves a moment of peace, and after the first round enough of it for the other schedules' faults to tell. */
+    final void calm() throws InterruptedException {
+        sleep(0, steps.size() > kinds.size() ? 10_000 : 1_000);
+    }
+
     final void sleep(int leastMillis, int mostMillis) throws InterruptedException {
         Thread.sleep(random.nextInt(leastMillis, mostMillis));
+    }
+
+    final int struck() {
+        return steps.size();
     }
 
     final String summary() {

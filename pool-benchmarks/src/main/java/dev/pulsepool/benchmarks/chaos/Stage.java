@@ -142,6 +142,8 @@ final class Stage implements AutoCloseable {
         // Nothing reads the second database of a global transaction.
         if (mode.hasReplicas && on.equals(booksOf(mode).get(0))) {
             settings.put("routing.max-lag", Mode.MAX_LAG.toMillis() + "ms");
+            // Or a busy machine would send every read to the primary.
+            settings.put("routing.wait", "250ms");
             for (int i = 0; i < replicas().size(); i++) {
                 settings.put("replicas.r" + i + ".url", replicas().get(i).url(on.database, on.flavor));
                 settings.put("replicas.r" + i + ".max-size", "2");
