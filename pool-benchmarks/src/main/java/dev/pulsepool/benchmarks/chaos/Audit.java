@@ -37,6 +37,9 @@ final class Audit {
         for (Books books : office.books) {
             checkBalances(books);
         }
+        office.violations.require(
+                (office.mode.hasReplicas ? office.readsOnReplicas : office.readsOnPrimary).get() > 0,
+                "No read was served where this mode should serve it, so the run shows nothing about those");
         for (Kind kind : Kind.values()) {
             office.violations.require(
                     (kind == Kind.GLOBAL_TRANSFER && !office.mode.isGlobal())

@@ -69,8 +69,8 @@ final class ChaosRun {
     private void underFire(Stage stage, List<Office> offices, Control control, Footprint footprint) throws Exception {
         PrimaryFaults primary = new PrimaryFaults(stage, offices, seeds.nextLong());
         ReplicaFaults replicas = new ReplicaFaults(stage, offices, seeds.nextLong());
-        report.add("Faults of the primary", primary::summary, primary.violations);
-        report.add("Faults of the replicas", replicas::summary, replicas.violations);
+        report.add("The primary", primary::summary, primary.violations);
+        report.add("The replicas", replicas::summary, replicas.violations);
         report.add("Beside HikariCP", control::toString, control.violations);
         offices.forEach(office -> office.start(seeds));
         Future<?> onPrimary = start(() -> primary.run(length));
@@ -112,7 +112,7 @@ final class ChaosRun {
                 Patience.until(() -> Footprint.poolThreads().isEmpty()),
                 "These outlived the pools: " + Footprint.poolThreads());
         footprint.sockets.violations.require(
-                Patience.until(() -> stage.socketsToPrimary() == 0), stage.socketsToPrimary() + " outlived the pools");
+                Patience.until(() -> stage.sockets() == 0), "Some outlived the pools");
     }
 
     private void judge(String name, Trend trend) {

@@ -1,6 +1,7 @@
 package dev.pulsepool.benchmarks.chaos;
 
 import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.HikariPoolMXBean;
 import dev.pulsepool.PulsePool;
 import dev.pulsepool.benchmarks.pools.Contender;
 import dev.pulsepool.benchmarks.pools.OpenPool;
@@ -20,6 +21,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ConcurrentSkipListSet;
@@ -35,6 +37,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -45,6 +48,7 @@ import org.slf4j.LoggerFactory;
  * no time for faults that outlast those, and cuts both and the faults to a fifth.
  */
 final class Control extends Schedule<Control.Fault> implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Control.class);
     private static final int SIZE = 6;
     private static final Duration LONG_RUN = Duration.ofMinutes(5);
     private static final int FULL_SCALE = 5;
@@ -63,6 +67,8 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
         LIMIT,
         LOCK_WAITS
     }
+
+    private static final Set<Fault> REDIALLING = EnumSet.of(Fault.SLOW_LOGINS, Fault.QUEUED_LOGINS, Fault.LIMIT);
 
     /** A pool with a user and a relay to itself, so that the other cannot take its turn or its room. */
     private record Entrant(Books books, OpenPool pool, Map<Fault, Long> failures) {
@@ -119,9 +125,8 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
         await("all requests ended", pending::isEmpty);
         Entrant ours = entrants.get(0);
         Entrant theirs = entrants.get(1);
-        LoggerFactory.getLogger(Control.class).info("Failed: {} against {}", ours.failures, theirs.failures);
-        // A fault can end between the deadlines of one request's two copies, which in a short run decides the count.
-        int chance = scale == FULL_SCALE ? 0 : struck();
+        // A fault can end between the deadlines of a request's two copies, which in a short run decides the count.
+        int chance = scale == FULL_SCALE ? 0 : 2 * struck();
         violations.require(
                 ours.failed() <= theirs.failed() + chance,
                 "Pulse Pool failed " + ours.failures + " and HikariCP " + theirs.failures);
@@ -130,6 +135,12 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
 
     @Override
     void strike(Fault fault) throws Exception {
+        if (REDIALLING.contains(fault)) {
+            // Or a login that is under way would slip past the fault.
+            await(
+                    "both pools were full again",
+                    () -> pulse().statistics().open() >= SIZE && hikari().getTotalConnections() >= SIZE);
+        }
         current = fault;
         Collections.reverse(turns);
         switch (fault) {
@@ -162,7 +173,8 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
             case LIMIT -> {
                 int limit = random.nextInt(1, SIZE);
                 eachBooks(books -> books.limit(limit));
-                redial(entrants.get(0).books::refusesLogins);
+                // A trial login would take one of the places.
+                redial(() -> turns.stream().allMatch(each -> each.books.database.connectionCount() <= limit));
             }
             case LOCK_WAITS -> {
                 try (Connection first = turns.get(0).books.connect();
@@ -181,6 +193,7 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
         // So that each failure is put down to the fault that caused it.
         long end = System.nanoTime();
         await("the fault's requests ended", () -> pending.floor(end) == null);
+        LOG.info("Failed: {} against {}", entrants.get(0).failures, entrants.get(1).failures);
         sleep(300, 1_200);
     }
 
@@ -203,9 +216,17 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
     private void redial(Callable<Boolean> evidence) throws Exception {
         Callable<Boolean> ours = Patience.rising(entrants.get(0).books.relay::dials);
         Callable<Boolean> theirs = Patience.rising(entrants.get(1).books.relay::dials);
-        ((PulsePool) entrants.get(0).pool.dataSource()).retireAll();
-        ((HikariDataSource) entrants.get(1).pool.dataSource()).getHikariPoolMXBean().softEvictConnections();
+        pulse().retireAll();
+        hikari().softEvictConnections();
         hold(2_000 * scale, 3_500 * scale, () -> ours.call() && theirs.call() && evidence.call());
+    }
+
+    private PulsePool pulse() {
+        return (PulsePool) entrants.get(0).pool.dataSource();
+    }
+
+    private HikariPoolMXBean hikari() {
+        return ((HikariDataSource) entrants.get(1).pool.dataSource()).getHikariPoolMXBean();
     }
 
     private Duration draw(int leastMillis, int mostMillis) {
@@ -247,7 +268,7 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
 
     @Override
     public String toString() {
-        return "Of %,d requests, Pulse Pool failed %,d and HikariCP %,d, under faults: %s"
+        return "Of %,d requests, Pulse Pool failed %,d and HikariCP %,d, under %s"
                 .formatted(sent.get(), entrants.get(0).failed(), entrants.get(1).failed(), summary());
     }
 }

@@ -22,10 +22,10 @@ final class Footprint {
     private static final Duration LEAST_HEAP_GAP = Duration.ofSeconds(4);
 
     // Idle workers linger for 10 s, so their number follows the last few faults.
-    final Trend threads = new Trend("", 40);
+    final Trend threads = new Trend("", 25);
 
-    // With both ends of each relayed connection.
-    final Trend sockets = new Trend("", 60);
+    // A relayed connection counts three times, so this is 15 of those.
+    final Trend sockets = new Trend("", 45);
 
     // Classes and caches of Spring and the driver that only some fault loads.
     final Trend heap = new Trend(" KB", 8 << 10);

@@ -12,9 +12,13 @@ final class Patience {
     private Patience() {}
 
     static boolean until(Callable<Boolean> condition) throws Exception {
+        return until(condition, LIMIT);
+    }
+
+    static boolean until(Callable<Boolean> condition, Duration limit) throws Exception {
         long start = System.nanoTime();
         while (!condition.call()) {
-            if (Tasks.since(start).compareTo(LIMIT) > 0) {
+            if (Tasks.since(start).compareTo(limit) > 0) {
                 return false;
             }
             Thread.sleep(50);

@@ -122,14 +122,14 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
         }
         // Half of the time the next fault comes before the pools have recovered.
         if (random.nextBoolean()) {
-            awaitMore("wrote again", offices, office -> office.writes);
+            awaitWrites(offices);
             calm();
         }
     }
 
     private void breaking(Tasks.Action fault) throws Exception {
         // Or an earlier fault may have left nothing to break.
-        awaitMore("wrote again", offices, office -> office.writes);
+        awaitWrites(offices);
         Callable<Boolean> broke = Patience.rising(() ->
                 offices.stream().mapToLong(office -> office.closed(CloseReason.BROKEN)).sum());
         losses.during(fault);

@@ -9,8 +9,6 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Function;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -71,13 +69,13 @@ abstract class Schedule<F extends Enum<F>> {
         }
     }
 
-    /** Waits until the counter has risen in each office. */
-    final void awaitMore(String what, List<Office> offices, Function<Office, AtomicLong> counter) throws Exception {
+    /** Waits until each office has had a further write acknowledged. */
+    final void awaitWrites(List<Office> offices) throws Exception {
         List<Callable<Boolean>> risen = offices.stream()
-                .map(office -> Patience.rising(counter.apply(office)::get))
+                .map(office -> Patience.rising(office.writes::get))
                 .toList();
         for (int i = 0; i < offices.size(); i++) {
-            await("\"" + offices.get(i).mode + "\" " + what, risen.get(i));
+            await("\"" + offices.get(i).mode + "\" wrote again", risen.get(i));
         }
     }
 
@@ -95,6 +93,6 @@ abstract class Schedule<F extends Enum<F>> {
     }
 
     final String summary() {
-        return steps.size() + " of " + Set.copyOf(steps).size() + " kinds";
+        return steps.size() + " faults of " + Set.copyOf(steps).size() + " kinds";
     }
 }

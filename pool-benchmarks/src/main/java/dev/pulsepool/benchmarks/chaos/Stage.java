@@ -39,7 +39,7 @@ final class Stage implements AutoCloseable {
         // A branch that waits for recovery keeps its locks, and would hold up one worker after another.
         servers = flavor.isPostgres()
                 ? Replication.launch(flavor, 2, "max_prepared_transactions=200", "lock_timeout=2s")
-                : Replication.launch(flavor, 2, "--innodb-lock-wait-timeout=2");
+                : Replication.launch(flavor, 2, "--innodb-lock-wait-timeout=2", "--loose-replica-parallel-workers=1");
         for (Mode mode : Mode.values()) {
             List<Books> own = new ArrayList<>(List.of(new Books(flavor, servers.primary())));
             if (mode.isGlobal()) {
@@ -78,8 +78,15 @@ final class Stage implements AutoCloseable {
         }
     }
 
-    int socketsToPrimary() {
-        return allBooks().mapToInt(each -> each.relay.openClientSockets()).sum();
+    /** The pools' connections, as the relays and the replicas see them. */
+    int sockets() {
+        int count = allBooks().mapToInt(each -> each.relay.openClientSockets()).sum();
+        for (Mode mode : Stream.of(Mode.values()).filter(each -> each.hasReplicas).toList()) {
+            for (ReplicaServer replica : replicas()) {
+                count += replica.server().connectionCount(booksOf(mode).get(0).database.user());
+            }
+        }
+        return count;
     }
 
     @Override

@@ -21,20 +21,21 @@ final class Trend {
         samples.add(sample);
     }
 
-    /** Compares the last third of the run with the first. */
+    /** Faults lower a count too, so the usual level of the last third is held against the high one of the first. */
     void judge() {
-        violations.require(medianOfThird(2) - medianOfThird(0) <= allowance, "Grew by more than " + allowance + unit);
+        long growth = percentile(2, 50) - percentile(0, 90);
+        violations.require(growth <= allowance, "Grew by " + growth + unit + ", where " + allowance + " may pass");
     }
 
-    private long medianOfThird(int third) {
+    private long percentile(int third, int percent) {
         int length = Math.max(1, samples.size() / 3);
         int from = (samples.size() - length) * third / 2;
-        return samples.subList(from, from + length).stream().sorted().toList().get(length / 2);
+        return samples.subList(from, from + length).stream().sorted().toList().get(length * percent / 100);
     }
 
     @Override
     public String toString() {
         return "Median of each third: %,d, %,d, %,d%s; at most %,d"
-                .formatted(medianOfThird(0), medianOfThird(1), medianOfThird(2), unit, Collections.max(samples));
+                .formatted(percentile(0, 50), percentile(1, 50), percentile(2, 50), unit, Collections.max(samples));
     }
 }
