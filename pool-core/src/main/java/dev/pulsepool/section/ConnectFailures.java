@@ -81,7 +81,13 @@ final class ConnectFailures {
         long limit = settings.isTakenOver(Setting.FAIL_FAST_AFTER)
                 ? 0
                 : settings.failFastAfter().toNanos();
-        return startFailed || (limit > 0 && lasted >= limit);
+        boolean counts = settings.isExplicit(Setting.FAIL_FAST_AFTER) || !mayOnlyBeBusy(outage);
+        return startFailed || (counts && limit > 0 && lasted >= limit);
+    }
+
+    /** A server that is stalled, slow or full may go on at any moment, and then serves all who still wait. */
+    private boolean mayOnlyBeBusy(Outage outage) {
+        return outage.fault() == ConnectFault.FULL || (outage.fault() == ConnectFault.MUTE && !dialer.isUnreachable());
     }
 
     /**

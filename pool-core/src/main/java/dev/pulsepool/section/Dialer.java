@@ -356,6 +356,11 @@ final class Dialer {
         return lastSuccessEpoch == lender.epoch();
     }
 
+    /** Whether dials go unanswered, and not even TCP connects. */
+    boolean isUnreachable() {
+        return gate.isUnreachable();
+    }
+
     /** When a dial last succeeded, or -1. */
     long lastSuccessAt() {
         return lastSuccessAt;
