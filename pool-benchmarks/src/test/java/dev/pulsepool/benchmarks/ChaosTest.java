@@ -41,8 +41,10 @@ class ChaosTest {
         flavor.server();
         Path log = directory.resolve("chaos.log");
         // A JVM of its own, since the run measures the heap and other tests leave peers' threads at work.
-        List<String> command = new ArrayList<>(
-                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx512m", "-XX:TieredStopAtLevel=1"));
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-Xmx512m",
+                "-XX:TieredStopAtLevel=1"));
         System.getProperties().stringPropertyNames().stream()
                 .filter(name -> name.startsWith("testkit."))
                 .forEach(name -> command.add("-D" + name + "=" + System.getProperty(name)));

@@ -10,8 +10,11 @@ final class MariaDbReplica extends BinlogReplica {
 
     /** Starts the primary as number 0, and a replica as any other. */
     static MySqlFamilyServer launch(int number, String... options) {
-        return EmbeddedMariaDb.launch(with(options,
-                "--server-id=" + (number + 1), "--read-only=" + (number == 0 ? "OFF" : "ON"), "--log-bin=binlog"));
+        return EmbeddedMariaDb.launch(with(
+                options,
+                "--server-id=" + (number + 1),
+                "--read-only=" + (number == 0 ? "OFF" : "ON"),
+                "--log-bin=binlog"));
     }
 
     @Override

@@ -10,7 +10,8 @@ final class MySqlReplica extends BinlogReplica {
 
     /** Starts the primary as number 0, and a replica as any other. */
     static MySqlFamilyServer launch(int number, String... options) {
-        return OracleMySql.launch(with(options,
+        return OracleMySql.launch(with(
+                options,
                 "--server-id=" + (number + 1),
                 "--read-only=" + (number == 0 ? "OFF" : "ON"),
                 "--gtid-mode=ON",

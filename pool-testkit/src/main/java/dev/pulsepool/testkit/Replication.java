@@ -31,7 +31,8 @@ public final class Replication implements AutoCloseable {
             throw new IllegalArgumentException("The number of replicas cannot be negative: " + replicas);
         }
         return switch (flavor) {
-            case CONNECTOR_J, MARIADB -> assemble(replicas, n -> MariaDbReplica.launch(n, options), MariaDbReplica::new);
+            case CONNECTOR_J, MARIADB ->
+                assemble(replicas, n -> MariaDbReplica.launch(n, options), MariaDbReplica::new);
             case MYSQL -> assemble(replicas, n -> MySqlReplica.launch(n, options), MySqlReplica::new);
             case POSTGRESQL -> assemble(replicas, n -> PostgresReplica.launch(n, options), PostgresReplica::new);
             case PGBOUNCER -> throw Programs.skipped("replicas behind PgBouncer", "The test kit has none.");

@@ -77,7 +77,8 @@ final class Audit {
 
     private void checkBalances(Books books) throws SQLException {
         try (Connection connection = books.connect()) {
-            long total = Sql.numbers(connection, "SELECT SUM(balance) FROM account").get(0);
+            long total =
+                    Sql.numbers(connection, "SELECT SUM(balance) FROM account").get(0);
             office.violations.require(total == Books.TOTAL, "The balances add up to " + total);
             List<Long> wrong = Sql.numbers(
                     connection,

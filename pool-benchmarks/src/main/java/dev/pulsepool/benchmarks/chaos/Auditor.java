@@ -98,7 +98,8 @@ final class Auditor extends DelegatingDataSource {
         }
         int open = 0;
         for (Map.Entry<Session, Connection> holder : copy.entrySet()) {
-            if (holder.getKey().port() == books.database.server().port() && !holder.getValue().isClosed()) {
+            if (holder.getKey().port() == books.database.server().port()
+                    && !holder.getValue().isClosed()) {
                 open++;
             }
         }

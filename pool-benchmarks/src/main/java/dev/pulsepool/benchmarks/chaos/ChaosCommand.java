@@ -29,7 +29,9 @@ public final class ChaosCommand implements Callable<Integer> {
     @Option(names = "--server", description = "mysql, postgresql or mariadb. Default: mariadb.")
     private @Nullable Server server;
 
-    @Option(names = "--seconds", description = "How long faults go on; longer if some kind has not come yet. Default: ${DEFAULT-VALUE}.")
+    @Option(
+            names = "--seconds",
+            description = "How long faults go on; longer if some kind has not come yet. Default: ${DEFAULT-VALUE}.")
     int seconds = 30;
 
     @Option(names = "--seed", description = "Picks the faults and the writes. Default: a new one, which is printed.")

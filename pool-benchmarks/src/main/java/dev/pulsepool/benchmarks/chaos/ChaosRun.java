@@ -111,8 +111,7 @@ final class ChaosRun {
         footprint.threads.violations.require(
                 Patience.until(() -> Footprint.poolThreads().isEmpty()),
                 "These outlived the pools: " + Footprint.poolThreads());
-        footprint.sockets.violations.require(
-                Patience.until(() -> stage.sockets() == 0), "Some outlived the pools");
+        footprint.sockets.violations.require(Patience.until(() -> stage.sockets() == 0), "Some outlived the pools");
     }
 
     private void judge(String name, Trend trend) {
@@ -122,7 +121,8 @@ final class ChaosRun {
 
     private static void audit(Stage stage, List<Office> offices) throws SQLException {
         stage.servers.awaitCaughtUp();
-        List<TestServer> replicas = stage.replicas().stream().map(ReplicaServer::server).toList();
+        List<TestServer> replicas =
+                stage.replicas().stream().map(ReplicaServer::server).toList();
         for (Office office : offices) {
             // Ends whatever the network kept the server from hearing about.
             office.books.forEach(books -> books.database.killConnections());

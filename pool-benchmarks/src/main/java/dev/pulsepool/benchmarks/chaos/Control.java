@@ -105,7 +105,13 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
             Books books = new Books(flavor, server);
             TestDatabase database = books.database;
             OpenPool pool = contender.open(new PoolSpec(
-                    books.url(), flavor.driverClassName(), database.user(), database.password(), SIZE, SIZE, Duration.ofSeconds(2L * scale)));
+                    books.url(),
+                    flavor.driverClassName(),
+                    database.user(),
+                    database.password(),
+                    SIZE,
+                    SIZE,
+                    Duration.ofSeconds(2L * scale)));
             if (pool.dataSource() instanceof HikariDataSource hikari) {
                 hikari.setValidationTimeout(TimeUnit.SECONDS.toMillis(scale));
             }
@@ -246,7 +252,8 @@ final class Control extends Schedule<Control.Fault> implements AutoCloseable {
             pending.add(start);
             requests.execute(() -> {
                 // One statement in auto-commit mode, on which this pool saves no round trip.
-                if (Tasks.succeeds(() -> Sql.request(entrant.pool.dataSource(), Books.book(number % Books.ACCOUNTS, 1)))) {
+                if (Tasks.succeeds(
+                        () -> Sql.request(entrant.pool.dataSource(), Books.book(number % Books.ACCOUNTS, 1)))) {
                     served.incrementAndGet();
                 } else {
                     entrant.failures.merge(fault, 1L, Long::sum);

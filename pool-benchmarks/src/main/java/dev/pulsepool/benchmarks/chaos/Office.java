@@ -78,7 +78,9 @@ final class Office {
 
     /** The connections to the primary that were closed for this reason. */
     long closed(CloseReason reason) {
-        return pools.stream().mapToLong(pool -> pool.statistics().closed(reason)).sum();
+        return pools.stream()
+                .mapToLong(pool -> pool.statistics().closed(reason))
+                .sum();
     }
 
     /** Lets the workers end. */

@@ -68,22 +68,25 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
                 hold(500, 3_000, this::standsStill);
                 relays.forEach(FaultRelay::restore);
             }
-            case FORGET -> breaking(() -> {
-                relays.forEach(FaultRelay::silenceExisting);
-                sleep(500, 2_000);
-                // The server's side still holds its row locks.
-                relays.forEach(FaultRelay::cutAll);
-            });
-            case REFUSE -> breaking(() -> {
-                relays.forEach(FaultRelay::resetNew);
-                relays.forEach(FaultRelay::cutAll);
-                hold(200, 2_000, Patience.rising(this::dials));
-                relays.forEach(FaultRelay::restore);
-            });
-            case RESTART -> breaking(() -> {
-                server.stop();
-                server.start();
-            });
+            case FORGET ->
+                breaking(() -> {
+                    relays.forEach(FaultRelay::silenceExisting);
+                    sleep(500, 2_000);
+                    // The server's side still holds its row locks.
+                    relays.forEach(FaultRelay::cutAll);
+                });
+            case REFUSE ->
+                breaking(() -> {
+                    relays.forEach(FaultRelay::resetNew);
+                    relays.forEach(FaultRelay::cutAll);
+                    hold(200, 2_000, Patience.rising(this::dials));
+                    relays.forEach(FaultRelay::restore);
+                });
+            case RESTART ->
+                breaking(() -> {
+                    server.stop();
+                    server.start();
+                });
             case STALL -> {
                 try (Pause stalled = server.pause()) {
                     hold(1_500, 4_000, this::standsStill);
@@ -113,7 +116,10 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
             case SUSPEND -> {
                 Duration wait = Duration.ofMillis(random.nextInt(50));
                 pools.forEach(pool -> pool.suspend(wait));
-                hold(0, 500, () -> pools.stream().anyMatch(pool -> pool.statistics().waiting() > 0));
+                hold(
+                        0,
+                        500,
+                        () -> pools.stream().anyMatch(pool -> pool.statistics().waiting() > 0));
                 pools.forEach(PulseDataSource::resume);
             }
             case ROTATE -> rotate();
@@ -130,8 +136,9 @@ final class PrimaryFaults extends Schedule<PrimaryFaults.Fault> {
     private void breaking(Tasks.Action fault) throws Exception {
         // Or an earlier fault may have left nothing to break.
         awaitWrites(offices);
-        Callable<Boolean> broke = Patience.rising(() ->
-                offices.stream().mapToLong(office -> office.closed(CloseReason.BROKEN)).sum());
+        Callable<Boolean> broke = Patience.rising(() -> offices.stream()
+                .mapToLong(office -> office.closed(CloseReason.BROKEN))
+                .sum());
         losses.during(fault);
         await("a connection broke", broke);
     }

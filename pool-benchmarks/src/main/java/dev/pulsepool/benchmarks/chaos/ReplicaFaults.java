@@ -99,7 +99,9 @@ final class ReplicaFaults extends Schedule<ReplicaFaults.Fault> {
     }
 
     private long readsOnReplicas() {
-        return offices.stream().mapToLong(office -> office.readsOnReplicas.get()).sum();
+        return offices.stream()
+                .mapToLong(office -> office.readsOnReplicas.get())
+                .sum();
     }
 
     private boolean isOut(int index) {

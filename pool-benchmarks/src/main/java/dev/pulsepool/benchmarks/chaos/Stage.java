@@ -81,9 +81,11 @@ final class Stage implements AutoCloseable {
     /** The pools' connections, as the relays and the replicas see them. */
     int sockets() {
         int count = allBooks().mapToInt(each -> each.relay.openClientSockets()).sum();
-        for (Mode mode : Stream.of(Mode.values()).filter(each -> each.hasReplicas).toList()) {
+        for (Mode mode :
+                Stream.of(Mode.values()).filter(each -> each.hasReplicas).toList()) {
             for (ReplicaServer replica : replicas()) {
-                count += replica.server().connectionCount(booksOf(mode).get(0).database.user());
+                count += replica.server()
+                        .connectionCount(booksOf(mode).get(0).database.user());
             }
         }
         return count;

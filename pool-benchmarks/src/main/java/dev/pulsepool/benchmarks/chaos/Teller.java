@@ -147,10 +147,13 @@ final class Teller extends Worker {
     }
 
     private void readTotal() {
-        reading.executeWithoutResult(status -> on(auditor, connection -> auditor.holding(connection, () -> {
-            long total = Sql.numbers(connection, "SELECT SUM(balance) FROM account").get(0);
-            office.violations.require(total == Books.TOTAL, "A reader saw balances that add up to " + total);
-        })));
+        reading.executeWithoutResult(status -> on(
+                auditor,
+                connection -> auditor.holding(connection, () -> {
+                    long total = Sql.numbers(connection, "SELECT SUM(balance) FROM account")
+                            .get(0);
+                    office.violations.require(total == Books.TOTAL, "A reader saw balances that add up to " + total);
+                })));
     }
 
     /** Leaves a transaction open, in one of three ways, and litter in the session. */

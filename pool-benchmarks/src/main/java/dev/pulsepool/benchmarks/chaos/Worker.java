@@ -44,7 +44,8 @@ abstract class Worker implements Runnable {
             } catch (SQLException | DataAccessException | TransactionException failure) {
                 failed(failure);
             } catch (RuntimeException unexpected) {
-                office.violations.add("A borrower got " + unexpected + " at " + unexpected.getStackTrace()[0]);
+                office.violations.add(
+                        "A borrower got " + unexpected + " at " + unexpected.getStackTrace()[0]);
             }
             rest();
         }
