@@ -12,16 +12,19 @@ import java.util.stream.IntStream;
 final class Ledger {
     /** Where a write leaves entries, and how many. */
     enum Kind {
-        NOTE(1, 0, 0),
-        TRANSFER(2, 0, 0),
-        ANNEX_NOTE(0, 1, 0),
-        GLOBAL_TRANSFER(2, 0, 2);
+        NOTE,
+        TRANSFER,
+        ANNEX_NOTE,
+        GLOBAL_TRANSFER;
 
         /** In the first database, its annex and the second database. */
-        final List<Integer> entries;
-
-        Kind(int first, int annex, int second) {
-            entries = List.of(first, annex, second);
+        List<Integer> entries() {
+            return switch (this) {
+                case NOTE -> List.of(1, 0, 0);
+                case TRANSFER -> List.of(2, 0, 0);
+                case ANNEX_NOTE -> List.of(0, 1, 0);
+                case GLOBAL_TRANSFER -> List.of(2, 0, 2);
+            };
         }
     }
 
@@ -93,7 +96,7 @@ final class Ledger {
             for (Map<Integer, Integer> place : places) {
                 found.add(place.getOrDefault(write, 0));
             }
-            boolean whole = found.equals(kinds[write].entries);
+            boolean whole = found.equals(kinds[write].entries());
             boolean absent = Collections.max(found) == 0;
             boolean right = switch (fates[write]) {
                 case ACKNOWLEDGED -> whole;
@@ -102,7 +105,7 @@ final class Ledger {
             };
             if (!right) {
                 violations.add("%s %d of worker %d was %s, and has the entries %s, where whole is %s"
-                        .formatted(kinds[write], write, worker, fates[write], found, kinds[write].entries));
+                        .formatted(kinds[write], write, worker, fates[write], found, kinds[write].entries()));
             }
         }
     }

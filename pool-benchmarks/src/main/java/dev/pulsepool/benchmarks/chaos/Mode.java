@@ -6,24 +6,31 @@ import java.util.Map;
 
 /** A way to run the pool. A run has an {@link Office} for each. */
 enum Mode {
-    BORROW(false, Map.of()),
-    TRANSACTION(false, Map.of("hold", "transaction")),
+    BORROW(false),
+    TRANSACTION(false),
     /** Takes every stall for a lost host, and so ends loans at any point. */
-    ABORTING(false, Map.of("heartbeat.abort-after", "1500ms")),
-    REPLICAS(true, Map.of()),
-    REPLICAS_TRANSACTION(true, Map.of("hold", "transaction")),
-    REPLICAS_LAG(true, Map.of("routing.consistency", "lag")),
-    XA(false, Map.of()),
-    XA_REPLICAS_TRANSACTION(true, Map.of("hold", "transaction"));
+    ABORTING(false),
+    REPLICAS(true),
+    REPLICAS_TRANSACTION(true),
+    REPLICAS_LAG(true),
+    XA(false),
+    XA_REPLICAS_TRANSACTION(true);
 
     static final Duration MAX_LAG = Duration.ofSeconds(1);
 
     final boolean hasReplicas;
-    final Map<String, String> settings;
 
-    Mode(boolean hasReplicas, Map<String, String> settings) {
+    Mode(boolean hasReplicas) {
         this.hasReplicas = hasReplicas;
-        this.settings = settings;
+    }
+
+    Map<String, String> settings() {
+        return switch (this) {
+            case BORROW, REPLICAS, XA -> Map.of();
+            case TRANSACTION, REPLICAS_TRANSACTION, XA_REPLICAS_TRANSACTION -> Map.of("hold", "transaction");
+            case ABORTING -> Map.of("heartbeat.abort-after", "1500ms");
+            case REPLICAS_LAG -> Map.of("routing.consistency", "lag");
+        };
     }
 
     boolean isGlobal() {
@@ -32,7 +39,7 @@ enum Mode {
 
     /** Whether a handle keeps one session from its borrow to its close. */
     boolean keepsItsSession() {
-        return !hasReplicas && !settings.containsKey("hold");
+        return !hasReplicas && !settings().containsKey("hold");
     }
 
     /** How long before a read a write must have been acknowledged for the read to see it. */

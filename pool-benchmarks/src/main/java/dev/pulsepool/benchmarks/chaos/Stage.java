@@ -37,9 +37,10 @@ final class Stage implements AutoCloseable {
 
     Stage(JdbcFlavor flavor) throws SQLException {
         // A branch that waits for recovery keeps its locks, and would hold up one worker after another.
+        // On a busy machine MySQL keeps up only without the handovers between its applier's threads.
         servers = flavor.isPostgres()
                 ? Replication.launch(flavor, 2, "max_prepared_transactions=200", "lock_timeout=2s")
-                : Replication.launch(flavor, 2, "--innodb-lock-wait-timeout=2", "--loose-replica-parallel-workers=1");
+                : Replication.launch(flavor, 2, "--innodb-lock-wait-timeout=2", "--loose-replica-parallel-workers=0");
         for (Mode mode : Mode.values()) {
             List<Books> own = new ArrayList<>(List.of(new Books(flavor, servers.primary())));
             if (mode.isGlobal()) {
@@ -135,7 +136,7 @@ final class Stage implements AutoCloseable {
 
     /** Shorter periods than the defaults, so that a fault of a few seconds reaches every mechanism. */
     private Map<String, String> settings(Mode mode, Books on) {
-        Map<String, String> settings = new TreeMap<>(mode.settings);
+        Map<String, String> settings = new TreeMap<>(mode.settings());
         settings.putAll(Map.of(
                 "url", on.url(),
                 "max-size", Integer.toString(Office.SIZE),
