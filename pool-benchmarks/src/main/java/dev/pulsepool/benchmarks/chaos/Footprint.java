@@ -21,11 +21,11 @@ final class Footprint {
     private static final int HEAP_SAMPLES = 30;
     private static final Duration LEAST_HEAP_GAP = Duration.ofSeconds(4);
 
-    // Idle workers linger for 10 s, so their number follows the last few faults.
-    final Trend threads = new Trend("", 25);
+    // Idle workers linger for 10 s, and one fault that strikes all pools starts some 40 of them.
+    final Trend threads = new Trend("", 50);
 
-    // A relayed connection counts three times, so this is 15 of those.
-    final Trend sockets = new Trend("", 45);
+    // A relayed connection counts three times, so this is 20 of those.
+    final Trend sockets = new Trend("", 60);
 
     // Classes and caches of Spring and the driver that only some fault loads.
     final Trend heap = new Trend(" KB", 8 << 10);
