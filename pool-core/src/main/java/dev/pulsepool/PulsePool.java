@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public interface PulsePool {
 
-    /** The name used in logs, threads, meters and JMX. */
+    /** The name used in logs, meters and JMX. */
     String name();
 
     /** Borrows a connection, waiting at most {@code timeout}. Zero takes only one that is ready now. */

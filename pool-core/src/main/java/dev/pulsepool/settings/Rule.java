@@ -124,7 +124,7 @@ record Rule(SettingType type, String allowed, Predicate<Object> accepts) {
         return new Rule(SettingType.MAP, "named text values", name -> !((String) name).isBlank());
     }
 
-    /** The names end up in meter tags, logs, thread names and environment variables. It tests a replica's name. */
+    /** The names end up in meter tags, logs and environment variables. It tests a replica's name. */
     static Rule replicas() {
         return new Rule(
                 SettingType.MAP,

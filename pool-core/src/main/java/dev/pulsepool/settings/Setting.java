@@ -13,7 +13,7 @@ public enum Setting {
             "name",
             Rule.label(),
             Default.unset("pool-N; in Spring Boot, the bean's name"),
-            "Identifies the pool in logs, thread names, meters and JMX."),
+            "Identifies the pool in logs, meters and JMX."),
     URL("url", Rule.text(), Default.none(), "The JDBC URL of the database."),
     USERNAME("username", Rule.text(), Default.none(), "The account that the pool logs in with."),
     PASSWORD("password", Rule.text(), Default.none(), "The password of that account, taken exactly as written."),
@@ -147,7 +147,7 @@ public enum Setting {
             "fail-fast-after",
             Rule.zeroOrPositive(Rule.LONGEST),
             Default.of(Duration.ofSeconds(10), "connection-timeout"),
-            "Once an outage has lasted this long, getConnection fails without waiting. 0 switches that off."),
+            "Once an outage has lasted this long, getConnection fails without waiting. A server that is stalled or full counts only if you set this. 0 switches it off."),
     MAX_WAITERS(
             "max-waiters",
             Rule.between(0, Integer.MAX_VALUE),

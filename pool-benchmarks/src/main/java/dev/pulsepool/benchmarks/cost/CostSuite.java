@@ -44,7 +44,13 @@ public final class CostSuite extends Suite {
         final double timesBestPeer;
         final double timesFloorsCost;
 
-        Workload(String title, String method, int threads, int connections, double timesBestPeer, double timesFloorsCost) {
+        Workload(
+                String title,
+                String method,
+                int threads,
+                int connections,
+                double timesBestPeer,
+                double timesFloorsCost) {
             this.title = title;
             this.method = method;
             this.threads = threads;
