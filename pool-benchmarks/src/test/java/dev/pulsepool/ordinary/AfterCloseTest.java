@@ -80,6 +80,19 @@ class AfterCloseTest {
     }
 
     @Test
+    void cleanupCodeFindsTheConnectionThroughAClosedResult() throws Exception {
+        boolean closed = BothPools.result(flavor, (site, pool) -> {
+            Connection connection = pool.getConnection();
+            ResultSet rows = connection.createStatement().executeQuery("SELECT 1");
+            rows.close();
+            rows.getStatement().close();
+            rows.getStatement().getConnection().close();
+            return connection.isClosed();
+        });
+        assertThat(closed).isTrue();
+    }
+
+    @Test
     void closingInTheWrongOrderOrTwiceDoesNotTouchTheNextBorrower() throws Exception {
         List<Boolean> answers = BothPools.result(flavor, (site, pool) -> {
             Connection connection = pool.getConnection();

@@ -103,6 +103,13 @@ abstract class Loan extends ResourceOwner {
         return new SQLNonTransientConnectionException("The connection is closed.", "08003");
     }
 
+    /** For a call on a closed statement or result. The borrower's connection may outlive this loan, and be in order. */
+    final SQLException closedResource(String kind) throws SQLException {
+        return isClosed() && forBorrower().isClosed()
+                ? closed()
+                : new SQLException("The " + kind + " is closed.", "HY010");
+    }
+
     private SQLException closed() {
         PooledConnection.Revocation revocation = closeWanted ? null : pooled.revocationOf(lease);
         if (revocation == null) {

@@ -20,6 +20,7 @@ class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPre
 
     @Override
     public @Nullable ResultSetMetaData getMetaData() throws SQLException {
+        open();
         // Connector/J finds this out by running the query.
         connection.work(effects, sql);
         connection.session().givingMetadata();
@@ -28,6 +29,7 @@ class PreparedStatementHandle<S extends PreparedStatement> extends ForwardingPre
 
     @Override
     public ParameterMetaData getParameterMetaData() throws SQLException {
+        open();
         connection.work();
         return super.getParameterMetaData();
     }

@@ -48,13 +48,13 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     ResultSet open() throws SQLException {
+        if (closed) {
+            throw connection.closedResource("result set");
+        }
         if (statement != null) {
             statement.open();
         } else {
             connection.checkOpen();
-        }
-        if (closed) {
-            throw new SQLException("The result set is closed.", "HY010");
         }
         return delegate;
     }
@@ -79,13 +79,16 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     public boolean next() throws SQLException {
+        ResultSet rows = open();
         connection.enter();
         try {
-            boolean toRow = super.next();
+            boolean toRow = rows.next();
             if (statement != null && statement.trace != null) {
                 statement.trace.moved(toRow);
             }
             return toRow;
+        } catch (SQLException e) {
+            throw failed(e);
         } catch (RuntimeException | Error e) {
             connection.cutShort(e);
             throw e;
@@ -118,16 +121,20 @@ final class ResultSetHandle extends ForwardingResultSet implements Resource {
 
     @Override
     public ResultSetMetaData getMetaData() throws SQLException {
+        open();
         connection.session().givingMetadata();
         return super.getMetaData();
     }
 
     @Override
     public @Nullable Statement getStatement() throws SQLException {
-        // Also so that a closed result set fails as its driver's does.
+        if (statement != null) {
+            // Also once it is closed, as cleanup code finds the statement this way.
+            return statement.standIn != null ? statement.standIn : statement;
+        }
         Statement drivers = super.getStatement();
-        if (statement != null || drivers == null) {
-            return statement != null && statement.standIn != null ? statement.standIn : statement;
+        if (drivers == null) {
+            return null;
         }
         if (ofMetadata == null) {
             ofMetadata = connection.track(new StatementHandle<>(connection, drivers, null, Effects.NONE));

@@ -66,10 +66,10 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     final S open() throws SQLException {
-        connection.checkOpen();
         if (closed) {
-            throw new SQLException("The statement is closed.", "HY010");
+            throw connection.closedResource("statement");
         }
+        connection.checkOpen();
         return delegate;
     }
 
@@ -115,6 +115,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     final <T> T runText(String text, Execution<S, T> execution) throws SQLException {
+        open();
         return run(text, connection.admit(text, false), execution);
     }
 
@@ -152,6 +153,7 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     @Override
     public void addBatch(String text) throws SQLException {
+        open();
         Effects more = connection.admit(text, false);
         if (more.hasAny(Effects.TRANSACTION | Effects.STATE)) {
             // A later text of the batch would hide this one.
@@ -189,9 +191,10 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
 
     /** A procedure goes on running while its next result is awaited. */
     private boolean awaitResult(Execution<S, Boolean> next) throws SQLException {
+        S statement = open();
         connection.enter();
         try {
-            return next.on(open());
+            return next.on(statement);
         } catch (SQLException e) {
             throw failed(e);
         } catch (RuntimeException | Error e) {
@@ -236,9 +239,9 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
         return ResultSetHandle.exposed(connection, this, value);
     }
 
+    /** Also once it is closed, as cleanup code finds the connection this way. */
     @Override
-    public Connection getConnection() throws SQLException {
-        open();
+    public Connection getConnection() {
         return maker != null ? maker : connection.forBorrower();
     }
 

@@ -46,7 +46,7 @@ final class Dial implements DialGate.Attempt {
     private boolean skippedHostHadAccepted;
     private long heardAt;
     private long bytesHeard;
-    private int hostsTried = 1;
+    private int hostsTried;
 
     // Written by the worker. While it is asking for credentials, or after the login, the server is not mute.
     volatile boolean awaitingLogin;
@@ -74,7 +74,8 @@ final class Dial implements DialGate.Attempt {
     /** Whether the driver has hosts left to try. Each of its sockets counts as one, which errs toward patience. */
     boolean hasHostsLeft(int hosts, long now) {
         int made = Math.min(socket.count(), hosts);
-        if (made > hostsTried) {
+        // The first host's time, too, begins with its socket: a driver can take long to get that far.
+        if (hosts > 1 && made > hostsTried) {
             hostsTried = made;
             heardAt = now;
         }
@@ -87,10 +88,12 @@ final class Dial implements DialGate.Attempt {
     }
 
     void skipHost(long now) {
-        hostsSkipped++;
-        skippedHostHadAccepted = isConnected();
-        heardAt = now;
-        socket.resetPresent();
+        boolean accepted = isConnected();
+        if (socket.resetIfPresent(hostsTried)) {
+            hostsSkipped++;
+            skippedHostHadAccepted = accepted;
+            heardAt = now;
+        }
     }
 
     @Override

@@ -38,7 +38,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class ForwardingTest {
     // The handles answer these themselves; HandleContractTest covers them.
     private static final Set<String> OWN =
-            Set.of("close", "isClosed", "abort", "unwrap", "isWrapperFor", "getConnection");
+            Set.of("close", "isClosed", "abort", "unwrap", "isWrapperFor", "getConnection", "getStatement");
 
     enum Kind {
         CONNECTION(Connection.class),

@@ -89,6 +89,20 @@ class HoldForATransactionTest {
     }
 
     @Test
+    void closedStatementDoesNotSayThatTheConnectionHasEnded() throws SQLException {
+        try (Connection handle = pool.getConnection()) {
+            Statement statement = handle.createStatement();
+            ResultSet rows = statement.executeQuery("SELECT 1");
+            statement.close();
+            assertThat(active()).isZero();
+
+            assertThatThrownBy(() -> statement.execute("SELECT 1")).hasMessage("The statement is closed.");
+            assertThatThrownBy(rows::next).hasMessage("The statement is closed.");
+            assertThat(statement.getConnection()).isSameAs(handle);
+        }
+    }
+
+    @Test
     void networkTimeoutWarningsAndMetadataStayTheHandles() throws SQLException {
         try (Connection handle = pool.getConnection();
                 Connection other = pool.getConnection()) {

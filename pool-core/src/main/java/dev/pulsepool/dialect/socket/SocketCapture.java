@@ -87,8 +87,15 @@ public final class SocketCapture {
         resetPresent();
     }
 
-    /** Resets the present socket alone, so that a driver with several hosts tries its next. */
-    public synchronized void resetPresent() {
+    /** Resets the socket of this number alone, so that a driver tries its next host. False if it has moved on by itself. */
+    public synchronized boolean resetIfPresent(int number) {
+        if (caught == number) {
+            resetPresent();
+        }
+        return caught == number;
+    }
+
+    private void resetPresent() {
         try (Socket ending = socket) {
             if (ending != null && !ending.isClosed()) {
                 ending.setSoLinger(true, 0);
