@@ -72,6 +72,19 @@ class DoctorTest {
 
     @ParameterizedTest
     @EachFlavor
+    void driverPropertyInCapitalsIsAFinding(JdbcFlavor flavor) throws Exception {
+        try (TestDatabase database = flavor.server().createDatabase()) {
+            assertThat(findings(poolOn(database, flavor)
+                            .set("driver-properties.SOCKET_TIMEOUT", "60000")
+                            .set("driver-properties.NO_SUCH_OPTION", "1")
+                            .set("driver-properties.connectTimeout", "60000")))
+                    .containsExactly(
+                            "The driver may ignore driver-properties.SOCKET_TIMEOUT. It spells that socketTimeout.");
+        }
+    }
+
+    @ParameterizedTest
+    @EachFlavor
     void sizeIsCheckedAgainstTheTightestLimit(JdbcFlavor flavor) throws Exception {
         try (TestDatabase database = flavor.server().createDatabase()) {
             assertThat(awaitFindings(poolOn(database, flavor).maxSize(10_000)))

@@ -9,8 +9,11 @@ import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.Locale;
 import java.util.Properties;
 import java.util.ServiceLoader;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Connections from a JDBC driver and a URL. */
@@ -32,6 +35,28 @@ public final class DriverSource implements ConnectionSource {
         properties.putAll(settings.driverObjects());
         clearNetworkTimeout =
                 dialect.addConnectProperties(properties, driver.getClass().getClassLoader());
+    }
+
+    /** Reports properties in the capitals of an environment variable. A driver drops them silently, even one for TLS. */
+    public void checkSpellings(Consumer<String> findings) {
+        for (String given : properties.stringPropertyNames()) {
+            String own = given.equals(given.toUpperCase(Locale.ROOT)) ? driversSpellingOf(given) : null;
+            if (own != null && !own.equals(given)) {
+                findings.accept("The driver may ignore driver-properties." + given + ". It spells that " + own + ".");
+            }
+        }
+    }
+
+    private @Nullable String driversSpellingOf(String name) {
+        try {
+            return Arrays.stream(driver.getPropertyInfo(url, new Properties()))
+                    .map(known -> known.name)
+                    .filter(known -> known.replace("_", "").equalsIgnoreCase(name.replace("_", "")))
+                    .findFirst()
+                    .orElse(null);
+        } catch (SQLException | RuntimeException doesNotTell) {
+            return null;
+        }
     }
 
     private static Driver driverFor(String url) {

@@ -49,6 +49,9 @@ public record Sources(ConnectionSource source, DialectChoice dialect, Doctor doc
         if (extensions.credentials != null && sources.source.urlLogin() != UrlLogin.NONE) {
             throw new PoolConfigurationException(UrlLogin.refusal("the CredentialsProvider's"));
         }
+        if (sources.source instanceof DriverSource driver) {
+            driver.checkSpellings(doctor::report);
+        }
         return sources;
     }
 

@@ -284,7 +284,7 @@ public enum Setting {
     HEARTBEAT_ABORT_AFTER(
             "heartbeat.abort-after",
             Rule.zeroOrPositive(Rule.LONGEST),
-            Default.seconds(15),
+            Default.of(Duration.ofSeconds(15), "unset"),
             "Unset, only calls that are blocked on a lost host are ended. Once set, all lent connections are aborted "
                     + "when beats and connects have gone unanswered this long. 0 switches both off."),
     LEAK_SUSPECT_TIMEOUT(

@@ -44,11 +44,12 @@ final class Auditor extends DelegatingDataSource {
 
     @Override
     public Connection getConnection() throws SQLException {
+        Duration stoodStill = Hiccups.soFar();
         long start = System.nanoTime();
         try {
             return super.getConnection();
         } finally {
-            Duration took = Tasks.since(start);
+            Duration took = Tasks.since(start).minus(Hiccups.soFar().minus(stoodStill));
             if (took.compareTo(Office.BORROW_TIMEOUT.plus(SLACK)) > 0) {
                 violations.add("A borrow took " + took.toMillis() + " ms");
             }
