@@ -53,6 +53,8 @@
           <timeoutInSeconds>600</timeoutInSeconds>
           <properties>
             <testkit.required>${testkit.required}</testkit.required>
+            <!-- Or two builds that need one file would download into the same partial one. -->
+            <aether.connector.resumeDownloads>false</aether.connector.resumeDownloads>
           </properties>
           <skipInstallation>${skipTests}</skipInstallation>
           <skipInvocation>${skipTests}</skipInvocation>
