@@ -116,6 +116,10 @@ class SameEffectsTest {
         if (type == boolean.class || type == Boolean.class) {
             return List.of("true", "false");
         }
+        if (key.equals("partitionCount")) {
+            // On a busy machine, BoneCP has stopped short of its size when it had many partitions to grow.
+            return List.of("-1", "0", "2");
+        }
         if (Set.of(int.class, Integer.class, long.class, Duration.class).contains(type)) {
             boolean time = key.matches(
                     "(?i).*(time|wait|interval|age|millis|period|delay|duration|threshold|evictable|maxConn$).*");

@@ -168,7 +168,7 @@ public class ConnectionHandle extends Loan {
     }
 
     private void beforeEnd() throws SQLException {
-        if (hasOpenResources()) {
+        if (hasOpenResources() && openResources().stream().anyMatch(Resource::mayStream)) {
             pooled.session().endingBeforeResults();
         }
     }

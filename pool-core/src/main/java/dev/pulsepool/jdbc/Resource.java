@@ -10,6 +10,11 @@ interface Resource extends AutoCloseable {
         return false;
     }
 
+    /** Whether the driver may have left a part of its answer unread. */
+    default boolean mayStream() {
+        return false;
+    }
+
     @Override
     void close() throws SQLException;
 }

@@ -152,6 +152,15 @@ class StatementHandle<S extends Statement> extends ForwardingStatement<S> implem
     }
 
     @Override
+    public final boolean mayStream() {
+        try {
+            return delegate.getFetchSize() != 0;
+        } catch (SQLException closedByDriver) {
+            return false;
+        }
+    }
+
+    @Override
     public void addBatch(String text) throws SQLException {
         open();
         Effects more = connection.admit(text, false);
