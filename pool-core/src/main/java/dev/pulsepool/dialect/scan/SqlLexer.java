@@ -80,6 +80,15 @@ public final class SqlLexer {
         return token == Token.WORD && matches(start, end, keyword);
     }
 
+    /** Moves past this keyword, if it is the present token. */
+    boolean take(String keyword) {
+        boolean there = is(keyword);
+        if (there) {
+            next();
+        }
+        return there;
+    }
+
     public boolean isAny(String[] keywords) {
         for (String keyword : keywords) {
             if (is(keyword)) {

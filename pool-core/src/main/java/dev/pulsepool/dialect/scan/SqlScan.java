@@ -109,11 +109,7 @@ abstract class SqlScan {
 
     /** Moves past the keyword if that is the current token. */
     final boolean take(String keyword) {
-        boolean found = lexer.is(keyword);
-        if (found) {
-            lexer.next();
-        }
-        return found;
+        return lexer.take(keyword);
     }
 
     /** Whether the words after CREATE make a temporary object. */

@@ -15,27 +15,19 @@ final class StoredProgram {
     static boolean isDefinition(String sql, Syntax syntax) {
         SqlLexer lexer = new SqlLexer(sql, syntax);
         lexer.next();
-        if (!take(lexer, "CREATE") || (take(lexer, "OR") && !take(lexer, "REPLACE")) || !lexer.isAny(KINDS)) {
+        if (!lexer.take("CREATE") || (lexer.take("OR") && !lexer.take("REPLACE")) || !lexer.isAny(KINDS)) {
             return false;
         }
         int blocks = 0;
         while (lexer.token() != Token.END && !(blocks == 0 && lexer.isSymbol(';'))) {
-            if (take(lexer, "END")) {
+            if (lexer.take("END")) {
                 blocks -= lexer.isAny(UNCOUNTED) ? 0 : 1;
-                take(lexer, "CASE");
+                lexer.take("CASE");
             } else {
                 blocks += lexer.is("BEGIN") || lexer.is("CASE") ? 1 : 0;
                 lexer.next();
             }
         }
         return blocks == 0 && (lexer.token() == Token.END || lexer.next() == Token.END);
-    }
-
-    private static boolean take(SqlLexer lexer, String keyword) {
-        boolean there = lexer.is(keyword);
-        if (there) {
-            lexer.next();
-        }
-        return there;
     }
 }
